@@ -1,0 +1,1 @@
+"""Solvers: a problem in, a bracket or a size out."""

@@ -1,0 +1,45 @@
+"""When a long computation must stop, and how it reports on the way."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from louq_core.errors import BadInput
+from louq_core.scenario import Status
+
+T = TypeVar("T")
+# Called with the result so far. Returning True cancels the run.
+Callback = Callable[[T], bool | None]
+TIME_LIMIT = 30.0
+_REPORT_EVERY = 0.1
+
+
+class Clock(Generic[T]):
+    """A time limit in seconds (None for no limit), and a callback that is asked ten times a second."""
+
+    def __init__(self, time_limit: float | None, callback: Callback[T] | None = None) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise BadInput(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
+        self._start, self._asked = time.monotonic(), -math.inf
+        self._limit, self._callback = math.inf if time_limit is None else time_limit, callback
+        self.status: Status = "converged"
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def stopped(self, so_far: Callable[[], T] | None = None) -> bool:
+        """Whether to stop, and `status` says why. `so_far` builds the result, should the callback be due."""
+        if (
+            self.status == "converged"
+            and self._callback
+            and so_far
+            and self.elapsed >= self._asked + _REPORT_EVERY
+        ):
+            if self._callback(so_far()):
+                self.status = "cancelled"
+            self._asked = self.elapsed
+        if self.status == "converged" and self.elapsed >= self._limit:
+            self.status = "time_limit"
+        return self.status != "converged"

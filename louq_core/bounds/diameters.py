@@ -1,0 +1,95 @@
+"""How far the response can swing along each input, and the classical bounds that follow."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from louq_core.arrays import Floats
+from louq_core.bounds.clock import TIME_LIMIT, Clock
+from louq_core.bounds.ladder import GAP, solve
+from louq_core.bounds.reach import Reach
+from louq_core.bounds.summit import summits
+from louq_core.canonical import canonical, safe_side
+from louq_core.envelope import check_consistent
+from louq_core.problem import Problem
+from louq_core.scenario import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Diameters:
+    """Upper bounds in the units of the response. They are exact if `status` is "converged".
+
+    Attributes:
+        subdiameters: The most that any admissible response changes along each input alone (D̂_k), shape (K,).
+        diameter: Their root sum of squares (D̂).
+        gap_size: The greatest distance from the ranges to the data (Γ); infinite with no data. Without
+            tolerance and errors, each D̂_k is within 4Γ of the true response's subdiameter.
+        mcdiarmid: McDiarmid's bound exp(−2a²/D̂²) on the probability of failure, for independent inputs.
+        optimal_mcdiarmid: The least bound that follows from the subdiameters and the mean alone.
+        status: "time_limit" if some of these are looser than they could be.
+    """
+
+    subdiameters: Floats
+    diameter: float
+    gap_size: float
+    mcdiarmid: float
+    optimal_mcdiarmid: float
+    status: Status
+
+
+def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Diameters:
+    """The subdiameters, the gap size and McDiarmid's bounds, in about `time_limit` seconds at most."""
+    clocks: list[Clock[None]] = [
+        Clock(None if time_limit is None else time_limit * part) for part in (0.5, 0.75)
+    ]
+    check_consistent(problem)
+    swings = subdiameters(problem, clocks[0])
+    gap = gap_size(problem, clocks[1])
+    margin = safe_side(problem) * (problem.mean - problem.threshold)
+    classical, optimal, status = mcdiarmid_bound(margin, swings), 0.0, "converged"
+    if margin <= swings.sum():
+        # With no data, slopes D_k on a unit box allow exactly the responses with those subdiameters.
+        blind = Problem(ranges=[(0, 1)] * len(swings), lipschitz=swings, threshold=0, mean_at_least=margin)
+        result = solve(
+            blind, GAP / 10 if len(swings) < 4 else GAP, Clock(None if time_limit is None else time_limit / 4)
+        )
+        optimal, status = min(classical, result.proved), result.status
+    exact = {status, *(clock.status for clock in clocks)} == {"converged"}
+    return Diameters(
+        swings, math.hypot(*swings), gap, classical, optimal, "converged" if exact else "time_limit"
+    )
+
+
+def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
+    """D̂_k for consistent data. An input that moves no distance still has the tolerance."""
+    form = canonical(problem)
+    search = Reach.of_swings(form)
+    while search.step() and not clock.stopped():
+        pass
+    swings = np.full(len(problem.names), problem.tolerance)
+    swings[form.live] = search.proved * form.unit
+    return swings
+
+
+def gap_size(problem: Problem, clock: Clock[None]) -> float:
+    """Γ: the summit of cones that all have their tips at 0, plus their distance from the box."""
+    form = canonical(problem)
+    outside = np.abs(problem.points - problem.points.clip(*problem.ranges.T)) @ problem.lipschitz
+    for summit in summits(form.widths, form.sites, outside / form.unit):  # noqa: B007
+        if clock.stopped():
+            break
+    return summit.proved * form.unit
+
+
+def mcdiarmid_bound(margin: float, swings: Floats) -> float:
+    """exp(−2 (a₊ / D)²), kept above 0 where it only underflows."""
+    diameter = math.hypot(*swings)
+    if margin <= 0 or diameter == 0:
+        return float(margin <= 0)
+    return math.exp(-2 * min(margin / diameter, 18.0) ** 2)
+
+
+def certifying_ratio(acceptable: float) -> float:
+    """McDiarmid's criterion: his bound is `acceptable` or less once margin / diameter reaches this."""
+    return math.sqrt(math.log(1 / acceptable) / 2) if acceptable > 0 else math.inf

@@ -1,0 +1,34 @@
+"""Numbers as text, rounded to the safe side."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+# A bound of exactly 0.2 leaves the solver a few rounding errors higher, and should not read 0.2001.
+_NOISE = 1e-11
+
+
+def _denoised(value: float, direction: int) -> Decimal:
+    return Decimal(repr(float(value - direction * _NOISE * abs(value))))
+
+
+def probability_up(value: float, decimals: int = 4) -> str:
+    """An upper bound, rounded up: 0.428571 gives '0.4286', and only 0 gives '0.0000'."""
+    return f"{_denoised(value, 1).quantize(Decimal(1).scaleb(-decimals), ROUND_CEILING):f}"
+
+
+def probability_down(value: float, decimals: int = 4) -> str:
+    """A lower bound, rounded down."""
+    return f"{_denoised(value, -1).quantize(Decimal(1).scaleb(-decimals), ROUND_FLOOR):f}"
+
+
+def percent_up(value: float, decimals: int = 2) -> str:
+    """An upper bound as a percentage, rounded up: 0.935264 gives '93.53%'."""
+    return f"{Decimal(probability_up(value, decimals + 2)).scaleb(2):f}%"
+
+
+def round_outward(value: float, *, up: bool, digits: int = 4) -> float:
+    """`value` at `digits` significant digits, moved only up or only down, so that a remedy still works."""
+    exact = Decimal(f"{value:.14g}")
+    if not exact.is_finite() or not exact:
+        return float(exact)
+    step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
+    return float(exact.quantize(step, ROUND_CEILING if up else ROUND_FLOOR))
