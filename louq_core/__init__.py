@@ -1,7 +1,26 @@
 """Optimal uncertainty quantification from legacy data. Only the names in `__all__` are public."""
 
+from louq_core.analysis.planning.batch import plan
+from louq_core.analysis.planning.rig import Rig
+from louq_core.analysis.relevance import explain
+from louq_core.bounds.diameters import diameters
+from louq_core.bounds.ladder import bound
 from louq_core.errors import BadInput, InconsistentData, LouqError, UnreachableMean
+from louq_core.files.study_file import load_study
 from louq_core.problem import Problem
-from louq_core.scenario import Bound, Scenario
+from louq_core.scenario import Bound
 
-__all__ = ["BadInput", "Bound", "InconsistentData", "LouqError", "Problem", "Scenario", "UnreachableMean"]
+__all__ = [
+    "BadInput",
+    "Bound",
+    "InconsistentData",
+    "LouqError",
+    "Problem",
+    "Rig",
+    "UnreachableMean",
+    "bound",
+    "diameters",
+    "explain",
+    "load_study",
+    "plan",
+]

@@ -62,6 +62,10 @@ class Canonical:
         points: Floats = scaled(self.problem, inputs)[..., self.live] / self.unit
         return points
 
+    def to_heights(self, responses: Floats | float) -> Floats:
+        """The user's responses as heights."""
+        return np.asarray(safe_side(self.problem) * (responses - self.problem.threshold) / self.unit)
+
     def to_response(self, heights: Floats | float) -> Floats:
         """Heights as the user's responses."""
         return np.asarray(self.problem.threshold + safe_side(self.problem) * self.unit * heights)

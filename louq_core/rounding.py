@@ -3,11 +3,11 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 # A bound of exactly 0.2 leaves the solver a few rounding errors higher, and should not read 0.2001.
-_NOISE = 1e-11
+NOISE = 1e-11
 
 
 def _denoised(value: float, direction: int) -> Decimal:
-    return Decimal(repr(float(value - direction * _NOISE * abs(value))))
+    return Decimal(repr(float(value - direction * NOISE * abs(value))))
 
 
 def probability_up(value: float, decimals: int = 4) -> str:

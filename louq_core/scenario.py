@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from louq_core.arrays import Floats
+from louq_core.arrays import Floats, Mask
 from louq_core.canonical import Canonical, canonical, safe_side
 from louq_core.envelope import distance_blocks, rounding_errors, scaled
 from louq_core.problem import Problem
@@ -48,9 +48,13 @@ class Bound:
     witness: Scenario
 
 
+def failing_points(problem: Problem, scenario: Scenario) -> Mask:
+    """Which of the scenario's points are at or past the threshold."""
+    return safe_side(problem) * (scenario.values - problem.threshold) <= 0
+
+
 def failure_probability(problem: Problem, scenario: Scenario) -> float:
-    """The weight of the scenario's points that are at or past the threshold."""
-    failing = safe_side(problem) * (scenario.values - problem.threshold) <= 0
+    failing = failing_points(problem, scenario)
     return 1.0 if failing.all() else min(1.0, float(scenario.weights[failing].sum()))
 
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from louq_core.errors import BadInput
 from louq_core.scenario import Status
@@ -28,6 +28,10 @@ class Clock(Generic[T]):
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._start
+
+    def part(self, share: float = 1.0, most: float = math.inf) -> "Clock[Any]":
+        """A clock with no callback, for a `share` of the time that is left, and `most` seconds at most."""
+        return Clock(min(most, max(0.0, self._limit - self.elapsed) * share))
 
     def stopped(self, so_far: Callable[[], T] | None = None) -> bool:
         """Whether to stop, and `status` says why. `so_far` builds the result, should the callback be due."""

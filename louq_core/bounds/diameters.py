@@ -7,13 +7,16 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.ladder import GAP, solve
+from louq_core.bounds.ladder import practical_gap, solve
 from louq_core.bounds.reach import Reach
 from louq_core.bounds.summit import summits
 from louq_core.canonical import canonical, safe_side
 from louq_core.envelope import check_consistent
 from louq_core.problem import Problem
 from louq_core.scenario import Status
+
+# Past four inputs the optimal McDiarmid bound never closes, and more time gains little.
+_OPTIMAL_SECONDS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +26,9 @@ class Diameters:
     Attributes:
         subdiameters: The most that any admissible response changes along each input alone (D̂_k), shape (K,).
         diameter: Their root sum of squares (D̂).
-        gap_size: The greatest distance from the ranges to the data (Γ); infinite with no data. Without
-            tolerance and errors, each D̂_k is within 4Γ of the true response's subdiameter.
+        gap_size: The greatest distance from the ranges to the data (Γ); infinite with no data.
+        error_bound: How far each D̂_k can exceed the true response's subdiameter: 4Γ, or
+            4(Γ + T + δ) with a tolerance and errors of at most δ.
         mcdiarmid: McDiarmid's bound exp(−2a²/D̂²) on the probability of failure, for independent inputs.
         optimal_mcdiarmid: The least bound that follows from the subdiameters and the mean alone.
         status: "time_limit" if some of these are looser than they could be.
@@ -33,6 +37,7 @@ class Diameters:
     subdiameters: Floats
     diameter: float
     gap_size: float
+    error_bound: float
     mcdiarmid: float
     optimal_mcdiarmid: float
     status: Status
@@ -40,24 +45,27 @@ class Diameters:
 
 def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Diameters:
     """The subdiameters, the gap size and McDiarmid's bounds, in about `time_limit` seconds at most."""
-    clocks: list[Clock[None]] = [
-        Clock(None if time_limit is None else time_limit * part) for part in (0.5, 0.75)
-    ]
+    clock: Clock[None] = Clock(time_limit)
     check_consistent(problem)
-    swings = subdiameters(problem, clocks[0])
-    gap = gap_size(problem, clocks[1])
+    swings = subdiameters(problem, first := clock.part(1 / 2))
+    gap = gap_size(problem, second := clock.part(1 / 2))
     margin = safe_side(problem) * (problem.mean - problem.threshold)
     classical, optimal, status = mcdiarmid_bound(margin, swings), 0.0, "converged"
     if margin <= swings.sum():
         # With no data, slopes D_k on a unit box allow exactly the responses with those subdiameters.
         blind = Problem(ranges=[(0, 1)] * len(swings), lipschitz=swings, threshold=0, mean_at_least=margin)
-        result = solve(
-            blind, GAP / 10 if len(swings) < 4 else GAP, Clock(None if time_limit is None else time_limit / 4)
-        )
+        result = solve(blind, practical_gap(blind), clock.part(most=_OPTIMAL_SECONDS))
         optimal, status = min(classical, result.proved), result.status
-    exact = {status, *(clock.status for clock in clocks)} == {"converged"}
+    blur = problem.tolerance + float(problem.error.max(initial=0))
+    exact = {status, first.status, second.status} == {"converged"}
     return Diameters(
-        swings, math.hypot(*swings), gap, classical, optimal, "converged" if exact else "time_limit"
+        swings,
+        math.hypot(*swings),
+        gap,
+        4 * (gap + blur),
+        classical,
+        optimal,
+        "converged" if exact else "time_limit",
     )
 
 

@@ -3,9 +3,10 @@
 The rungs are generators that yield the bracket after each short step, so that a run can stop anywhere.
 """
 
+import dataclasses
 import itertools
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -25,7 +26,7 @@ from louq_core.canonical import Canonical, canonical
 from louq_core.envelope import check_consistent
 from louq_core.errors import BadInput, UnreachableMean
 from louq_core.problem import Problem
-from louq_core.scenario import Bound, Scenario, checked_bound
+from louq_core.scenario import Bound, Scenario, Status, checked_bound, failure_probability
 
 GAP = 1e-4
 _LEAST_GAP = 1e-9
@@ -71,17 +72,28 @@ def bound(
     return solve(problem, gap, clock)
 
 
+def practical_gap(problem: Problem) -> float:
+    """The narrowest gap that a problem with this many live inputs tends to reach in a few seconds."""
+    return 1e-6 if len(canonical(problem).widths) < CLOSES_UP_TO else 1e-3
+
+
 def check_gap(gap: float) -> None:
     if not 0 <= gap <= 1:
         raise BadInput(f"The gap is {gap}. Give a probability from 0 to 1, such as {GAP}.")
 
 
-def solve(problem: Problem, gap: float, clock: Clock[Bound]) -> Bound:
-    """`bound` for a problem whose observations are known to be consistent."""
+def solve(
+    problem: Problem, gap: float, clock: Clock[Bound], enough: Callable[[float, float], bool] | None = None
+) -> Bound:
+    """`bound` for observations that are known to be consistent.
+
+    `enough(attained, proved)` is asked after each step, and ends the run as a time limit would.
+    """
     form, gap = canonical(problem), max(gap, _LEAST_GAP)
     if len(form.widths) == 1:
         return line_bound(form)
     last, stopped_at = None, math.inf
+    status: Status = "converged"
     for step in _steps(form, gap):
         if step is None:
             stopped_at = min(stopped_at, clock.elapsed) if clock.stopped() else math.inf
@@ -92,11 +104,15 @@ def solve(problem: Problem, gap: float, clock: Clock[Bound]) -> Bound:
             continue
         last = step
         if clock.stopped(partial(checked_bound, problem, *step, "cancelled")):
+            status = clock.status
+            break
+        if enough and enough(failure_probability(problem, step[0]), step[1]):
+            status = "time_limit"
             break
     if last is None:
         raise RuntimeError("The ladder ended without a witness, which is a bug.")
     result = checked_bound(problem, *last)
-    return result if result.proved - result.attained <= gap else checked_bound(problem, *last, clock.status)
+    return result if result.proved - result.attained <= gap else dataclasses.replace(result, status=status)
 
 
 def any_scenario(form: Canonical) -> Scenario:
@@ -109,13 +125,15 @@ def _steps(form: Canonical, gap: float) -> Iterator[Step]:
     trough = yield from _summit_of(form, -form.lower, -form.margin_at_most)
     check_mean(form, peak.attained, -trough.attained)
     steady = steady_scenario(form, peak.point, trough.point)
+    depth = trough
     if trough.attained < 0:
-        for trough in summits(form.widths, form.sites, -form.lower):
-            if trough.attained >= 0 or trough.proved < -form.slack:
+        for depth in summits(form.widths, form.sites, -form.lower):
+            if depth.attained >= 0 or depth.proved < -form.slack:
                 break
             yield steady, 1.0
-        steady = steady_scenario(form, peak.point, trough.point)
-    if trough.proved < -form.slack:
+        if depth.attained > trough.attained:
+            trough, steady = depth, steady_scenario(form, peak.point, depth.point)
+    if depth.proved < -form.slack:
         yield steady, 0.0
     elif form.margin <= form.slack:
         yield steady, 1.0

@@ -1,18 +1,32 @@
 """The `louq` command. Each subcommand is the function `command` in the module of its name."""
 
+import io
+import os
 import sys
 from importlib import import_module
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
 COMMANDS = ("serve", "bound", "search", "diameters", "explain", "sweep", "init", "plan", "report")
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"louq {version('louq')}")
+        raise typer.Exit
+
+
 def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
     @app.callback()
-    def louq() -> None:
+    def louq(
+        _: Annotated[
+            bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        ] = False,
+    ) -> None:
         """Proved bounds on the probability of failure, from a few past experiments."""
 
     for name in names:
@@ -21,6 +35,11 @@ def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def main() -> None:
+    # The solvers' matrices are tiny, and threads only slow them. Worker processes inherit this.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no θ
     # Importing only the command that runs keeps `louq bound` quick to start.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     build(asked or COMMANDS)()

@@ -1,14 +1,20 @@
-"""How every command reports: text for people, or one JSON line for each study."""
+"""How every command reads its studies and reports: text for people, or one JSON line for each study."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from louq_core.errors import LouqError
+from louq_core.files.study import Study
+from louq_core.files.study_file import open_study
+from louq_core.scenario import Scenario
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled example such as sphir.")
@@ -17,18 +23,85 @@ StudiesArgument = Annotated[
     list[str], typer.Argument(metavar="STUDY...", help="Study files, or bundled examples such as sphir.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on one line for each study.")]
+ThresholdOption = Annotated[float | None, typer.Option(help="Use this threshold instead of the study's.")]
+MeanOption = Annotated[float | None, typer.Option(help="Use this limit on the mean instead of the study's.")]
+GapOption = Annotated[float, typer.Option(min=0, max=1, help="Stop when proved and attained are this close.")]
+TimeOption = Annotated[
+    float, typer.Option(min=0, help="Seconds after which to stop with what is proved so far.")
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, max=61, help="Local worker processes.", show_default="one for each core")
+]
 
-# Users' text stays text: a column named [red] is no markup.
-out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
-err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
+_out, _err = Console(soft_wrap=True), Console(soft_wrap=True, stderr=True)
+_NOTES_SHOWN = 50
+
+
+def _plain(text: object, style: str = "") -> Text:
+    """Users' text stays text: neither markup nor a terminal's control codes."""
+    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text)), style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    _out.print(_plain(text, style))
+
+
+def warn(text: str, style: str = "yellow") -> None:
+    _err.print(_plain(text, style))
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(box=None, padding=(0, 0, 0, 2), show_header=any(columns))
+    for column in columns:
+        table.add_column(_plain(column), overflow="fold")
+    for row in rows:
+        table.add_row(*(_plain(f"{cell:.8g}" if isinstance(cell, float) else cell) for cell in row))
+    _out.print(table)
 
 
 def print_json(record: dict[str, Any]) -> None:
     print(json.dumps(record, allow_nan=False), flush=True)
 
 
+def witness_json(witness: Scenario) -> list[dict[str, Any]]:
+    rows = zip(witness.points.tolist(), witness.weights.tolist(), witness.values.tolist(), strict=True)
+    return [{"x": x, "weight": weight, "value": value} for x, weight, value in rows]
+
+
 @contextmanager
-def reported(source: str, as_json: bool) -> Iterator[None]:
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line on standard error that a command can keep rewriting, if that is a terminal."""
+    if not _err.is_terminal:
+        yield lambda text: None
+        return
+    with _err.status("Working") as status:
+        yield lambda text: status.update(_plain(text))
+
+
+def print_notes(source: str, notes: Sequence[str]) -> None:
+    for note in notes[:_NOTES_SHOWN]:
+        warn(f"{source}: {note}")
+    if rest := notes[_NOTES_SHOWN:]:
+        warn(f"{source}: Likewise: {', '.join(note.partition(' is left out')[0] for note in rest)}")
+
+
+def load(source: str, threshold: float | None = None, mean: float | None = None) -> Study:
+    study, notes = open_study(source)
+    print_notes(source, notes)
+    changes = {
+        key: value
+        for key, value in (("threshold", threshold), (study.problem.mean_key, mean))
+        if value is not None
+    }
+    return study.with_question(**changes) if changes else study
+
+
+@contextmanager
+def reported(source: str, as_json: bool = False) -> Iterator[None]:
     """Turn a `LouqError` about `source` into a message, or a JSON line, and exit status 1."""
     try:
         yield
@@ -36,14 +109,16 @@ def reported(source: str, as_json: bool) -> Iterator[None]:
         if as_json:
             print_json({"error": {"kind": error.kind, "message": str(error)}})
         else:
-            err.print(f"{source}: {error}", style="red")
+            warn(f"{source}: {error}", "red")
         raise typer.Exit(1) from error
 
 
 def for_each(sources: Sequence[str], as_json: bool, run: Callable[[str], None]) -> None:
     """Run a command on each study. One that fails is reported, and the others still run."""
     failed = False
-    for source in sources:
+    for number, source in enumerate(sources):
+        if number and not as_json:
+            say()
         try:
             with reported(source, as_json):
                 run(source)

@@ -1,0 +1,83 @@
+"""`louq bound`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from louq_app import words
+from louq_app.cli import output as io
+from louq_app.tables import witness_sheet
+from louq_core.analysis.verdict import least_probability, verdict
+from louq_core.bounds.clock import TIME_LIMIT, Clock
+from louq_core.bounds.ladder import GAP, bound
+from louq_core.files.study import Study
+from louq_core.rounding import probability_down, probability_up
+from louq_core.scenario import Bound
+
+_WITNESS_ROWS = 16
+
+
+def command(
+    studies: io.StudiesArgument,
+    threshold: io.ThresholdOption = None,
+    mean: io.MeanOption = None,
+    gap: io.GapOption = GAP,
+    time_limit: io.TimeOption = TIME_LIMIT,
+    as_json: io.JsonOption = False,
+) -> None:
+    """The greatest probability of failure that the data allow. Ctrl-C stops early, with a valid bracket."""
+
+    def run(source: str) -> None:
+        study, clock = io.load(source, threshold, mean), Clock[Bound](time_limit)
+        with io.progress() as show, _interrupt() as interrupted:
+
+            def report(so_far: Bound) -> bool:
+                show(f"Between {probability_down(so_far.attained, 6)} and {probability_up(so_far.proved, 6)}")
+                return interrupted.is_set()
+
+            result = bound(study.problem, gap=gap, time_limit=time_limit, callback=report)
+        least = least_probability(study.problem, gap, clock.part(0 if interrupted.is_set() else 1))
+        (_print_json if as_json else _print_text)(study, result, least)
+
+    io.for_each(studies, as_json, run)
+
+
+@contextmanager
+def _interrupt() -> Iterator[threading.Event]:
+    event = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: event.set())
+    try:
+        yield event
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _print_json(study: Study, result: Bound, least: float) -> None:
+    acceptable = study.question.acceptable
+    io.print_json(
+        {
+            "attained": result.attained,
+            "proved": result.proved,
+            "status": result.status,
+            "observations": len(study.problem.values),
+            "least": least,
+            "verdict": None if acceptable is None else verdict(result, acceptable),
+            "witness": io.witness_json(result.witness),
+        }
+    )
+
+
+def _print_text(study: Study, result: Bound, least: float) -> None:
+    io.say(f"{study.title or 'Study'}: {words.counted(len(study.problem.values), 'observation')}", "dim")
+    io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study, result)}", "bold")
+    io.say(words.bracket(study, result))
+    io.say(f"The least probability of failure is {probability_down(least)}.")
+    if (acceptable := study.question.acceptable) is not None:
+        io.say(f"{words.VERDICTS[verdict(result, acceptable)]}. {words.verdict_reason(result, acceptable)}")
+    columns, rows = witness_sheet(study, result.witness)
+    io.say(
+        "\nThe worst case found"
+        + (f" (its {_WITNESS_ROWS} heaviest points; --json has all):" if len(rows) > _WITNESS_ROWS else ":")
+    )
+    io.print_table(columns, rows[:_WITNESS_ROWS])

@@ -1,0 +1,41 @@
+"""`louq diameters`."""
+
+import math
+
+from louq_app import words
+from louq_app.cli import output as io
+from louq_core.bounds.clock import TIME_LIMIT
+from louq_core.bounds.diameters import diameters
+
+
+def command(
+    studies: io.StudiesArgument,
+    threshold: io.ThresholdOption = None,
+    mean: io.MeanOption = None,
+    time_limit: io.TimeOption = TIME_LIMIT,
+    as_json: io.JsonOption = False,
+) -> None:
+    """Subdiameters, diameter, gap size and McDiarmid's bounds."""
+
+    def run(source: str) -> None:
+        study = io.load(source, threshold, mean)
+        with io.progress():
+            found = diameters(study.problem, time_limit=time_limit)
+        if not as_json:
+            io.say(study.title or source, "bold")
+            io.print_table(["", ""], words.sizes(study, found))
+            return
+        independent = study.question.independent
+        io.print_json(
+            {
+                "subdiameters": found.subdiameters.tolist(),
+                "diameter": found.diameter,
+                "gap_size": found.gap_size if math.isfinite(found.gap_size) else None,
+                "error_bound": found.error_bound if math.isfinite(found.error_bound) else None,
+                "mcdiarmid": found.mcdiarmid if independent else None,
+                "optimal_mcdiarmid": found.optimal_mcdiarmid if independent else None,
+                "status": found.status,
+            }
+        )
+
+    io.for_each(studies, as_json, run)

@@ -1,0 +1,75 @@
+"""`louq explain`."""
+
+from typing import Annotated
+
+import typer
+
+from louq_app import words
+from louq_app.cli import output as io
+from louq_core.analysis.relevance import TIME_LIMIT, explain
+from louq_core.analysis.sensitivity import what_it_would_take
+from louq_core.rounding import probability_up
+
+
+def command(
+    source: io.StudyArgument,
+    threshold: io.ThresholdOption = None,
+    mean: io.MeanOption = None,
+    gap: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            max=1,
+            help="Bounds within twice this count as the same.",
+            show_default="1e-6; 1e-3 from four inputs on",
+        ),
+    ] = None,
+    time_limit: io.TimeOption = TIME_LIMIT,
+    as_json: io.JsonOption = False,
+) -> None:
+    """Which observations matter, and what it would take to be safe."""
+    with io.reported(source, as_json), io.progress() as show:
+        study = io.load(source, threshold, mean)
+        found = explain(study.problem, gap=gap, time_limit=time_limit, callback=show)
+        acceptable = study.question.acceptable
+        remedies = (
+            [] if acceptable is None or as_json else list(what_it_would_take(study.problem, acceptable))
+        )
+    if as_json:
+        io.print_json(
+            {
+                "binding": list(found.binding),
+                "sufficient": found.sufficient,
+                "active": found.active,
+                "redundant": found.redundant,
+                "undecided": found.undecided,
+                "proved": found.bound.proved,
+                "proved_without": {name: result.proved for name, result in found.binding.items()},
+                "status": found.status,
+            }
+        )
+        return
+    io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {words.claim(study, found.bound)}\n", "bold")
+    members = {
+        "Binding": [
+            f"{name} (to {probability_up(result.proved, 6)})" for name, result in found.binding.items()
+        ],
+        "Sufficient set": found.sufficient,
+        "Active": found.active,
+        "Redundant": found.redundant,
+    }
+    for kind, meaning in words.RELEVANCE.items():
+        io.say(f"{kind}: {words.joined(members[kind], 40)}")
+        io.say(f"  {meaning}", "dim")
+    if found.status != "converged":
+        io.say(f"Undecided: {words.joined(found.undecided, 40)}\n  {words.RELEVANCE_OPEN}")
+    io.say("\nThe simplex-like loop:")
+    io.print_table(
+        ["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps]
+    )
+    if remedies:
+        io.say(f"\nWhat it would take to be within {acceptable:g}, changing one thing:")
+        io.print_table(
+            ["", ""],
+            [(words.parameter_name(study, one.parameter), words.remedy(study, one)) for one in remedies],
+        )

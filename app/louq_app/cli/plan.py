@@ -1,0 +1,95 @@
+"""`louq plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from louq_app import words
+from louq_app.cli import output as io
+from louq_app.tables import proposal_sheet
+from louq_core.analysis.executor import open_executor
+from louq_core.analysis.planning.batch import MOST_SHOTS, plan, space_filling
+from louq_core.analysis.planning.outlook import outlook
+from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
+from louq_core.files.limits import read_file
+from louq_core.files.shots import accepted, read_candidates, run_sheet
+from louq_core.rounding import probability_up
+
+
+def command(
+    source: io.StudyArgument,
+    shots: Annotated[int, typer.Option(min=1, max=MOST_SHOTS, help="How many shots to propose.")] = 5,
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Choose only among this table's rows.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a run sheet, as .csv or .xlsx."),
+    ] = None,
+    threshold: io.ThresholdOption = None,
+    mean: io.MeanOption = None,
+    workers: io.WorkersOption = None,
+    scheduler: io.SchedulerOption = None,
+    force: io.ForceOption = False,
+    as_json: io.JsonOption = False,
+) -> None:
+    """The next shots, within what the study says its rig can do."""
+    with io.reported(source, as_json):
+        study = io.load(source, threshold, mean)
+        if candidates:
+            study, notes = read_candidates(study, read_file(candidates))
+            io.print_notes(str(candidates), notes)
+        if output:
+            check_free(output, overwrite=force)
+        problem, acceptable = study.problem, study.question.acceptable
+        with open_executor(scheduler, workers) as executor, io.progress() as show:
+            found = plan(
+                problem,
+                shots,
+                rig=study.rig,
+                executor=executor,
+                callback=lambda so_far: show(f"{len(so_far.shots)} of {shots}"),
+            )
+            ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
+            spread = [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), study.rig)]
+        if output:
+            sheet = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
+            write_file(
+                output,
+                (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet),
+                overwrite=force,
+            )
+    if as_json:
+        io.print_json(
+            {
+                "shots": [
+                    {
+                        "x": shot.x.tolist(),
+                        "predicted": shot.predicted,
+                        "bound_if_predicted": shot.bound_if_predicted,
+                    }
+                    for shot in found.shots
+                ],
+                "start": found.start,
+                "space_filling": spread,
+                "shots_needed": ahead and ahead.needed,
+                "note": found.note,
+            }
+        )
+        return
+    pending = f", if {words.counted(len(study.rig.pending), 'pending shot')} turn out as predicted" * bool(
+        study.rig.pending
+    )
+    io.say(f"The bound is {probability_up(found.start)}{pending}.", "bold")
+    if found.shots:
+        columns, rows = proposal_sheet(study, found.shots)
+        io.print_table(
+            [*columns, "space-filling"],
+            [(*row, probability_up(rival)) for row, rival in zip(rows, spread, strict=False)],
+        )
+        io.say(words.PREDICTION_IS_NO_GUARANTEE)
+    if found.note:
+        io.say(found.note)
+    if ahead and acceptable is not None:
+        io.say(words.outlook(study, ahead, acceptable))

@@ -1,0 +1,225 @@
+"""What the rig can do, and the settings that follow."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from louq_core.analysis.planning.limits import parse_limit
+from louq_core.arrays import Floats, Mask
+from louq_core.envelope import distance_blocks
+from louq_core.errors import BadInput
+from louq_core.problem import Problem
+
+_POOL = 1024
+_WHOLE_GRID = 4096
+# Settings closer than this part of the ranges are the same shot.
+_SAME = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rig:
+    """Limits on the next shots. Inputs go by their names, and every limit holds at once.
+
+    Attributes:
+        steps: An input moves in these steps from the low end of its range.
+        levels: An input takes only these values.
+        ranges: Narrower ranges. Equal ends pin an input.
+        limits: Linear limits between inputs, such as "v + 4000*h <= 3500".
+        candidates: The only settings to choose from, each with a value for every input.
+        pending: Shots that are decided but not yet fired. Plans assume their predicted outcomes.
+        error: The measurement error of a new shot. The default is the largest in the data.
+    """
+
+    steps: Mapping[str, float] = field(default_factory=dict)
+    levels: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    limits: Sequence[str] = ()
+    candidates: Sequence[Sequence[float]] = ()
+    pending: Sequence[Sequence[float]] = ()
+    error: float | None = None
+
+    def check(self, problem: Problem) -> None:
+        """Raise `BadInput` unless the limits make sense for the problem's inputs."""
+        for name in (*self.steps, *self.levels, *self.ranges):
+            if name not in problem.names:
+                raise BadInput(f'The rig names "{name}", but the inputs are {", ".join(problem.names)}.')
+        for name, step in self.steps.items():
+            if not 0 < step < math.inf:
+                raise BadInput(f"The step of {name} is {step:g}. It must be above 0.")
+            if name in self.levels:
+                raise BadInput(f"{name} has both a step and levels. Keep one of them.")
+        for name, (low, high) in self.ranges.items():
+            if not low <= high:
+                raise BadInput(
+                    f"The planning range of {name} runs from {low:g} down to {high:g}. Swap its ends."
+                )
+        for kind, settings in (("candidate", self.candidates), ("pending shot", self.pending)):
+            if any(
+                len(setting) != len(problem.names) or not all(map(math.isfinite, setting))
+                for setting in settings
+            ):
+                raise BadInput(f"Each {kind} needs {len(problem.names)} finite numbers, one for each input.")
+        if self.error is not None and not self.error >= 0:
+            raise BadInput(f"The measurement error is {self.error:g}. It must be 0 or more.")
+        for limit in self.limits:
+            parse_limit(limit, problem.names)
+
+
+class Settings:
+    """The settings that a rig allows within a problem's ranges. `pool` (M, K) is all of them, or a fair sample."""
+
+    def __init__(self, problem: Problem, rig: Rig) -> None:
+        rig.check(problem)
+        self._origin, self._widths = problem.ranges[:, 0], np.ptp(problem.ranges, axis=1)
+        narrower = np.array([rig.ranges.get(name, (-np.inf, np.inf)) for name in problem.names])
+        self._low, self._high = (
+            np.maximum(narrower[:, 0], self._origin),
+            np.minimum(narrower[:, 1], problem.ranges[:, 1]),
+        )
+        self._steps = np.array([rig.steps.get(name, 0.0) for name in problem.names])
+        self._levels: dict[int, Floats] = {}
+        for k, name in enumerate(problem.names):
+            self._narrow(k, rig.levels.get(name))
+            if self._low[k] > self._high[k]:
+                raise BadInput(
+                    f"The rig can set no value of {name} within its range. Check its step, levels and planning range."
+                )
+        limits = [parse_limit(limit, problem.names) for limit in rig.limits]
+        self._weights = np.array([weights for weights, _ in limits]).reshape(-1, len(problem.names))
+        self._ceilings = np.array([ceiling for _, ceiling in limits])
+        self._listed = len(rig.candidates) > 0
+        pool = np.array(rig.candidates, dtype=float) if self._listed else self._spread()
+        self.pool: Floats = np.unique(pool[self._obeys(pool)], axis=0)
+        if not len(self.pool):
+            raise BadInput(
+                f"No {'listed candidate' if self._listed else 'setting'} obeys all of the rig's limits. Ease one of them."
+            )
+
+    def _narrow(self, k: int, levels: Sequence[float] | None) -> None:
+        """Move input k's ends in to values that the rig can set."""
+        if levels is not None:
+            kept = np.unique([level for level in levels if self._low[k] <= level <= self._high[k]])
+            self._levels[k], self._low[k], self._high[k] = (
+                kept,
+                kept.min(initial=np.inf),
+                kept.max(initial=-np.inf),
+            )
+        elif step := self._steps[k]:
+            first, last = (np.array([self._low[k], self._high[k]]) - self._origin[k]) / step
+            self._low[k], self._high[k] = _tidy(
+                self._origin[k] + step * np.array([math.ceil(first - _SAME), math.floor(last + _SAME)])
+            )
+
+    def snapped(self, points: Floats) -> Floats:
+        """The nearest values that each input can take. A free input gets four digits of its range."""
+        snapped = np.array(points, dtype=float).clip(self._low, self._high)
+        for k, column in enumerate(snapped.T):
+            if k in self._levels:
+                column[:] = self._levels[k][np.abs(column[:, None] - self._levels[k]).argmin(axis=1)]
+            elif step := self._steps[k]:
+                column[:] = _tidy(self._origin[k] + step * np.round((column - self._origin[k]) / step))
+            elif self._widths[k]:
+                inner = (self._low[k] < column) & (column < self._high[k])
+                column[inner] = _tidy(column[inner].round(3 - math.floor(math.log10(self._widths[k]))))
+        return snapped.clip(self._low, self._high)
+
+    def within_limits(self, points: Floats) -> Mask:
+        """Whether `points` (M, K) lie in the planning ranges and obey the linear limits."""
+        noise = 4e-16 * (np.abs(points) @ np.abs(self._weights).T + np.abs(self._ceilings))
+        inside = ((self._low <= points) & (points <= self._high)).all(axis=1)
+        return np.asarray(inside & (points @ self._weights.T <= self._ceilings + noise).all(axis=1))
+
+    def _obeys(self, points: Floats) -> Mask:
+        stepped = (self._steps > 0) | np.isin(np.arange(len(self._steps)), list(self._levels))
+        on_grid = (np.abs(self.snapped(points) - points) <= _SAME * self._widths)[:, stepped].all(axis=1)
+        return np.asarray(self.within_limits(points) & on_grid)
+
+    def allows(self, point: Floats) -> bool:
+        listed = not self._listed or not len(self.unused(point[None], self.pool))
+        return listed and bool(self._obeys(point[None])[0])
+
+    def nearest(self, targets: Floats) -> Floats:
+        """For each of `targets` (M, K), an allowed setting that is near it."""
+        snapped = self.snapped(targets)
+        stray = np.flatnonzero(~self.within_limits(snapped) | self._listed)
+        for rows, distance in distance_blocks(self._unit(targets[stray]), self._unit(self.pool)):
+            snapped[stray[rows]] = self.pool[distance.argmin(axis=1)]
+        return snapped
+
+    def unused(self, points: Floats, used: Floats) -> Floats:
+        """Those of `points` that repeat none of `used`."""
+        fresh = np.ones(len(points), dtype=bool)
+        for rows, distance in distance_blocks(self._unit(points), self._unit(used)):
+            fresh[rows] = distance.min(axis=1, initial=np.inf) > _SAME
+        return points[fresh]
+
+    def _unit(self, points: Floats) -> Floats:
+        return (points - self._origin) / np.where(self._widths > 0, self._widths, 1.0)
+
+    def _spread(self) -> Floats:
+        spans = self._high - self._low
+        counts = [
+            len(self._levels[k])
+            if k in self._levels
+            else round(span / step) + 1
+            if step
+            else math.inf
+            if span
+            else 1
+            for k, (span, step) in enumerate(zip(spans, self._steps, strict=True))
+        ]
+        if math.prod(counts) <= _WHOLE_GRID:
+            axes = [
+                self._levels.get(k, np.linspace(self._low[k], self._high[k], int(count)))
+                for k, count in enumerate(counts)
+            ]
+            return self.snapped(np.array(list(itertools.product(*axes))))
+        spread = self._low + spans * filling_sample(len(spans), _POOL)
+        if len(self._ceilings):
+            spread = np.vstack([spread, self._within_polytope()])
+        return self.snapped(spread)
+
+    def _within_polytope(self) -> Floats:
+        """Vertices of the region that the limits leave, and blends of them: a thin region holds few samples."""
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        rng, stepped = np.random.default_rng(0), self._steps > 0
+        units = np.where(stepped, self._steps, np.maximum(self._high - self._low, 1e-300))
+        bounds = Bounds(0, np.round((self._high - self._low) / units))
+        limits = LinearConstraint(self._weights * units, ub=self._ceilings - self._weights @ self._low)
+        runs = (
+            milp(
+                cost / np.maximum(bounds.ub, 1),
+                constraints=limits,
+                bounds=bounds,
+                integrality=stepped,
+                options={"time_limit": 0.2},
+            )
+            for cost in rng.normal(size=(24, len(units)))
+        )
+        vertices = np.array([self._low + run.x * units for run in runs if run.x is not None]).reshape(
+            -1, len(units)
+        )
+        return (
+            np.vstack([vertices, rng.dirichlet(np.full(len(vertices), 0.1), _POOL // 2) @ vertices])
+            if len(vertices)
+            else vertices
+        )
+
+
+def filling_sample(inputs: int, count: int) -> Floats:
+    """Evenly spread points of the unit box, the same each time, with a share on its faces and corners."""
+    # Steps by powers of the generalised golden ratio spread as well as Sobol's, and need no slow import.
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (inputs + 1))
+    inner = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, inputs + 1))) % 1
+    return np.unique(np.vstack([(inner * 1.2 - 0.1).clip(0, 1), inner[:128].round()]), axis=0)
+
+
+def _tidy(values: Floats) -> Floats:
+    """0.062 + 3 × 0.001 as 0.065, not 0.06500000000000002."""
+    return np.array([float(f"{value:.14g}") for value in values])

@@ -1,0 +1,85 @@
+"""What a bracket means for a decision, and how it compares with other bounds."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from louq_core.bounds.clock import Clock
+from louq_core.bounds.diameters import Diameters
+from louq_core.bounds.ladder import practical_gap, solve
+from louq_core.bounds.summit import summits
+from louq_core.canonical import canonical
+from louq_core.problem import Problem, keep_observations
+from louq_core.rounding import NOISE
+from louq_core.scenario import Bound
+
+Verdict = Literal["safe", "not_provable", "undecided"]
+_RUNG_SECONDS = 3.0
+_SUMMIT_STEPS = 40
+
+
+def is_acceptable(probability: float, acceptable: float) -> bool:
+    return probability <= acceptable * (1 + NOISE)
+
+
+def verdict(result: Bound, acceptable: float) -> Verdict:
+    """Proved safe; refuted by the witness, on this information; or undecided until the bracket narrows."""
+    if is_acceptable(result.proved, acceptable):
+        return "safe"
+    return "undecided" if is_acceptable(result.attained, acceptable) else "not_provable"
+
+
+def least_probability(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
+    """A proved lower bound on the probability of failure, for a problem that has a bound."""
+    form = canonical(problem)
+    for summit in summits(form.widths, form.sites, form.upper):
+        if summit.proved <= form.slack:
+            return 1.0  # every response is at or past the threshold
+        if summit.attained > form.slack or clock.stopped():
+            break
+    if form.margin_at_most == math.inf:
+        return 0.0
+    mirrored = problem.replace(fails="above" if problem.fails == "below" else "below")
+    return 1 - solve(mirrored, gap, clock).proved
+
+
+def highest_height(problem: Problem) -> float:
+    """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ)."""
+    form, highest = canonical(problem), math.inf
+    for _, summit in zip(range(_SUMMIT_STEPS), summits(form.widths, form.sites, form.upper), strict=False):
+        highest = summit.proved
+    return highest * form.unit
+
+
+def markov_bound(problem: Problem) -> float:
+    """(M − m) / (M − θ), which uses only the highest response that the data allow."""
+    form = canonical(problem)
+    return (
+        1.0 if form.margin <= 0 else 1 - form.margin / max(highest_height(problem) / form.unit, form.margin)
+    )
+
+
+class Rung(NamedTuple):
+    """A proved upper bound, and what it `uses`. It is `tight` if more time would not lower it."""
+
+    name: str
+    uses: str
+    probability: float
+    tight: bool = True
+
+
+def rungs(problem: Problem, sizes: Diameters) -> Iterator[Rung]:
+    """Bounds that use less of the information than P̂ does."""
+
+    def solved(name: str, uses: str, weaker: Problem) -> Rung:
+        result = solve(weaker, practical_gap(weaker), Clock(_RUNG_SECONDS))
+        return Rung(name, uses, result.proved, result.status == "converged")
+
+    yield solved("No data", "the slopes and the mean alone", keep_observations(problem, []))
+    if problem.independent:
+        tight = sizes.status == "converged"
+        yield Rung("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
+        yield Rung("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
+    yield Rung("Markov", "the most extreme response that the data allow", markov_bound(problem))
+    if problem.independent:
+        yield solved("Dependent inputs", "everything but independence", problem.replace(independent=False))

@@ -1,0 +1,82 @@
+"""Attempts to break the proof."""
+
+import numpy as np
+from hypothesis import given
+
+from louq_core import bound, diameters
+from louq_core.problem import keep_observations
+from tests.core import brute_force
+from tests.core.strategies import problems, reflected, seeds
+
+GAP = 1e-4
+
+
+def solved(problem, gap=GAP):
+    result = bound(problem, gap=gap, time_limit=None)
+    brute_force.assert_admissible(problem, result)
+    assert result.status == "converged"
+    assert result.proved - result.attained <= gap
+    return result
+
+
+def assert_same(first, second):
+    assert max(first.attained, second.attained) <= min(first.proved, second.proved) + 1e-8
+
+
+@given(problems(2, 3), seeds)
+def test_no_scenario_from_a_separate_search_exceeds_the_proof(problem, seed):
+    found = brute_force.product_search(problem, np.random.default_rng(seed))
+    assert found <= solved(problem).proved + 1e-9
+
+
+@given(problems(2), seeds)
+def test_three_atoms_gain_nothing(problem, seed):
+    assert (
+        brute_force.product_search(problem, np.random.default_rng(seed), atoms=3)
+        <= solved(problem).proved + 1e-9
+    )
+
+
+@given(problems(2, 3))
+def test_dependent_inputs_match_a_grid_of_pairs(problem):
+    result = solved(problem.replace(independent=False), 1e-8)
+    assert brute_force.two_points(problem, 21 if len(problem.names) == 2 else 9) <= result.proved + 1e-9
+    assert solved(problem).attained <= result.proved + 1e-9
+
+
+@given(problems(2, 3), seeds)
+def test_more_data_or_a_smaller_constant_never_raises_the_bound(problem, seed):
+    rng, attained = np.random.default_rng(seed), solved(problem).attained
+    fewer = keep_observations(problem, rng.random(len(problem.values)) < 0.6)
+    steeper = problem.replace(lipschitz=problem.lipschitz + rng.choice([0, 0.3], len(problem.names)))
+    assert attained <= min(solved(fewer).proved, solved(steeper).proved) + 1e-9
+
+
+@given(problems(1, 2, 3), seeds)
+def test_units_order_and_reflection_change_nothing(problem, seed):
+    rng, inputs = np.random.default_rng(seed), len(problem.names)
+    order, stretch, size = (
+        rng.permutation(inputs),
+        rng.choice([1e-6, -1, 3, 1e5], inputs),
+        rng.choice([1e-9, 0.3, 1e7]),
+    )
+    shuffled = keep_observations(problem, rng.permutation(len(problem.values)))
+    other = shuffled.replace(
+        points=(shuffled.points * stretch)[:, order],
+        ranges=np.sort(problem.ranges * stretch[:, None])[order],
+        lipschitz=(problem.lipschitz * size / np.abs(stretch))[order],
+        **{
+            name: None if (value := getattr(shuffled, name)) is None else value * size
+            for name in ("values", "error", "tolerance", "threshold", "mean_at_least", "mean_at_most")
+        },
+    )
+    assert_same(solved(problem), solved(reflected(other)))
+
+
+@given(problems(1, 2))
+def test_subdiameters_match_a_grid(problem):
+    count, found = 201 if len(problem.names) == 1 else 25, diameters(problem)
+    cell = np.ptp(problem.ranges, axis=1) @ problem.lipschitz / (count - 1)
+    for axis, exact in enumerate(found.subdiameters):
+        assert -1e-9 <= exact - brute_force.subdiameter(problem, axis, count) <= cell + 1e-9
+    assert solved(problem).attained <= found.optimal_mcdiarmid + 1e-9 <= found.mcdiarmid + 2e-9
