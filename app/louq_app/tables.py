@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from louq_core.analysis.constants import Advice
 from louq_core.analysis.planning.batch import Proposal
 from louq_core.analysis.relevance import Explanation
 from louq_core.analysis.sensitivity import SweepPoint
@@ -95,13 +96,17 @@ def sweep_sheet(name: str, points: Sequence[SweepPoint]) -> Sheet:
 
 
 def proposal_sheet(study: Study, shots: Sequence[Proposal]) -> Sheet:
-    rows: list[list[Cell]] = [
-        [n, *shot.x.tolist(), float(f"{shot.predicted:.6g}"), probability_up(shot.bound_if_predicted)]
-        for n, shot in enumerate(shots, 1)
-    ]
-    return Sheet(
-        ["shot", *input_labels(study), f"predicted {study.output.label}", "bound if as predicted"], rows
-    )
+    """A prediction that is still being worked out is NaN, and shows as dots."""
+
+    def predictions(shot: Proposal) -> list[Cell]:
+        return (
+            ["…", "…"]
+            if np.isnan(shot.bound_if_predicted)
+            else [float(f"{shot.predicted:.4g}"), probability_up(shot.bound_if_predicted)]
+        )
+
+    rows: list[list[Cell]] = [[n, *shot.x.tolist(), *predictions(shot)] for n, shot in enumerate(shots, 1)]
+    return Sheet(["shot", *input_labels(study), "predicted", "then P̂"], rows)
 
 
 def shot_sheet(study: Study) -> Sheet:
@@ -117,6 +122,32 @@ def shot_sheet(study: Study) -> Sheet:
         for shot in study.plan.shots
     ]
     return Sheet(["shot", *input_labels(study), "predicted", study.output.label, "status"], rows)
+
+
+def history_sheet(steps: Sequence[tuple[str | None, float | None]]) -> Sheet:
+    return Sheet(
+        ["after", "proved bound"],
+        [
+            (name or "start", "contradiction" if proved is None else probability_up(proved))
+            for name, proved in steps
+        ],
+    )
+
+
+def advice_sheet(study: Study, advice: Advice) -> Sheet:
+    """The fitted slopes, beside those of `study`, which has the suggestions in it."""
+    rows: list[list[Cell]] = [
+        [
+            part.label,
+            f"{part.range[0]:g} to {part.range[1]:g}",
+            *(float(fit.lipschitz[k]) for fit in advice.fits.values()),
+            part.lipschitz,
+        ]
+        for k, part in enumerate(study.inputs)
+    ]
+    return Sheet(
+        ["input", "range", "least sum", "least gap size", f"suggested slope (× {advice.factor:g})"], rows
+    )
 
 
 def trace_sheet(study: Study, trace: Sequence[Generation]) -> Sheet:

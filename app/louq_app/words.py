@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from louq_core.analysis.constants import Advice, Pair
+from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.planning.outlook import Outlook
+from louq_core.analysis.relevance import Explanation
 from louq_core.analysis.sensitivity import Parameter, Remedy
-from louq_core.analysis.verdict import verdict
+from louq_core.analysis.verdict import Rung, verdict
+from louq_core.arrays import Floats
 from louq_core.bounds.diameters import Diameters, certifying_ratio
 from louq_core.bounds.ladder import CLOSES_UP_TO
 from louq_core.bounds.search import Collapse, Search
-from louq_core.files.study import Study
+from louq_core.files.names import name_and_unit
+from louq_core.files.study import Quantity, Study
+from louq_core.problem import Problem
 from louq_core.rounding import percent_up, probability_down, probability_up, round_outward
 from louq_core.scenario import Bound
 
@@ -49,17 +56,24 @@ def joined(names: Sequence[str], most: int = 12) -> str:
     )
 
 
-def failure(study: Study) -> str:
-    side = "less" if study.question.fails == "below" else "more"
-    return f"{study.output.short_name} of {study.output.amount(study.question.threshold, 10)} or {side}"
+def first_few(notes: Sequence[str], most: int = 4) -> list[str]:
+    """The first notes in full, and the rest by their lines."""
+    rest = [note.partition(" is left out")[0] for note in notes[most:]]
+    return [*notes[:most], *[f"Likewise: {joined(rest, 200)}."] * bool(rest)]
 
 
-def claim(study: Study, result: Bound) -> str:
+def setting(study: Study, x: Floats, axes: Sequence[int]) -> str:
+    return ", ".join(f"{study.inputs[k].short_name} = {study.inputs[k].amount(x[k])}" for k in axes)
+
+
+def claim(problem: Problem, output: Quantity, result: Bound) -> str:
+    side = "less" if problem.fails == "below" else "more"
+    failure = f"{output.short_name} of {output.amount(problem.threshold, 10)} or {side}"
     if result.proved == 0:
-        return f"No run gives {failure(study)}."
+        return f"No run gives {failure}."
     if result.attained == 1:
-        return f"Every run could give {failure(study)}: the mean is not on the safe side of the threshold."
-    return f"At most {percent_up(result.proved)} of runs give {failure(study)}."
+        return f"Every run could give {failure}: the mean is not on the safe side of the threshold."
+    return f"At most {percent_up(result.proved)} of runs give {failure}."
 
 
 def bracket(study: Study, result: Bound) -> str:
@@ -77,7 +91,7 @@ def verdict_reason(result: Bound, acceptable: float) -> str:
     limit = f"the acceptable {100 * acceptable:.10g}%"
     return {
         "safe": f"The bound is within {limit}.",
-        "not_provable": f"The worst case fits all that is known, and fails more often than {limit}.",
+        "not_provable": f"The worst case exceeds {limit}.",
         "undecided": f"The bracket holds {limit}. A narrower one may settle it.",
     }[verdict(result, acceptable)]
 
@@ -113,11 +127,16 @@ def slope_unit(study: Study, axis: int) -> str:
     return f"{top} per {bottom or 'unit'}".strip() if top or bottom else ""
 
 
-def parameter_name(study: Study, parameter: Parameter) -> str:
+def parameter_name(problem: Problem, parameter: Parameter) -> str:
     if isinstance(parameter, int):
-        return f"Slope along {study.inputs[parameter].short_name} (L)"
-    side = "at least" if study.question.fails == "below" else "at most"
+        return f"Slope along {name_and_unit(problem.names[parameter])[0]} (L)"
+    side = "at least" if problem.fails == "below" else "at most"
     return {"threshold": "Threshold (θ)", "mean": f"Mean {side} (m)", "tolerance": "Tolerance (T)"}[parameter]
+
+
+def parameter_label(study: Study, parameter: Parameter) -> str:
+    unit = parameter_unit(study, parameter)
+    return parameter_name(study.problem, parameter) + f", {unit}" * bool(unit)
 
 
 def parameter_unit(study: Study, parameter: Parameter) -> str:
@@ -209,6 +228,35 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
     return lines
 
 
+def rung_terms(rungs: Sequence[Rung]) -> list[tuple[str, str]]:
+    terms = [(rung.name, f"uses {rung.uses}.") for rung in sorted(rungs, key=lambda rung: -rung.probability)]
+    return terms + [("*", "valid, but time ran out before it was as low as it can be.")] * any(
+        not rung.tight for rung in rungs
+    )
+
+
+def relevance(found: Explanation) -> list[tuple[str, str]]:
+    binding = [f"{name} (to {probability_up(result.proved, 6)})" for name, result in found.binding.items()]
+    members = (binding, found.sufficient, found.active, found.redundant)
+    terms = [
+        (kind, f"{joined(names, 40)}. {meaning}")
+        for (kind, meaning), names in zip(RELEVANCE.items(), members, strict=True)
+    ]
+    return terms + [("Undecided", f"{joined(found.undecided, 40)}. {RELEVANCE_OPEN}")] * (
+        found.status != "converged"
+    )
+
+
+def what_if(study: Study, found: Outcomes) -> str:
+    best = float(np.nanmin(np.append(found.bounds, found.before)))
+    predicted = (
+        "would refute the mean"
+        if np.isnan(found.bound_if_predicted)
+        else f"would give {probability_up(found.bound_if_predicted)}"
+    )
+    return f"The predicted {study.output.amount(found.predicted, 4)} {predicted}. Other outcomes give {probability_up(best)} to {probability_up(found.before)}."
+
+
 def collapse(study: Study, event: Collapse) -> str:
     part = study.inputs[event.axis]
     cause = "one atom holds all its weight" if event.cause == "weight" else "its two atoms have met"
@@ -240,5 +288,5 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
         )
     return (
         text
-        + f"Work on this instead. {parameter_name(study, found.remedy.parameter)}: {remedy(study, found.remedy)}."
+        + f"Work on this instead. {parameter_name(study.problem, found.remedy.parameter)}: {remedy(study, found.remedy)}."
     )

@@ -228,6 +228,10 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     """Fit at `tolerance`, or at the least that the replicates need. The problem's own constants are ignored."""
     if not len(problem.values):
         raise BadInput("There are no observations to fit slopes to.")
+    if not 1 <= factor <= 1e6:
+        raise BadInput(
+            f"The safety factor is {factor:g}. It must be 1 or more, or the slopes contradict the data."
+        )
     fitter = Fitter(problem)
     tolerance = (
         fitter.least_tolerance if tolerance is None else problem.replace(tolerance=tolerance).tolerance
@@ -237,12 +241,3 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     return Advice(
         fitter.least_tolerance, fitter.replicates, fits, tuple(fitter.trade_off()), factor, surprises
     )
-
-
-def with_margin(constants: Floats, factor: float) -> Floats:
-    """The constants times a safety factor, rounded up."""
-    if not 1 <= factor <= 1e6:
-        raise BadInput(
-            f"The safety factor is {factor:g}. It must be 1 or more: smaller constants contradict the data."
-        )
-    return np.array([round_outward(factor * constant, up=True) for constant in constants])

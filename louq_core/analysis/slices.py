@@ -9,6 +9,7 @@ from louq_core.arrays import Floats, Mask
 from louq_core.canonical import canonical
 from louq_core.envelope import envelopes
 from louq_core.problem import Problem
+from louq_core.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,16 @@ def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Sli
 def distances_from(problem: Problem, points: Floats, through: Floats, axes: Sequence[int]) -> Floats:
     """How far `points` (M, K) lie from the slice, in units of the response."""
     return np.asarray(np.delete(np.abs(points - through) * problem.lipschitz, list(axes), axis=1).sum(axis=1))
+
+
+def telling_point(problem: Problem, witness: Scenario | None) -> Floats:
+    """Where to slice: through the witness's heaviest point, or with no witness through the centre."""
+    return np.asarray(witness.points[witness.weights.argmax()] if witness else problem.ranges.mean(axis=1))
+
+
+def telling_axes(problem: Problem, witness: Scenario | None) -> list[int]:
+    """The inputs, first those along which the witness spreads most, then those that can move the response most."""
+    spread = np.ptp(witness.points, axis=0) if witness else np.zeros(len(problem.names))
+    return np.lexsort(
+        (-np.ptp(problem.ranges, axis=1) * problem.lipschitz, -spread * problem.lipschitz)
+    ).tolist()

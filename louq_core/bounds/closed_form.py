@@ -49,3 +49,25 @@ def case_borders(*, lipschitz: float, threshold: float) -> list[tuple[Floats, Fl
         (np.array(places, dtype=float), threshold + lipschitz * np.array(heights))
         for places, heights in lines
     ]
+
+
+def case_centres(*, lipschitz: float, threshold: float) -> list[tuple[str, float, float]]:
+    """A place (z, G) well inside each case, to write its name."""
+    places = ((0.5, 0.08), (0.08, 0.2), (0.08, 0.55), (0.29, 0.5), (0.5, 0.85))
+    return [
+        (case, z, threshold + lipschitz * height) for case, (z, height) in zip(CASES, places, strict=True)
+    ]
+
+
+def misprint_band(*, lipschitz: float, mean: float, threshold: float) -> list[tuple[Floats, Floats]]:
+    """The two polygons (z, G) in which the printed formula is too low: true case (c), printed as (b)."""
+    z = np.linspace(0, 1 / 4, 51)
+    far, margin = lipschitz * (1 - z), mean - threshold
+    low, high = np.maximum(far / 3, 2 * margin - far), lipschitz * (1 / 2 - z)
+    if margin <= 0 or not (inside := low <= high + ROUNDING).any():
+        return []
+    places, values = (
+        np.append(z[inside], z[inside][::-1]),
+        threshold + np.append(low[inside], high[inside][::-1]),
+    )
+    return [(places, values), (1 - places, values)]

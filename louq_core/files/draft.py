@@ -4,16 +4,15 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
-from louq_core.analysis.constants import Fit, with_margin
+from louq_core.analysis.constants import Fit
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell, is_number
+from louq_core.files.cells import is_number
 from louq_core.files.names import find_column, folded, name_and_unit
-from louq_core.files.study import Input, Output, Question, Study
+from louq_core.files.study import Filter, Input, Output, Question, Study
 from louq_core.files.table import Table
 from louq_core.problem import MAX_INPUTS
+from louq_core.rounding import round_outward
 
 _ID = re.compile(
     r"(?:\w+ )?(?:id|no|nr|number|index)|shot|run|test|trial|sample|specimen|rownames|column 1|#"
@@ -29,7 +28,7 @@ class Roles:
     output: str
     id: str | None = None
     error: str | None = None
-    filter: tuple[tuple[str, tuple[Cell, ...]], ...] = ()
+    filter: Filter = ()
 
 
 def numeric_columns(table: Table) -> list[str]:
@@ -114,7 +113,8 @@ def draft_study(table: Table, roles: Roles, question: Question, title: str) -> S
 
 
 def with_fit(study: Study, fit: Fit, factor: float) -> Study:
-    constants = with_margin(fit.lipschitz, factor)
+    """The study with the fit's tolerance, and its constants times a safety factor."""
+    constants = [round_outward(factor * constant, up=True) for constant in fit.lipschitz]
     inputs = tuple(
         replace(part, lipschitz=float(constant))
         for part, constant in zip(study.inputs, constants, strict=True)

@@ -9,12 +9,15 @@ import numpy as np
 
 from louq_core.analysis.planning.rig import Settings
 from louq_core.arrays import Floats
-from louq_core.errors import BadInput
+from louq_core.bounds.ladder import bound, practical_gap
+from louq_core.errors import BadInput, InconsistentData, UnreachableMean
 from louq_core.files.cells import Cell, as_text
 from louq_core.files.names import find_column, matches, unique
 from louq_core.files.study import Shot, Study
 from louq_core.files.table import ReadOptions, Table, read_table
-from louq_core.problem import Problem, keep_observations
+from louq_core.problem import keep_observations
+
+_HISTORY_SECONDS = 3.0
 
 
 def accepted(study: Study, shots: Iterable[tuple[Floats, float | None]]) -> Study:
@@ -183,13 +186,20 @@ def _numbers(table: Table, names: Sequence[str]) -> Floats:
     return np.column_stack([table.numbers(find_column(name, table.columns)) for name in names])
 
 
-def history(study: Study) -> Iterator[tuple[str | None, Problem]]:
-    """The problem before any recorded result, then after each, under today's assumptions."""
-    used = study.used_rows
+def bound_history(study: Study) -> Iterator[tuple[str | None, float | None]]:
+    """The proved bound before any recorded result, then after each, under today's assumptions.
+
+    It is None where the results so far contradict them.
+    """
+    used, best = study.used_rows, 1.0
     results = sorted(
         (shot.row - 1, shot.id) for shot in study.plan.shots if shot.row is not None and shot.row - 1 in used
     )
     earlier = ~np.isin(used, [row for row, _ in results])
-    yield None, keep_observations(study.problem, earlier)
-    for row, name in results:
-        yield name, keep_observations(study.problem, earlier | (used <= row))
+    for row, name in [(-1, None), *results]:
+        problem = keep_observations(study.problem, earlier | (used <= row))
+        try:
+            best = min(best, bound(problem, gap=practical_gap(problem), time_limit=_HISTORY_SECONDS).proved)
+            yield name, best
+        except (InconsistentData, UnreachableMean):
+            yield name, None

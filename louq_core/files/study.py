@@ -14,6 +14,9 @@ from louq_core.files.names import find_column, folded, name_and_unit, unique
 from louq_core.files.table import Table
 from louq_core.problem import MAX_INPUTS, Problem
 
+# Pairs of a column and the values that a row may have there.
+Filter = tuple[tuple[str, tuple[Cell, ...]], ...]
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -87,7 +90,6 @@ class Study:
 
     Attributes:
         id: The column that names each row.
-        filter: Pairs of a column and the values that a row must have there.
         exclude: The numbers, from 1, of rows that are switched off.
     """
 
@@ -97,7 +99,7 @@ class Study:
     question: Question
     title: str = ""
     id: str | None = None
-    filter: tuple[tuple[str, tuple[Cell, ...]], ...] = ()
+    filter: Filter = ()
     exclude: frozenset[int] = frozenset()
     plan: Planning = field(default_factory=Planning)
 

@@ -8,6 +8,7 @@ import tomllib
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from louq_core.files.decoding import decode
 from louq_core.files.limits import MAX_BYTES, check_shape, check_size, read_file
 from louq_core.files.names import did_you_mean, listing, unique
 from louq_core.files.schema import as_section, parse_section
-from louq_core.files.study import Input, Output, Planning, Question, Study
+from louq_core.files.study import Filter, Input, Output, Planning, Question, Study
 from louq_core.files.table import ReadOptions, Table, read_table
 from louq_core.problem import Problem
 from louq_core.resources import ASSETS
@@ -75,8 +76,15 @@ def load_study(source: str | os.PathLike[str]) -> LoadedStudy:
     return LoadedStudy(study.title, study.problem, study.rig, study.question.acceptable)
 
 
+@cache
 def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted((ASSETS / "studies").glob("*.toml"))}
+
+
+@cache
+def example(name: str) -> Study:
+    """A bundled study. Studies are immutable, so one copy serves everyone."""
+    return open_study(examples()[name])[0]
 
 
 def open_study(source: str | os.PathLike[str]) -> tuple[Study, list[str]]:
@@ -92,7 +100,7 @@ def open_study(source: str | os.PathLike[str]) -> tuple[Study, list[str]]:
     return parse_study(read_file(Path(source), MAX_SAVED_BYTES), folder=Path(source).parent)
 
 
-def parse_study(content: bytes, *, folder: Path | None) -> tuple[Study, list[str]]:
+def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[str]]:
     """A study from its file's bytes. With no `folder`, as for an upload, it may not name any other file."""
     check_size(len(content), MAX_SAVED_BYTES if _BANNER[:14].encode() in content[:20] else MAX_BYTES)
     try:
@@ -173,7 +181,7 @@ def _cell(value: object, decimal: str | None = None) -> Cell:
     return value if type(value) is int and abs(value) < 2**63 else str(value)
 
 
-def _filter(given: object) -> tuple[tuple[str, tuple[Cell, ...]], ...]:
+def _filter(given: object) -> Filter:
     if not isinstance(given, dict | None):
         raise BadInput('filter in [data] must pair columns with values, such as { alloy = "A" }.')
     return tuple(

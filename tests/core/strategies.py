@@ -11,7 +11,7 @@ seeds = st.integers(0, 2**32 - 1)
 
 def random_problem(seed, inputs, most_rows=8):
     rng = np.random.default_rng(seed)
-    digits = rng.choice([1, 1, 2, 12])
+    digits = rng.choice([1, 1, 2, 6])
     low = rng.choice([0, 0, -2, 10.0], inputs)
     ranges = np.column_stack(
         [low, low + rng.choice([1, 1, 1, 2, 0.5, 0], inputs, p=[0.2, 0.2, 0.2, 0.17, 0.17, 0.06])]

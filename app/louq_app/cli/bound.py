@@ -70,7 +70,7 @@ def _print_json(study: Study, result: Bound, least: float) -> None:
 
 def _print_text(study: Study, result: Bound, least: float) -> None:
     io.say(f"{study.title or 'Study'}: {words.counted(len(study.problem.values), 'observation')}", "dim")
-    io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study, result)}", "bold")
+    io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study.problem, study.output, result)}", "bold")
     io.say(words.bracket(study, result))
     io.say(f"The least probability of failure is {probability_down(least)}.")
     if (acceptable := study.question.acceptable) is not None:

@@ -49,20 +49,12 @@ def command(
             }
         )
         return
-    io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {words.claim(study, found.bound)}\n", "bold")
-    members = {
-        "Binding": [
-            f"{name} (to {probability_up(result.proved, 6)})" for name, result in found.binding.items()
-        ],
-        "Sufficient set": found.sufficient,
-        "Active": found.active,
-        "Redundant": found.redundant,
-    }
-    for kind, meaning in words.RELEVANCE.items():
-        io.say(f"{kind}: {words.joined(members[kind], 40)}")
-        io.say(f"  {meaning}", "dim")
-    if found.status != "converged":
-        io.say(f"Undecided: {words.joined(found.undecided, 40)}\n  {words.RELEVANCE_OPEN}")
+    io.say(
+        f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {words.claim(study.problem, study.output, found.bound)}\n",
+        "bold",
+    )
+    for kind, members in words.relevance(found):
+        io.say(f"{kind}: {members}")
     io.say("\nThe simplex-like loop:")
     io.print_table(
         ["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps]
@@ -71,5 +63,8 @@ def command(
         io.say(f"\nWhat it would take to be within {acceptable:g}, changing one thing:")
         io.print_table(
             ["", ""],
-            [(words.parameter_name(study, one.parameter), words.remedy(study, one)) for one in remedies],
+            [
+                (words.parameter_name(study.problem, one.parameter), words.remedy(study, one))
+                for one in remedies
+            ],
         )

@@ -8,10 +8,11 @@ import typer
 
 from louq_app import words
 from louq_app.cli import output as io
+from louq_app.tables import advice_sheet
 from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
 from louq_core.errors import BadInput
 from louq_core.files.cells import Cell
-from louq_core.files.draft import Roles, draft_study, guess_roles, first_question, with_fit
+from louq_core.files.draft import Roles, draft_study, first_question, guess_roles, with_fit
 from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
 from louq_core.files.names import find_column
@@ -178,18 +179,7 @@ def _roles(
 
 
 def _print_advice(study: Study, advice: Advice, fit: str) -> None:
-    rows = [
-        (
-            part.label,
-            f"{part.range[0]:g} to {part.range[1]:g}",
-            *(float(found.lipschitz[k]) for found in advice.fits.values()),
-            part.lipschitz,
-        )
-        for k, part in enumerate(study.inputs)
-    ]
-    io.print_table(
-        ["input", "range", *(f"slope, {name}" for name in advice.fits), "written, with safety factor"], rows
-    )
+    io.print_table(*advice_sheet(study, advice))
     io.say()
     for line in words.advice(study, advice, fit):
         io.say(line)

@@ -38,7 +38,6 @@ WorkersOption = Annotated[
 ]
 
 _out, _err = Console(soft_wrap=True), Console(soft_wrap=True, stderr=True)
-_NOTES_SHOWN = 50
 
 
 def _plain(text: object, style: str = "") -> Text:
@@ -83,10 +82,8 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 
 def print_notes(source: str, notes: Sequence[str]) -> None:
-    for note in notes[:_NOTES_SHOWN]:
+    for note in notes:
         warn(f"{source}: {note}")
-    if rest := notes[_NOTES_SHOWN:]:
-        warn(f"{source}: Likewise: {', '.join(note.partition(' is left out')[0] for note in rest)}")
 
 
 def load(source: str, threshold: float | None = None, mean: float | None = None) -> Study:

@@ -61,7 +61,7 @@ def command(
             ):
                 found.append(point)
                 show(f"{len(found)} of {points}")
-        sheet = sweep_sheet(words.parameter_name(study, parameter), found)
+        sheet = sweep_sheet(words.parameter_name(study.problem, parameter), found)
         if output:
             write_file(output, csv_bytes(*sheet), overwrite=force)
     if as_json:

@@ -1,7 +1,7 @@
 """A batch of shots, chosen one by one, each assuming the predicted outcomes of those before it."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -226,3 +226,9 @@ def space_filling(problem: Problem, shots: int, rig: Rig) -> Iterator[Proposal]:
     while shots > 0 and (point := campaign.farthest_shot()) is not None:
         shots -= 1
         yield campaign.fire(point)
+
+
+def replay(problem: Problem, rig: Rig, points: Sequence[Floats]) -> Plan:
+    """The predictions for shots that someone else chose."""
+    campaign = Campaign(problem, rig)
+    return Plan(campaign.bound.proved, tuple(campaign.fire(point) for point in points), "")

@@ -1,6 +1,7 @@
 """How many shots would reach the acceptable probability, or which assumption to work on instead."""
 
 import bisect
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from louq_core.analysis.planning.batch import Campaign, Plan, budgeted_bound
@@ -28,8 +29,10 @@ class Outlook:
     remedy: Remedy | None = None
 
 
-def outlook(problem: Problem, rig: Rig, planned: Plan, acceptable: float) -> Outlook:
-    """Carry the plan on by the quick stand-in, up to `HORIZON` shots in all."""
+def outlook(
+    problem: Problem, rig: Rig, planned: Plan, acceptable: float, callback: Callable[[], bool] = bool
+) -> Outlook | None:
+    """Carry the plan on by the quick stand-in, up to `HORIZON` shots in all. None if `callback` cancels."""
     bounds = [planned.start, *(shot.bound_if_predicted for shot in planned.shots)]
     for count, proved in enumerate(bounds):
         if is_acceptable(proved, acceptable):
@@ -46,6 +49,8 @@ def outlook(problem: Problem, rig: Rig, planned: Plan, acceptable: float) -> Out
     while tried < HORIZON:
         before, goal = tried, min(HORIZON, 2 * tried + 4)
         while tried < goal and (point := campaign.quick_shot()) is not None:
+            if callback():
+                return None
             campaign.assume(point)
             tried += 1
         floor = min(floor, proved_after(tried))

@@ -1,0 +1,1 @@
+"""Explore: one input, and points to drag."""

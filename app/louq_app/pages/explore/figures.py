@@ -1,0 +1,106 @@
+"""Explore's three figures, each wired to a store. The lessons show the same ones."""
+
+from typing import Any
+
+from bokeh import events
+from bokeh.models import CustomJS, InlineStyleSheet
+
+from louq_app.markup import asset
+from louq_app.pages.view import View
+from louq_app.plots import scenes
+from louq_app.plots.cones import ConesPlot
+from louq_app.plots.maps import LandscapePlot, OneMorePlot
+from louq_app.state.explore import ExploreStore
+from louq_app.state.maps import landscape, landscape_key, one_more
+from louq_app.visit import Visit
+from louq_app.widgets.components import Scene
+from louq_app.widgets.layout import Frame
+
+
+class Cones(View):
+    def __init__(self, visit: Visit, store: ExploreStore) -> None:
+        super().__init__(visit)
+        self._store, figure = store, ConesPlot(self.look)
+        # The browser writes each gesture to `request`, and sends the next when `reply` changes.
+        request, self._reply = CustomJS(code="", name="gestures"), CustomJS(code="", name="replies")
+        script = CustomJS(
+            code=asset("js/drag.js"),
+            module=True,
+            args={"plot": figure.plot, "points": figure.points, "request": request, "reply": self._reply},
+        )
+        for event in (events.PanStart, events.Pan, events.PanEnd, events.Tap, events.DoubleTap):
+            figure.plot.js_on_event(event, script)
+        self._reply.js_on_change("tags", script)
+        request.on_change("tags", self._receive)
+        # A finger on the cones moves a point, not the page.
+        figure.plot.stylesheets.append(InlineStyleSheet(css="canvas, :host { touch-action: none; }"))
+        self.panel = Frame("Drag a point, or click to add one", figure.plot, height="tall").panel
+        self.watch(store, "value", lambda: figure.show(store.value))
+
+    def _receive(self, attr: str, old: Any, new: Any) -> None:
+        number, gesture = new
+        try:
+            self.guard(self._apply)(**gesture)
+        finally:
+            self._reply.tags = [number]
+
+    def _apply(self, kind: str, index: int | None, x: float, y: float, final: bool) -> None:
+        store, sketch = self._store, self._store.value
+        if index is None:
+            store.edit(sketch.added(*sketch.snapped(x, y)))
+        elif index >= sketch.count:
+            return  # the point went while this gesture waited
+        elif kind == "move":
+            store.edit(sketch.moved(index, *sketch.snapped(x, y)), final=final)
+        elif kind == "delete":
+            store.edit(sketch.without(index))
+        else:
+            store.select(index)
+
+
+class Landscape(View):
+    def __init__(self, visit: Visit, store: ExploreStore) -> None:
+        super().__init__(visit)
+        self._store, self._figure = store, LandscapePlot(self.look)
+        self._scene: Scene | None = None
+        self._drawn: tuple[bytes, bool, bool] | None = None
+        self._frame = Frame("P̂ if the ringed point moved", self._figure.plot, height="tall")
+        self.panel = self._frame.panel
+        self.watch(store, "value moving surface misprint", self._show)
+
+    def _show(self) -> None:
+        store, sketch = self._store, self._store.value
+        if store.surface != (self._scene is not None):
+            self._scene = Scene("The bound over the selected point's position") if store.surface else None
+            self._frame.show(self._scene or self._figure.plot)
+        if self._scene:
+            if not store.moving:  # a surface is too slow to follow a drag
+                self._scene.show(scenes.surface(self.look, sketch, landscape(sketch, coarse=False)))
+            return
+        self._figure.show_axes(sketch)
+        key = landscape_key(sketch)
+        if self._drawn not in ((key, store.misprint, False), (key, store.misprint, store.moving)):
+            self._drawn = (key, store.misprint, store.moving)
+            self._figure.show_map(sketch, landscape(sketch, coarse=store.moving), store.misprint)
+
+
+class OneMore(View):
+    def __init__(self, visit: Visit, store: ExploreStore) -> None:
+        super().__init__(visit)
+        self._store, self._figure = store, OneMorePlot(self.look)
+        self._figure.plot.on_event(events.Tap, self._tapped)
+        self.panel = Frame("What one more point would do", self._figure.plot, height="tall").panel
+        self.watch(store, "value moving", self._show)
+
+    def _show(self) -> None:
+        self._map = one_more(self._store.value, coarse=self._store.moving)
+        self._figure.show_axes(self._store.value)
+        self._figure.show_map(self._map)
+
+    def _tapped(self, event: Any) -> None:
+        sketch = self._store.value
+        if (
+            sketch.view[0] <= event.y <= sketch.view[1]
+            and self._figure.plot.x_range.start <= event.x <= self._figure.plot.x_range.end
+        ):
+            self.guard(lambda: self._store.edit(sketch.added(*self._map.clicked(event.x, event.y))))()

@@ -1,0 +1,1 @@
+"""Learn: short lessons that drive the real plots."""

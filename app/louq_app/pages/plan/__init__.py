@@ -1,0 +1,1 @@
+"""Next shots: plan a batch, record the results, and watch the bound fall."""

@@ -1,0 +1,147 @@
+"""The frame around the pages: navigation, the link, the keys, and work that is kept across a reload."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import panel as pn
+
+from louq_app import links
+from louq_app.jobs import tasks
+from louq_app.jobs.slot import Dispatch
+from louq_app.markup import part
+from louq_app.pages.view import View
+from louq_app.state.study import names_a_study, study_from
+from louq_app.theme import Look
+from louq_app.visit import PAGES, Site, Visit
+from louq_app.widgets.components import Bridge, Html
+from louq_app.widgets.layout import stack
+from louq_core.files.study import Study
+from louq_core.files.study_file import parse_study, study_bytes
+
+_PLACE_KEYS = ("tab", "lesson", "step")
+# Up to this size a study is read and written between two frames of someone's drag.
+_SMALL_BYTES, _SMALL_CELLS = 100_000, 20_000
+
+
+def page_class(name: str) -> Any:
+    """Pages load when first needed, so that Explore does not wait for HoloViews."""
+    return import_module(f"louq_app.pages.{name}.page").Page
+
+
+class Shell(View):
+    def __init__(self, site: Site, dispatch: Dispatch, query: str) -> None:
+        self._bridge = Bridge(self.guard(self._press), self._restore)
+        super().__init__(visit := Visit(site, dispatch, self._bridge.send))
+        self._on_close.append(visit.stop)
+        self._link = link = links.Link(query)
+        page = link.choice("page", tuple(PAGES), site.first_page)
+        visit.look = Look(link.flag("dark"), link.flag("presenter"))
+        visit.go(page, **{key: link.values[key] for key in _PLACE_KEYS if key in link.values})
+        if page == "explore":
+            visit.explore.open(link, undoable=False)
+        elif page != "learn":
+            visit.study.value = study_from(link, site.study)
+
+        self._header, self._body = (
+            Html(on_action=self.guard(self._act), css_classes=["header"]),
+            stack(style="body"),
+        )
+        self._page: View | None = None
+        self._keeping, self._kept = self.slot(), visit.study.value
+        self.panel = stack(self._header, self._body, self._bridge, style="app")
+        self.watch(visit, "page look importing", self._show_page)
+        link.faults += visit.link_faults
+        self.watch(visit, "page look places", self._write_link)
+        self.watch(visit.explore, "value moving surface misprint", self._write_link, now=False)
+        self.watch(visit.study, "value moving", self._keep_study, now=False)
+        self._on_close.append(lambda: self._page.close() if self._page else None)
+
+    def _show_page(self) -> None:
+        visit = self.visit
+        if self._page:
+            self._page.close()
+        self._page = page = page_class(visit.page)(visit)
+        self._header.html = part("header", PAGES, visit.page, visit.look)
+        self._body[:] = [page.panel]
+        self._bridge.param.update(dark=visit.look.dark, presenter=visit.look.presenter, keys=list(page.keys))
+
+    def _act(self, name: str, argument: str, _: Any) -> None:
+        if name == "page" and argument in PAGES:
+            self.visit.go(argument)
+        elif name in ("dark", "presenter"):
+            self.visit.look = replace(self.visit.look, **{name: not getattr(self.visit.look, name)})
+
+    def _press(self, key: str) -> None:
+        if self._page and key in self._page.keys:
+            self._page.keys[key]()
+
+    def _write_link(self) -> None:
+        visit = self.visit
+        if visit.explore.moving or visit.study.moving:
+            return
+        sketch = visit.explore.link_values()
+        values = {"explore": sketch, "learn": {}}.get(visit.page)
+        switches = {name: 1 for name in ("dark", "presenter") if getattr(visit.look, name)}
+        link = {
+            "page": visit.page,
+            **(visit.study.link_values() if values is None else values),
+            **visit.place(visit.page),
+            **switches,
+        }
+        self._bridge.param.update(
+            link=links.query(link), explore=links.query(visit.explore.link_values(whole=True))
+        )
+
+    def _keep_study(self) -> None:
+        """The browser keeps a copy, so that neither a reload nor a restart of the server loses an edit."""
+        store = self.visit.study
+        self._write_link()
+        if store.moving or store.value is self._kept:
+            return
+        self._kept = study = store.value
+
+        def keep(content: bytes) -> None:
+            self._bridge.send("keep", text=content.decode())
+
+        if len(study.table.rows) * len(study.table.columns) <= _SMALL_CELLS:
+            self._keeping.clear()
+            keep(study_bytes(study))
+        else:
+            self._keeping.run("", tasks.call, study_bytes, study, done=keep, quick=True)
+
+    def _restore(self, kept: bytes, explore: str, reloaded: bool) -> None:
+        """The browser is ready, and hands back what it kept for this tab."""
+        visit, link = self.visit, self._link
+        if explore and (visit.page != "explore" or reloaded) and explore != self._bridge.explore:
+            with pn.io.hold():
+                visit.explore.open(links.Link(explore), undoable=False)
+        # A link that was followed on purpose comes first, and the kept work is one Undo away.
+        link_first = visit.page in ("study", "plan") and names_a_study(link) and not reloaded
+
+        def restore(found: tuple[Study, list[str]]) -> None:
+            linked = visit.study.value
+            if found[0] != linked:
+                visit.study.change(found[0])
+                if link_first:
+                    visit.study.change(linked)
+                visit.notify(
+                    "The link was opened. Undo brings back your unsaved study."
+                    if link_first
+                    else "Your unsaved study was restored."
+                )
+
+        if len(kept) > _SMALL_BYTES:
+            self._keeping.run(
+                "",
+                tasks.call,
+                parse_study,
+                kept,
+                None,
+                done=restore,
+                failed=lambda error: visit.complain(str(error)),
+            )
+        elif kept:
+            self.guard(lambda: restore(parse_study(kept, None)))()
+        if link.faults:
+            visit.complain("\n".join(link.faults[:6]))

@@ -1,0 +1,1 @@
+"""Study: the bound for any number of inputs, and why."""

@@ -1,0 +1,41 @@
+"""The ladder of bounds, and the diameters behind McDiarmid's."""
+
+from typing import Any
+
+from louq_app import words
+from louq_app.jobs import tasks
+from louq_app.markup import part
+from louq_app.pages.tabs import Analysis
+from louq_app.plots import charts
+from louq_app.tables import Sheet
+from louq_app.visit import Visit
+from louq_app.widgets.components import Html
+from louq_app.widgets.layout import Frame, row, stack
+from louq_app.widgets.table import TableView
+from louq_core.analysis.verdict import Rung
+from louq_core.files.study import Study
+from louq_core.scenario import Bound
+
+
+class Comparison(Analysis):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._uses, self._sizes = Html(), TableView("Diameters", visit.download)
+        self._frame = Frame("The more a bound uses, the lower it is", None, self._uses, height="half")
+        self.follow(row(self._frame.panel, stack(self._sizes.panel, style="card grow"), style="top"))
+
+    def start(self, study: Study, result: Bound) -> None:
+        found: list[Any] = []
+
+        def done(_: None) -> None:
+            rungs, latest = [item for item in found if isinstance(item, Rung)], self.store.current
+            if not rungs or not latest or not latest.bound:
+                return
+            self._sizes.show(Sheet(["quantity", "value"], words.sizes(study, found[0])))
+            self._frame.show(charts.ladder(self.look, rungs, latest.bound.proved, study.question.acceptable))
+            self._uses.html = part("terms", words.rung_terms(rungs))
+            self.fresh()
+
+        self.work.run(
+            "Computing the other bounds", tasks.other_bounds, study.problem, items=found.extend, done=done
+        )

@@ -1,0 +1,161 @@
+"""The look that all figures share."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColorBar, ColumnDataSource, Legend, LegendItem, Range1d
+from bokeh.palettes import viridis
+from bokeh.plotting import figure
+
+from louq_app.theme import Look
+from louq_core.arrays import Floats
+
+FONT = "system-ui, Segoe UI, Roboto, Arial, sans-serif"
+PROBABILITY_LABEL = "Risk at most (P̂)"
+
+
+def plain(text: str) -> str:
+    """Bokeh typesets labels between $$ or \\[ as mathematics. Users' text must stay text."""
+    return text.replace("$$", "$\u200b$").replace("\\[", "\\\u200b[").replace("\\(", "\\\u200b(")
+
+
+def new_figure(look: Look, x_label: str, y_label: str, **options: Any) -> Any:
+    plot = figure(x_axis_label=plain(x_label), y_axis_label=plain(y_label), tools=[], **options)
+    return styled(plot, look)
+
+
+def styled(plot: Any, look: Look) -> Any:
+    colours = look.colours
+    plot.update(
+        toolbar_location=None,
+        sizing_mode="stretch_both",
+        outline_line_color=colours.line,
+        min_border_right=14,
+    )
+    plot.update(background_fill_color=colours.card, border_fill_color=colours.card)
+    for grid in plot.grid:
+        grid.update(grid_line_color=colours.line)
+    for axis in plot.axis:
+        axis.update(
+            axis_line_color=colours.edge, major_tick_line_color=colours.edge, minor_tick_line_color=None
+        )
+        axis.update(axis_label_text_font_style="normal", axis_label_standoff=4)
+        for text, pixels in (("axis_label", 13), ("major_label", 12)):
+            axis.update(**_text(look, text, pixels))
+    for legend in plot.legend:
+        _style_legend(legend, look)
+    return plot
+
+
+def _text(look: Look, prefix: str, pixels: float) -> dict[str, str]:
+    return {
+        f"{prefix}_text_color": look.colours.muted,
+        f"{prefix}_text_font": FONT,
+        f"{prefix}_text_font_size": look.font(pixels),
+    }
+
+
+def _style_legend(legend: Any, look: Look) -> None:
+    legend.update(
+        border_line_alpha=0,
+        background_fill_alpha=0,
+        margin=2,
+        padding=0,
+        spacing=4,
+        location="left",
+        click_policy="none",
+    )
+    legend.update(glyph_height=15, label_height=15, glyph_width=20, **_text(look, "label", 12))
+
+
+def add_legend(plot: Any, look: Look, entries: dict[str, Any], columns: int = 3) -> None:
+    """A legend under the axes, where it covers no data."""
+    items = [
+        LegendItem(label={"value": f"{label}  "}, renderers=[renderer]) for label, renderer in entries.items()
+    ]
+    legend = Legend(items=items, ncols=columns, orientation="horizontal")
+    _style_legend(legend, look)
+    plot.add_layout(legend, "below")
+
+
+def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "below") -> None:
+    size = {"height" if side == "below" else "width": 9}
+    bar = ColorBar(
+        color_mapper=mapper,
+        title=plain(title),
+        padding=2,
+        margin=2,
+        background_fill_alpha=0,
+        major_tick_line_alpha=0,
+        **size,
+    )
+    bar.update(
+        title_text_font_style="normal",
+        label_standoff=3,
+        **_text(look, "title", 12),
+        **_text(look, "major_label", 11),
+    )
+    plot.add_layout(bar, side)
+
+
+def probability_palette(bands: int = 20) -> tuple[str, ...]:
+    return tuple(viridis(bands))
+
+
+def gain_palette(look: Look, bands: int = 24) -> list[str]:
+    """From barely tinted to the full colour of a proposal."""
+    stops = ["#3a3320", "#a87814", "#ffd970"] if look.dark else ["#fff3d6", "#eda421", "#6b3800"]
+    channels = np.array([[int(stop[k : k + 2], 16) for k in (1, 3, 5)] for stop in stops]).T
+    ramp = np.array([np.interp(np.linspace(0, 2, bands), [0, 1, 2], channel) for channel in channels]).T
+    return ["#{:02x}{:02x}{:02x}".format(*map(int, colour)) for colour in ramp]
+
+
+def source(*columns: str) -> Any:
+    return ColumnDataSource({column: [] for column in columns})
+
+
+def fill(target: Any, **columns: Any) -> None:
+    """Set a source's columns, unless they are the same: each message costs the browser a repaint."""
+    data = {
+        name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
+        for name, values in columns.items()
+    }
+    if any(
+        isinstance(values, np.ndarray) or isinstance(target.data.get(name), np.ndarray)
+        for name, values in data.items()
+    ) or data != dict(target.data):
+        target.data = data
+
+
+def image_columns(x: Floats, y: Floats, values: Floats) -> dict[str, list[Any]]:
+    """An image whose cells are centred on the ticks `x` and `y`."""
+    dx, dy = (x[-1] - x[0]) / (len(x) - 1) or 1 / len(x), (y[-1] - y[0]) / (len(y) - 1) or 1 / len(y)
+    return {
+        "image": [values.astype(np.float32)],
+        "x": [x[0] - dx / 2],
+        "y": [y[0] - dy / 2],
+        "dw": [dx * len(x)],
+        "dh": [dy * len(y)],
+    }
+
+
+def add_image(plot: Any, mapper: Any, **options: Any) -> Any:
+    return plot.image(
+        "image",
+        "x",
+        "y",
+        "dw",
+        "dh",
+        source=source("image", "x", "y", "dw", "dh"),
+        color_mapper=mapper,
+        **options,
+    )
+
+
+def padded(low: float, high: float, share: float = 0.03) -> tuple[float, float]:
+    pad = share * (high - low) or 0.05 * abs(high) or 0.5
+    return float(low - pad), float(high + pad)
+
+
+def set_range(axis: Range1d, ends: tuple[float, float]) -> None:
+    axis.update(start=ends[0], end=ends[1])

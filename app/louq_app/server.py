@@ -1,0 +1,125 @@
+"""Serving the dashboard: one site for the process, and one visit for each browser tab."""
+
+import asyncio
+import atexit
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.settings import settings
+from panel.io.state import set_curdoc
+
+from louq_app.jobs.pool import Pool
+from louq_app.jobs.slot import Pools
+from louq_app.markup import asset
+from louq_app.pages.shell import Shell, page_class
+from louq_app.theme import css_variables
+from louq_app.visit import PAGES, Site
+from louq_core.analysis.executor import usable_cores
+from louq_core.errors import BadInput
+from louq_core.files.study import Study
+from louq_core.files.study_file import example
+from louq_core.resources import ASSETS
+
+_SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
+
+
+def open_site(
+    study: Study | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    lessons: Path | None = None,
+) -> Site:
+    """Start the workers. `study` replaces SPHIR as every visitor's first study."""
+    pools = Pools(Pool(1, background=False), Pool(workers or max(2, usable_cores())), scheduler)
+    atexit.register(pools.quick.close)
+    atexit.register(pools.long.close)
+    settings.perform_document_validation.set_value(False)  # it walks every model again, for each visitor
+    return Site(
+        pools,
+        study or example("sphir"),
+        "study" if study else "explore",
+        (ASSETS / "lessons", *filter(None, [lessons])),
+    )
+
+
+@cache
+def _default_site() -> Site:
+    return open_site()
+
+
+def create_app(site: Site | None = None) -> pn.Template:
+    """The page for the tab that is connecting."""
+    site, document, loop = site or _default_site(), pn.state.curdoc, asyncio.get_running_loop()
+    if document is None:
+        raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
+    open_documents: list[Document] = [document]
+
+    def dispatch(action: Callable[[], None], delay: float) -> None:
+        def run() -> None:
+            for current in open_documents:
+                with set_curdoc(current), pn.io.hold(current):
+                    action()
+
+        def schedule() -> None:
+            for current in open_documents:
+                current.add_next_tick_callback(run)
+
+        with suppress(RuntimeError):  # the server has stopped
+            loop.call_soon_threadsafe(loop.call_later, delay, schedule)
+
+    arguments = {
+        key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()
+    }
+    shell = Shell(site, dispatch, urlencode(arguments))
+
+    def leave(_: Any) -> None:
+        open_documents.clear()
+        shell.close()
+
+    document.on_session_destroyed(leave)
+    template = pn.Template(asset("templates/page.html"))
+    template.add_variable("page_css", css_variables() + asset("css/page.css"))
+    template.add_variable("parts_css", asset("css/parts.css"))
+    template.add_variable("page_js", asset("js/page.js"))
+    template.add_variable("first_theme", "dark" if shell.visit.look.dark else "light")
+    template.add_panel("main", shell.panel)
+    return template
+
+
+def serve(
+    site: Site, *, address: str, port: int, origins: Sequence[str], password: str | None, browser: bool
+) -> None:
+    """Serve until interrupted."""
+    for name in PAGES:
+        page_class(name)  # loaded now, so that no visitor's first click stalls the others
+    hosts = [
+        f"{host}:{port}" for host in {"localhost", "127.0.0.1", address} - {"0.0.0.0"} if ":" not in host
+    ]
+    login = {
+        "basic_auth": password,
+        "cookie_secret": secrets.token_hex(32),
+        "login_template": str(ASSETS / "templates/login.html"),
+    }
+    try:
+        pn.serve(
+            {"/": lambda: create_app(site)},
+            address=address,
+            port=port,
+            websocket_origin=[*hosts, *(origin.split("://")[-1].rstrip("/") for origin in origins)],
+            show=browser,
+            title="louq",
+            check_unused_sessions_milliseconds=_SESSION_CHECK_MS,
+            unused_session_lifetime_milliseconds=_SESSION_LIFETIME_MS,
+            **(login if password else {}),
+        )
+    except (OSError, ValueError) as cause:
+        raise BadInput(
+            f"Cannot serve on {address}:{port}: {cause}. Try another --port, or check the --address."
+        ) from cause

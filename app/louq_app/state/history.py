@@ -1,0 +1,45 @@
+"""An immutable value with undo and redo."""
+
+from typing import Any, Generic, TypeVar
+
+import param
+
+T = TypeVar("T")
+_DEPTH = 200
+
+
+class History(param.Parameterized, Generic[T]):
+    """`moving` is true during a drag, all of which is one step to undo."""
+
+    value: T = param.Parameter()
+    moving: bool = param.Boolean(False)
+
+    def __init__(self, value: T, **params: Any) -> None:
+        super().__init__(value=value, **params)
+        self._past: list[T] = []
+        self._future: list[T] = []
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def change(self, value: T, *, final: bool = True) -> None:
+        if not self.moving:
+            if value == self.value:
+                return
+            self._past, self._future = [*self._past[1 - _DEPTH :], self.value], []
+        self.param.update(value=value, moving=not final)
+
+    def undo(self) -> None:
+        if self._past:
+            self._future.append(self.value)
+            self.param.update(value=self._past.pop(), moving=False)
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(self.value)
+            self.param.update(value=self._future.pop(), moving=False)

@@ -1,0 +1,98 @@
+// Helpers that the page's components share. Everything else happens in Python.
+window.louq = {
+  // One parsed style sheet for every component. Sending each its own copy slows the first page by half.
+  styleComponents(css) {
+    const sheet = new CSSStyleSheet()
+    sheet.replaceSync(css)
+    const attach = Element.prototype.attachShadow
+    Element.prototype.attachShadow = function (options) {
+      return Object.assign(attach.call(this, options), {adoptedStyleSheets: [sheet]})
+    }
+  },
+
+  // Keeps one message in flight. A newer passing message replaces an older one, so lag cannot build up.
+  channel(transmit) {
+    let busy = false
+    const waiting = []
+    const next = () => {
+      busy = waiting.length > 0
+      if (busy) transmit(waiting.shift())
+    }
+    return {
+      send(message) {
+        if (waiting.at(-1)?.final === false) waiting.pop()
+        waiting.push(message)
+        if (!busy) next()
+      },
+      done: next,
+    }
+  },
+
+  // A message of over 16 MB closes the connection, so files go in pieces.
+  async upload(model, blob, about) {
+    const size = 3 << 19
+    for (let start = 0; start == 0 || start < blob.size; start += size) {
+      const url = await new Promise((resolve, reject) => {
+        const reader = new FileReader()
+        reader.onload = () => resolve(reader.result)
+        reader.onerror = reject
+        reader.readAsDataURL(blob.slice(start, start + size))
+      })
+      const piece = url.includes(",") ? url.slice(url.lastIndexOf(",") + 1) : ""
+      model.send_msg({...about, piece, first: start == 0, last: start + size >= blob.size})
+    }
+  },
+
+  download(name, blob) {
+    const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(blob), download: name})
+    link.click()
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+  },
+
+  notify(text, kind = "info") {
+    const tray = document.getElementById("notices")
+    for (const old of tray.children) if (old.firstChild.textContent == text) old.remove()
+    const notice = Object.assign(document.createElement("div"), {className: `notice ${kind}`, role: "alert"})
+    const close = Object.assign(document.createElement("button"), {textContent: "×", ariaLabel: "Dismiss"})
+    close.onclick = () => notice.remove()
+    notice.append(Object.assign(document.createElement("span"), {textContent: text}), close)
+    tray.append(notice)
+    while (tray.children.length > 3) tray.firstChild.remove()
+    if (kind == "info") setTimeout(() => notice.remove(), 6000)
+  },
+
+  // PNG is the figure as shown. For SVG it is drawn once more, off screen, as vectors.
+  async saveFigure(id, format, name) {
+    const shown = Bokeh.index.find_one_by_id(id)
+    if (format == "png") return louq.download(`${name}.png`, await shown.export("png").to_blob())
+    const {model, bbox: {width, height}} = shown
+    const stage = document.body.appendChild(document.createElement("div"))
+    stage.style = `position: fixed; top: 0; left: -10000px; display: flex; width: ${width}px; height: ${height}px`
+    // A view chooses its backend as it is built, so the model has the other one only meanwhile.
+    const quietly = {silent: true, sync: false}
+    model.setv({output_backend: "svg"}, quietly)
+    const view = await Bokeh.require("core/build_views").build_view(model)
+    model.setv({output_backend: "canvas"}, quietly)
+    view.build(stage)
+    await view.ready
+    await new Promise((resolve) => setTimeout(resolve, 200))
+    louq.download(`${name}.svg`, await view.export("svg").to_blob())
+    view.remove()
+    stage.remove()
+  },
+
+  async copyLink() {
+    // The clipboard's own interface exists on secure origins only, and a classroom's server is not one.
+    const box = document.body.appendChild(Object.assign(document.createElement("textarea"), {value: location.href}))
+    box.select()
+    const copied = document.execCommand("copy")
+    box.remove()
+    louq.notify(copied ? "Link copied." : "Copy the link from the address bar.")
+  },
+}
+
+document.addEventListener("click", (event) => {
+  const {save, figure, name, copy} = event.composedPath()[0].dataset ?? {}
+  if (save) louq.saveFigure(figure, save, name)
+  if (copy) louq.copyLink()
+})
