@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
 from panel.io.state import set_curdoc
 
@@ -30,6 +31,18 @@ from louq_core.resources import ASSETS
 _SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
 
 
+@cache
+def _send_without_delay() -> None:
+    """Bokeh writes each message in three parts, and Nagle's algorithm would hold two back for 40 ms."""
+    opened = WSHandler.open
+
+    def open_at_once(handler: WSHandler) -> None:
+        handler.set_nodelay(True)
+        opened(handler)
+
+    WSHandler.open = open_at_once  # type: ignore[method-assign, assignment]
+
+
 def open_site(
     study: Study | None = None,
     workers: int | None = None,
@@ -38,6 +51,7 @@ def open_site(
 ) -> Site:
     """Start the workers. `study` replaces SPHIR as every visitor's first study."""
     pools = Pools(Pool(1, background=False), Pool(workers or max(2, usable_cores())), scheduler)
+    _send_without_delay()
     atexit.register(pools.quick.close)
     atexit.register(pools.long.close)
     settings.perform_document_validation.set_value(False)  # it walks every model again, for each visitor

@@ -28,7 +28,7 @@ MEAN_FROM_SERVICE = (
     "The mean must come from knowledge of the system in service, not from the table's average: "
     "test settings are chosen, and do not occur as they do in service."
 )
-PREDICTION_IS_NO_GUARANTEE = "Predictions are no guarantee. Each takes the middle of the possible outcomes, and any one shot may gain nothing."
+PREDICTION_IS_NO_GUARANTEE = "Predictions are no guarantee: they are the middle of what is possible, and any shot may gain nothing."
 VERDICTS = {
     "safe": "Proved safe",
     "not_provable": "Cannot be proved safe on this information",

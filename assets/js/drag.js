@@ -4,7 +4,7 @@ export default ({plot, points, request}, event) => {
   state.channel ??= louq.channel((message) => { request.tags = [++state.count, message] })
   if (event.event_name === undefined) return state.channel.done() // the server's acknowledgement
 
-  const {x_scale, y_scale, bbox} = Bokeh.index.find_one(plot).frame
+  const {x_scale, y_scale, bbox} = (state.view = state.view?.el.isConnected ? state.view : Bokeh.index.find_one(plot)).frame
   const gaps = Array.from(points.data.x, (x, n) => Math.hypot(x_scale.compute(x) - event.sx, y_scale.compute(points.data.y[n]) - event.sy))
   const nearest = gaps.reduce((best, gap, n) => (gap < (gaps[best] ?? 24) ? n : best), null)
   const send = (kind, index, final, [dx, dy] = [0, 0]) => state.channel.send({kind, index, final, x: event.x + dx, y: event.y + dy})

@@ -24,7 +24,8 @@ window.louq = {
         waiting.push(message)
         if (!busy) next()
       },
-      done: next,
+      // The answer is painted first, so that the next message holds the very latest position.
+      done: () => requestAnimationFrame(() => setTimeout(next)),
     }
   },
 
@@ -90,6 +91,11 @@ window.louq = {
     louq.notify(copied ? "Link copied." : "Copy the link from the address bar.")
   },
 }
+
+// Bokeh asks the style sheets about every colour and width in every frame. Ours set none, and asking takes
+// almost half of a repaint.
+const visuals = Bokeh.require("core/visuals/visual").VisualProperties.prototype
+if (visuals._get_css_value) visuals._get_css_value = () => ""
 
 document.addEventListener("click", (event) => {
   const {save, figure, name, copy} = event.composedPath()[0].dataset ?? {}

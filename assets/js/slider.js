@@ -27,7 +27,7 @@ export function render({model}) {
   model.on("msg:custom", channel.done)
   for (const property of ["label", "value", "start", "end", "step"]) model.on(property, draw)
   draw()
-  const box = make("div", {className: "slider"})
+  const box = make("div", {className: "setting"})
   box.append(name, range, exact)
   return box
 }

@@ -50,7 +50,7 @@ def with_one_more(problem: Problem, x: Floats, y: Floats, error: float = 0.0) ->
             form, *(np.column_stack(pair) for pair in zip(old, new, strict=True))
         )
     effect = np.full(len(heights), Effect.IMPOSSIBLE, dtype=np.intp)
-    falls = probability[possible] < _probability(form, form.sites[:, 0], form.upper, form.lower) - _SAME
+    falls = probability[possible] < _probability(form, form.sites.T, form.upper[None], form.lower[None]) - _SAME
     effect[possible] = np.select(
         [np.isnan(probability[possible]), falls], [Effect.REFUTES_MEAN, Effect.BINDING], Effect.NON_BINDING
     )
@@ -59,10 +59,12 @@ def with_one_more(problem: Problem, x: Floats, y: Floats, error: float = 0.0) ->
 
 def _probability(form: Canonical, sites: Floats, upper: Floats, lower: Floats) -> Floats:
     width = float(form.widths[0])
-    reachable = Tents.of(width, sites, upper).summit()[1] >= form.margin - form.slack
+    reach = line_reach(width, sites, upper, lower, form.tolerance)[0]
+    # A reach that carries the mean shows that the mean can be reached, which saves most of this test.
+    reachable = reach >= form.margin
+    reachable[~reachable] = Tents.of(width, sites[~reachable], upper[~reachable]).summit()[1] >= form.margin - form.slack
     if form.margin_at_most < np.inf:
         reachable &= Tents.of(width, sites, -lower).summit()[1] >= -form.margin_at_most - form.slack
-    reach = line_reach(width, sites, upper, lower, form.tolerance)[0]
     value = 1 - form.margin / np.maximum(reach, form.margin) if form.margin > form.slack else reach > -np.inf
     return np.where(reachable, value, np.nan)
 

@@ -11,6 +11,7 @@ from louq_core.errors import BadInput
 Cell = float | int | str
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _EXPONENT = r"(?:[eEdD][+-]?[0-9]{1,3})?"
 _NUMBER = {
     mark: re.compile(

@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterable, Sequence
 from louq_core.errors import BadInput
 
 _UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])|(.*\S)(?:\s/\s|,\s)(\S{1,8})")
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _REPEAT = re.compile(r" #\d+$")
 _LONGEST = 200
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
     """'v (m/s)', 'v [m/s]' or 'v / m/s' as ('v', 'm/s')."""
-    match = _UNIT.fullmatch(header) if len(header) < _LONGEST else None
+    match = _UNIT.fullmatch(header.translate(_BRACKETS)) if len(header) < _LONGEST else None
     return (match[1] or match[4], (match[2] or match[3] or match[5] or "").strip()) if match else (header, "")
 
 

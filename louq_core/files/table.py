@@ -178,12 +178,14 @@ def _reading(layout: Layout, decimal: str | None, delimiter: str, form: str, not
         else set()
     )
     cells = []
-    for column, own in zip(columns, marks, strict=True):
+    for name, column, own in zip(names, columns, marks, strict=True):
         mark = {decimal} if decimal else own or shared or usual
         meaning = {
             cell: converted(cell, next(iter(mark)) if len(mark) == 1 else None) for cell in set(column)
         }
         cells.append([meaning[cell] for cell in column])
+        if not (decimal or own) and (grouped := next((cell for cell in column if converted(cell, None) == cell != meaning[cell] and isinstance(meaning[cell], int)), None)):
+            notes.append(f'In {name}, "{grouped}" was read as {meaning[grouped]}, going by the decimals in other columns.')
 
     kept = [k for k, name in enumerate(names) if name or any(cell != "" for cell in cells[k])]
     table = Table(

@@ -42,4 +42,4 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no θ
     # Importing only the command that runs keeps `louq bound` quick to start.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
-    build(asked or COMMANDS)()
+    build(asked or COMMANDS)(prog_name="louq")

@@ -34,6 +34,11 @@ class View:
         while self._on_close:
             self._on_close.pop()()
 
+    def named(self, plot: Any) -> Any:
+        """A figure that scripts find by its name. The browser forgets a closed one only later, so it gives it up."""
+        self._on_close.append(lambda: plot.update(name=None))
+        return plot
+
     def own(self, child: V) -> V:
         self._on_close.append(child.close)
         return child

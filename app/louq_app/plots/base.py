@@ -3,14 +3,14 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, ColumnDataSource, Legend, LegendItem, Range1d
+from bokeh.models import BasicTickFormatter, ColorBar, ColumnDataSource, Legend, LegendItem, Range1d
 from bokeh.palettes import viridis
 from bokeh.plotting import figure
 
 from louq_app.theme import Look
 from louq_core.arrays import Floats
 
-FONT = "system-ui, Segoe UI, Roboto, Arial, sans-serif"
+FONT = "system-ui, sans-serif"
 PROBABILITY_LABEL = "Risk at most (P̂)"
 
 
@@ -68,14 +68,21 @@ def _style_legend(legend: Any, look: Look) -> None:
     legend.update(glyph_height=15, label_height=15, glyph_width=20, **_text(look, "label", 12))
 
 
-def add_legend(plot: Any, look: Look, entries: dict[str, Any], columns: int = 3) -> None:
-    """A legend under the axes, where it covers no data."""
+def add_legend(plot: Any, look: Look, entries: dict[str, Any], columns: int = 3, side: str = "below") -> None:
+    """A legend, by default under the axes, where it covers no data."""
     items = [
         LegendItem(label={"value": f"{label}  "}, renderers=[renderer]) for label, renderer in entries.items()
     ]
     legend = Legend(items=items, ncols=columns, orientation="horizontal")
     _style_legend(legend, look)
-    plot.add_layout(legend, "below")
+    plot.add_layout(legend, side)
+
+
+def stand_ins(plot: Any, entries: dict[str, Any]) -> dict[str, Any]:
+    """Renderers that look like these but draw nothing. A legend of them need not be redrawn with the data."""
+    columns = {name for renderer in entries.values() for name in renderer.data_source.data}
+    nothing = ColumnDataSource({name: [[np.nan] if name in ("xs", "ys") else np.nan] for name in columns})
+    return {label: plot.add_glyph(nothing, renderer.glyph) for label, renderer in entries.items()}
 
 
 def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "below") -> None:
@@ -89,6 +96,7 @@ def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "
         major_tick_line_alpha=0,
         **size,
     )
+    bar.formatter = BasicTickFormatter(power_limit_low=-5)
     bar.update(
         title_text_font_style="normal",
         label_standoff=3,
@@ -116,8 +124,7 @@ def source(*columns: str) -> Any:
 
 def fill(target: Any, **columns: Any) -> None:
     """Set a source's columns, unless they are the same: each message costs the browser a repaint."""
-    data = {
-        name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
+    data = {name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
         for name, values in columns.items()
     }
     if any(

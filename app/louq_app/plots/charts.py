@@ -32,7 +32,7 @@ def _rendered(look: Look, layers: Sequence[Any], x_label: str, y_label: str, **o
         **options,
     )
     plot = hv.render(chart, backend="bokeh")
-    plot.update(tools=[], width=None, height=None)
+    plot.update(tools=[], output_backend="canvas", width=None, height=None)
     plot.toolbar.update(active_drag=None, active_scroll=None)
     return styled(plot, look)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import Range1d
 
-from louq_app.plots.base import add_legend, fill, new_figure, padded, plain, set_range, source
+from louq_app.plots.base import add_legend, fill, new_figure, padded, plain, set_range, source, stand_ins
 from louq_app.plots.marks import Levels, WitnessDots
 from louq_app.state.sketch import Sketch
 from louq_app.theme import Look
@@ -130,7 +130,7 @@ class ConesPlot(SketchPlot):
             "Worst case": function,
             "Its share of runs": self._atoms.renderer,
         }
-        add_legend(plot, look, entries, columns=2 if look.presenter else 3)
+        add_legend(plot, look, stand_ins(plot, entries), columns=2 if look.presenter else 3)
 
     def show(self, sketch: Sketch) -> None:
         problem, result = sketch.problem, sketch.result

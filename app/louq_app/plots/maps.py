@@ -125,9 +125,7 @@ class OneMorePlot(SketchPlot):
             look,
             {
                 name: plot.quad([np.nan], [0], [0], [0], color=colour, line_color=colours.edge)
-                for name, colour in swatches.items()
-            },
-        )
+                for name, colour in swatches.items()}, columns=2 if look.presenter else 3)
         words = CustomJSHover(
             args={"mapper": self._mapper},
             code=f"""const [now] = mapper.tags

@@ -35,8 +35,7 @@ class Rule:
             else {"x_units": "screen", "x": 4, "y": 0, "y_offset": 2}
         )
         self._label = Label(
-            text=name, text_color=colour, text_font=FONT, text_font_size=look.font(12), visible=False, **units
-        )
+            text=name, text_color=colour, text_font=FONT, text_font_size=look.font(12), background_fill_color=look.colours.card, background_fill_alpha=0.6, visible=False, **units)
         plot.add_layout(self._line)
         plot.add_layout(self._label)
 

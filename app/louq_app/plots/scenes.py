@@ -123,7 +123,7 @@ def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
                 hoverinfo="skip",
             )
         )
-    return _figure(look, traces, (sketch.x.label, sketch.y.label, PROBABILITY_LABEL), (1.3, 1.8, 1.2))
+    return _figure(look, traces, (sketch.x.label, sketch.y.label, PROBABILITY_LABEL), (1.9, 1.5, 1.5))
 
 
 def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) -> Figure:

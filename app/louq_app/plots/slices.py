@@ -154,8 +154,7 @@ class PlanePlot(_OverInputs):
             line_alpha=0,
             hatch_pattern="/",
             hatch_color=colours.failure,
-            hatch_scale=11,
-            hatch_alpha=0.7,
+            hatch_scale=20, hatch_alpha=0.6,
         )
         self._shots, self._atoms = Shots(plot, look), WitnessDots(plot, look)
         add_colour_bar(plot, look, self._mapper, "", "right")
@@ -179,7 +178,7 @@ class PlanePlot(_OverInputs):
         values = np.where(np.isfinite(values), values, np.nan)
         self._image.data_source.data = image_columns(cut.grid.ticks[0], cut.grid.ticks[1], values)
         self.plot.right[0].title = plain(
-            f"{'True' if truth is not None else 'Highest possible' if below else 'Lowest possible'} {labels[-1]}"
+            f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
         )
         fill(
             self._failing,
@@ -276,6 +275,7 @@ class GainPlot(_OverInputs):
             self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
         fill(self._curve, x=grid.ticks[0] if flat else [], y=np.nan_to_num(found.gains) if flat else [])
         fill(self._barred, **_hatching(grid, ~found.allowed))
+        self.plot.legend[0].items[3].visible = not found.allowed.all()
         self._shots.show(
             problem,
             **self._projected(problem.points),
@@ -284,6 +284,8 @@ class GainPlot(_OverInputs):
 
     def mark(self, pending: Floats, proposals: Floats, chosen: Floats) -> None:
         """Settings (n, K), whichever slice they lie in."""
+        for item, points in zip(self.plot.legend[0].items[1:3], (proposals, pending), strict=True):
+            item.visible = bool(len(points))
         fill(self._pending, **self._projected(pending))
         fill(
             self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))]

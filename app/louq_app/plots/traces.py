@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import DataRange1d, Range1d
+from bokeh.models import Range1d
 
-from louq_app.plots.base import add_legend, new_figure, padded, source
+from louq_app.plots.base import add_legend, new_figure, padded, set_range, source
 from louq_app.plots.marks import Rule
 from louq_app.theme import Look
 from louq_core.bounds.search import Generation
@@ -15,6 +15,7 @@ from louq_core.files.study import Study
 RUNS_SHOWN = 3
 _DASHES = ("solid", "dashed", "dotted")
 _LEAST_DISTANCE = 1e-9
+_FIRST_SPAN = 250
 
 
 class Traces:
@@ -23,15 +24,15 @@ class Traces:
     def __init__(self, look: Look, study: Study, axes: Sequence[int]) -> None:
         colours, self._axes = look.colours, list(axes)
 
+        self._generations = Range1d(0, _FIRST_SPAN)
+
         def panel(label: str, **options: Any) -> Any:
-            plot = new_figure(
-                look, "Generation", label, x_range=DataRange1d(start=0, range_padding=0.04), **options
-            )
+            plot = new_figure(look, "", label, x_range=self._generations, **options)
             plot.yaxis.ticker.desired_num_ticks = 3
             return plot
 
         self.best, self.distance = (
-            panel("Probability", y_range=Range1d(-0.03, 1.15)),
+            panel("Probability", y_range=Range1d(-0.03, 1.25)),
             panel("Distance", y_axis_type="log", y_range=Range1d(_LEAST_DISTANCE / 3, 3)),
         )
         self._proved = Rule(self.best, look, colours.bound, "Proved")
@@ -40,15 +41,17 @@ class Traces:
             {"color": colour, "line_dash": dash, "line_width": look.stroke(2)}
             for colour, dash in zip((colours.witness, colours.proposal, colours.muted), _DASHES, strict=True)
         ]
-        lines = [
-            self.distance.line("x", "distance", source=run, **style)
+        lines = [self.best.line("x", "best", source=run, **style)
             for run, style in zip(self._runs, styles, strict=True)
         ]
         for run, style in zip(self._runs, styles, strict=True):
-            self.best.line("x", "best", source=run, **style)
-        add_legend(self.distance, look, {str(n): line for n, line in enumerate(lines)})
+            self.distance.line("x", "distance", source=run, **style)
+        self.distance.yaxis.ticker = [1e-8, 1e-4, 1]
+        # Runs climb early, so this corner stays clear.
+        add_legend(self.best, look, {str(n): line for n, line in enumerate(lines)}, columns=1, side="center")
+        self.best.legend.location = "bottom_right"
 
-        self.values, self._values = panel(study.output.label), source("xs", "ys")
+        self.values, self._values = panel(study.output.label, y_range=Range1d()), source("xs", "ys")
         self.values.multi_line(
             "xs", "ys", source=self._values, color=colours.witness, alpha=0.7, line_width=look.stroke(1.2)
         )
@@ -61,6 +64,8 @@ class Traces:
             for axis in axes
         ]
         self.weights = [panel("Weight", y_range=Range1d(-0.08, 1.08)) for _ in axes]
+        for plot in self.weights:
+            plot.xaxis.axis_label = "Generation"
         self._collapses: dict[int, list[Rule]] = {axis: [] for axis in axes}
         for what, plots in (("position", self.positions), ("weight", self.weights)):
             for axis, plot in zip(axes, plots, strict=True):
@@ -78,7 +83,7 @@ class Traces:
     def show(self, runs: Sequence[tuple[str, Sequence[Generation]]], proved: float) -> None:
         """Draw everything afresh, from each run's name and generations."""
         self._proved.show(proved)
-        for n, (run, item) in enumerate(zip(self._runs, self.distance.legend[0].items, strict=True)):
+        for n, (run, item) in enumerate(zip(self._runs, self.best.legend[0].items, strict=True)):
             name, trace = runs[n] if n < len(runs) else ("", ())
             run.data = _progress(trace, proved)
             item.update(label={"value": f"{name}  "}, visible=bool(name))
@@ -108,6 +113,8 @@ class Traces:
             "xs": [np.arange(len(trace), dtype=np.float32)] * len(values),
             "ys": list(values),
         }
+        self._generations.end = max(self._generations.end, _FIRST_SPAN * (1 + len(trace) // _FIRST_SPAN))
+        set_range(self.values.y_range, padded(values.min(), values.max(), 0.08) if trace else (0, 1))
         since = {event.axis: event.generation for event in trace[-1].collapses} if trace else {}
         for axis, rules in self._collapses.items():
             for rule in rules:

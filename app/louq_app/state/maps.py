@@ -10,21 +10,21 @@ from louq_core.arrays import Floats, Ints
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.closed_form import closed_form
 from louq_core.bounds.diameters import mcdiarmid_bound, subdiameters
-from louq_core.bounds.ladder import bound
+from louq_core.bounds.seesaw import seesaw_probability
 from louq_core.canonical import safe_side
 from louq_core.envelope import check_consistent
 from louq_core.errors import InconsistentData
 from louq_core.problem import keep_observations
 from louq_core.scenario import Bound
 
-# The finest grid has round numbers as its ticks on the default axes.
-_FINE, _COARSE = (200, 150), (50, 50)
+# Cells across and up. These give round numbers as ticks on the default axes.
+_FINE, _MEDIUM, _COARSE = (250, 250), (125, 150), (50, 50)
 # Cells times points: what fits between two frames of someone's drag.
 _BUDGET = 150_000
 
 
-def _grid(sketch: Sketch, coarse: bool) -> tuple[Floats, Floats]:
-    across, up = _COARSE if coarse else _FINE
+def _grid(sketch: Sketch, coarse: bool, fine: tuple[int, int] = _MEDIUM) -> tuple[Floats, Floats]:
+    across, up = _COARSE if coarse else fine
     shrink = min(1.0, np.sqrt(_BUDGET / (8 if coarse else 1) / (across * up * (sketch.count + 1))))
     (low, high), (bottom, top) = sketch.problem.ranges[0], sketch.view
     return np.linspace(low, high, max(12, int(across * shrink)) + 1), np.linspace(
@@ -71,8 +71,8 @@ def landscape_key(sketch: Sketch) -> bytes:
     ).tobytes()
 
 
-def landscape(sketch: Sketch, *, coarse: bool) -> Landscape:
-    problem, (x, y) = sketch.problem, _grid(sketch, coarse)
+def landscape(sketch: Sketch, *, coarse: bool, small: bool = False) -> Landscape:
+    problem, (x, y) = sketch.problem, _grid(sketch, coarse, _FINE if has_closed_form(sketch) and not small else _MEDIUM)
     if has_closed_form(sketch):
         values = closed_form(
             x,
@@ -132,10 +132,9 @@ def one_more(sketch: Sketch, *, coarse: bool) -> OneMore:
 def comparisons(sketch: Sketch) -> tuple[float, float]:
     """McDiarmid's bound, and P̂ with no data. The sketch must have a bound."""
     problem = sketch.problem
+    swing = float(problem.lipschitz[0] * np.ptp(problem.ranges)) + problem.tolerance
     margin = safe_side(problem) * (problem.mean - problem.threshold)
-    return mcdiarmid_bound(margin, subdiameters(problem, Clock(None))), bound(
-        keep_observations(problem, [])
-    ).proved
+    return mcdiarmid_bound(margin, subdiameters(problem, Clock(None))), seesaw_probability(margin, swing) if margin > 0 else 1.0
 
 
 def printed_value(sketch: Sketch) -> float | None:

@@ -11,18 +11,18 @@ from louq_core.rounding import round_outward
 def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float]]:
     """Each remedy's label, and the values that it sets."""
     if isinstance(error, UnreachableMean):
-        return {f"Set the mean to {error.nearest_mean:.14g}": {"mean": error.nearest_mean}}
+        return {f"Use mean {error.nearest_mean:.14g}": {"mean": error.nearest_mean}}
     if not isinstance(error, InconsistentData):
         return {}
     found: dict[str, dict[Parameter, float]] = {
-        f"Set the tolerance to {error.least_tolerance:g}": {"tolerance": error.least_tolerance}
+        f"Use tolerance {error.least_tolerance:g}": {"tolerance": error.least_tolerance}
     }
     if math.isfinite(error.least_factor):
         slopes: dict[Parameter, float] = {
             k: round_outward(slope * error.least_factor, up=True) for k, slope in enumerate(problem.lipschitz)
         }
         found[
-            f"Set the slope to {slopes[0]:g}"
+            f"Use slope {slopes[0]:g}"
             if len(slopes) == 1
             else f"Multiply the slopes by {error.least_factor:g}"
         ] = slopes

@@ -72,15 +72,13 @@ class Forecast:
             np.append(self._upper, height + self._blur),
         )
 
-    def gains(self, points: Floats, *, soft: bool = True) -> Floats:
+    def gains(self, points: Floats) -> Floats:
         """How far the stand-in falls after the predicted outcome at each of `points` (M, K)."""
         places, margin = self._form.from_inputs(points), self._form.margin
         before = self._reaches(self._floor[None], self._ceiling[None])
         top = max(float(before.max()), margin)
 
         def stand_in(reaches: Floats) -> Floats:
-            if not soft:
-                return np.asarray(1 - margin / np.maximum(reaches.max(axis=1), margin))
             total = np.exp((reaches - top) / (_SOFTNESS * top)).sum(axis=1) / np.exp(
                 (before - top) / (_SOFTNESS * top)
             ).sum().clip(1e-300)

@@ -23,7 +23,7 @@ class Headline(View):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
         self._store = store
-        self.panel = Html(on_action=self.guard(self._mend), css_classes=["card", "wide"])
+        self.panel = Html(on_action=self.guard(self._mend), css_classes=["card", "wider", "steady"])
         self.watch(store, "value misprint", self._show)
 
     def _show(self) -> None:

@@ -1,7 +1,10 @@
 """Explore's three figures, each wired to a store. The lessons show the same ones."""
 
+import time
+from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 from bokeh import events
 from bokeh.models import CustomJS, InlineStyleSheet
 
@@ -15,6 +18,8 @@ from louq_app.state.maps import landscape, landscape_key, one_more
 from louq_app.visit import Visit
 from louq_app.widgets.components import Scene
 from louq_app.widgets.layout import Frame
+
+_MAP_PAUSE = 0.3
 
 
 class Cones(View):
@@ -34,15 +39,16 @@ class Cones(View):
         request.on_change("tags", self._receive)
         # A finger on the cones moves a point, not the page.
         figure.plot.stylesheets.append(InlineStyleSheet(css="canvas, :host { touch-action: none; }"))
-        self.panel = Frame("Drag a point, or click to add one", figure.plot, height="tall").panel
+        self.panel = Frame("Drag a point, or add one", self.named(figure.plot), height="tall").panel
         self.watch(store, "value", lambda: figure.show(store.value))
 
     def _receive(self, attr: str, old: Any, new: Any) -> None:
         number, gesture = new
-        try:
-            self.guard(self._apply)(**gesture)
-        finally:
-            self._reply.tags = [number]
+        with pn.io.hold():
+            try:
+                self.guard(self._apply)(**gesture)
+            finally:
+                self._reply.tags = [number]
 
     def _apply(self, kind: str, index: int | None, x: float, y: float, final: bool) -> None:
         store, sketch = self._store, self._store.value
@@ -58,15 +64,39 @@ class Cones(View):
             store.select(index)
 
 
-class Landscape(View):
+class _Map(View):
+    """While something is dragged, a map is redrawn only a few times a second, so that the cones can keep up."""
+
+    def follow(self, store: ExploreStore, names: str, show: Callable[[], None]) -> None:
+        drawn, waiting = 0.0, False
+
+        def catch_up() -> None:
+            nonlocal waiting
+            waiting = False
+            if store.moving and self._on_close:
+                update()
+
+        def update() -> None:
+            nonlocal drawn, waiting
+            if not store.moving or time.monotonic() - drawn >= _MAP_PAUSE:
+                drawn = time.monotonic()
+                show()
+            elif not waiting:
+                waiting = True
+                self.visit.dispatch(catch_up, _MAP_PAUSE)
+
+        self.watch(store, names, update)
+
+
+class Landscape(_Map):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
         self._store, self._figure = store, LandscapePlot(self.look)
         self._scene: Scene | None = None
         self._drawn: tuple[bytes, bool, bool] | None = None
-        self._frame = Frame("P̂ if the ringed point moved", self._figure.plot, height="tall")
+        self._frame = Frame("P̂ if the ringed point moved", self.named(self._figure.plot), height="tall")
         self.panel = self._frame.panel
-        self.watch(store, "value moving surface misprint", self._show)
+        self.follow(store, "value moving surface misprint", self._show)
 
     def _show(self) -> None:
         store, sketch = self._store, self._store.value
@@ -75,7 +105,7 @@ class Landscape(View):
             self._frame.show(self._scene or self._figure.plot)
         if self._scene:
             if not store.moving:  # a surface is too slow to follow a drag
-                self._scene.show(scenes.surface(self.look, sketch, landscape(sketch, coarse=False)))
+                self._scene.show(scenes.surface(self.look, sketch, landscape(sketch, coarse=False, small=True)))
             return
         self._figure.show_axes(sketch)
         key = landscape_key(sketch)
@@ -84,13 +114,13 @@ class Landscape(View):
             self._figure.show_map(sketch, landscape(sketch, coarse=store.moving), store.misprint)
 
 
-class OneMore(View):
+class OneMore(_Map):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
         self._store, self._figure = store, OneMorePlot(self.look)
         self._figure.plot.on_event(events.Tap, self._tapped)
-        self.panel = Frame("What one more point would do", self._figure.plot, height="tall").panel
-        self.watch(store, "value moving", self._show)
+        self.panel = Frame("If we had one more point", self.named(self._figure.plot), height="tall").panel
+        self.follow(store, "value moving", self._show)
 
     def _show(self) -> None:
         self._map = one_more(self._store.value, coarse=self._store.moving)

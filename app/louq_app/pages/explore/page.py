@@ -27,8 +27,7 @@ class Page(View):
 
         self._presets = self.select(
             "From the paper",
-            {"Choose an example…": None, **{name: name for name in PRESETS}},
-            None,
+            {"Choose an example…": "", **{name: name for name in PRESETS}}, "",
             self._load,
         )
         self._which = self.select("Point", {}, None, store.select, "small")
@@ -80,9 +79,9 @@ class Page(View):
         self._buttons.enable({"Delete": sketch.count, "Undo": store.can_undo, "Redo": store.can_redo})
         self._surface.value, self._misprint.value = store.surface, store.misprint
         rows = tuple(zip(sketch.problem.points[:, 0].tolist(), sketch.problem.values.tolist(), strict=True))
-        self._presets.value = next((name for name, points in PRESETS.items() if points == rows), None)
+        self._presets.value = next((name for name, points in PRESETS.items() if points == rows), "")
 
-    def _load(self, name: str | None) -> None:
+    def _load(self, name: str) -> None:
         if name:
             self._store.edit(Sketch.of(*PRESETS[name]))
 

@@ -23,7 +23,6 @@ from louq_core.files.study import Study
 from louq_core.scenario import Bound
 
 _ALONE = -1
-_STAND_IN = "Shaded by a quick stand-in for P̂, not a proved bound."
 
 
 class Planner(Analysis):
@@ -41,8 +40,7 @@ class Planner(Analysis):
         self._typed = self.entry("Candidate", action=self._type, hint="one value for each input")
         self._map_note, self._story = Html(), Html()
         self._map_frame = Frame(
-            "Where a shot gains most: click to examine",
-            self._gains.plot,
+            "Where a shot gains most", self.named(self._gains.plot),
             self._map_note,
             row(self._across, self._up, self._proved),
             height="half",
@@ -83,7 +81,8 @@ class Planner(Analysis):
             held = words.setting(
                 study, self._through, [k for k in range(len(self._labels)) if k not in gains.grid.axes]
             )
-            note = "Proved gains, if each shot turns out as predicted." if gains.proved else _STAND_IN
+            self._map_frame.retitle(f"Where a shot gains most ({'proved' if gains.proved else 'quick stand-in for P̂'})")
+            note = "Click anywhere to examine it. Gains are for predicted outcomes."
             self._map_note.html = part("text", [note + f" Held: {held}." * bool(held)], "muted")
             if self._candidate is None:
                 self._examine(self._through)

@@ -22,7 +22,7 @@ class Proposals(View):
     def __init__(self, visit: Visit, examine: Callable[[Floats], None]) -> None:
         super().__init__(visit)
         self._batch, self._examine = visit.batch, examine
-        self._count = self.entry("Shots", "5", style="small")
+        self._count = self.entry("Shots", "5", style="inline")
         self._buttons = self.buttons(
             {
                 "Propose": self.propose,
@@ -33,7 +33,7 @@ class Proposals(View):
         self._table, self._story = TableView("Proposed shots", visit.download, self.guard(self._act)), Html()
         self._frame = Frame("The bound, if as predicted", height="rest", style="third")
         left = stack(
-            row(self._count, self._buttons, self.activity(self._batch.slot)),
+            row(self._count, self._buttons, self.activity(self._batch.slot), style="middle"),
             self._table.panel,
             self._story,
             style="card tight wider",

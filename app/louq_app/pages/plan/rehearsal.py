@@ -74,8 +74,10 @@ class RehearsalGame(View):
         inputs, sides = len(game.truth.tilts), {"You": game.ours, "The planner": game.planner}
         kind = LinePlot if inputs == 1 else PlanePlot
         if not (self._figures and isinstance(self._figures[0], kind)):
+            for figure in self._figures:
+                figure.plot.name = None
             self._figures = [kind(self.look, "rehearsal"), kind(self.look)]
-            self._figures[0].plot.on_event(events.Tap, self._tapped)
+            self.named(self._figures[0].plot).on_event(events.Tap, self._tapped)
             for frame, figure in zip(self._frames, self._figures, strict=False):
                 frame.show(figure.plot)
         for (name, side), figure, frame in zip(sides.items(), self._figures, self._frames, strict=False):

@@ -54,7 +54,7 @@ class Results(View):
         self.watch(self._store, "value", self._trace)
 
     def _show(self) -> None:
-        study, clashing = self._store.value, clashing_rows(self.visit)
+        study, clashing = self._store.value, clashing_rows(self.visit, later_only=True)
 
         def decorate(n: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
             shot, status = study.plan.shots[n], cells[-1]

@@ -24,11 +24,11 @@ def use_box(study: Study, row: int) -> Control:
     return Control("check", f"use:{row}", row + 1 not in study.exclude, f"Use row {study.row_ids[row]}")
 
 
-def clashing_rows(visit: Visit) -> set[int]:
-    """The positions in the table of the rows that contradict each other."""
+def clashing_rows(visit: Visit, *, later_only: bool = False) -> set[int]:
+    """The positions in the table of the rows that contradict each other, or only the later of each pair."""
     solved = visit.study.current
     pairs = solved.error.pairs if solved and isinstance(solved.error, InconsistentData) else ()
-    return {int(visit.study.value.used_rows[observation]) for pair in pairs for observation in pair}
+    return {int(visit.study.value.used_rows[observation]) for pair in pairs for observation in pair[later_only:]}
 
 
 class RowFilter(View):

@@ -27,34 +27,34 @@ from louq_core.files.study import Filter, Study
 from louq_core.files.table import Reading, read_table
 
 _PREVIEW_ROWS = 5
-_DETECT = {"detect": None}
+_DETECT = {"detect": ""}
 
 
 class Importer(View):
     def __init__(self, visit: Visit, draft: Import) -> None:
         super().__init__(visit)
         self._draft, self._work, options = draft, self.slot(), draft.options
-        self._sheet = self.select("Sheet", _DETECT, None, partial(self._set_option, "sheet"), "field")
+        self._sheet = self.select("Sheet", _DETECT, "", partial(self._set_option, "sheet"), "field")
         form = row(
             self._sheet,
             self.select(
                 "Cells are split at",
                 _DETECT | {name: mark for mark, name in DELIMITERS.items()},
-                options.delimiter,
+                options.delimiter or "",
                 partial(self._set_option, "delimiter"),
                 "field",
             ),
             self.select(
                 "Decimal mark",
                 _DETECT | {"point (1,234.5)": ".", "comma (1.234,5)": ","},
-                options.decimal,
+                options.decimal or "",
                 partial(self._set_option, "decimal"),
                 "field",
             ),
             self.select(
                 "Encoding",
                 _DETECT | {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)},
-                options.encoding,
+                options.encoding or "",
                 partial(self._set_option, "encoding"),
                 "field",
             ),
@@ -66,13 +66,11 @@ class Importer(View):
         answers = draft.answers
         question = row(
             self.select(
-                "A run fails when the output is",
-                {"at or below the threshold": "below", "at or above the threshold": "above"},
+                "Failure is", {"at or below": "below", "at or above": "above"},
                 answers["fails"],
                 partial(self._answer, "fails"),
             ),
-            self.entry(
-                "Threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
+            self.entry("the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
             ),
             mean := self.entry("Mean in service", answers["mean"], partial(self._answer, "mean")),
             self.entry(
@@ -119,11 +117,11 @@ class Importer(View):
         self._read()
 
     def _set_option(self, name: str, value: Any) -> None:
-        self._draft.options = replace(self._draft.options, **{name: value})
+        self._draft.options = replace(self._draft.options, **{name: value or None})
         self._read()
 
     def _set_header(self, typed: str) -> None:
-        self._set_option("header_line", links.whole(typed, "The line") if typed.strip() else None)
+        self._set_option("header_line", links.whole(typed, "The line") if typed.strip() else 0)
 
     def _read(self) -> None:
         draft = self._draft
@@ -179,7 +177,7 @@ class Importer(View):
         with self.quietly():
             self._sheet.param.update(
                 options=_DETECT | {name: name for name in reading.sheets},
-                value=draft.options.sheet,
+                value=draft.options.sheet or "",
                 visible=bool(reading.sheets),
             )
         self._filter.show(table, draft.roles.filter)

@@ -78,7 +78,7 @@ class SearchTraces(Analysis):
         groups: list[dict[str, Any]] = [
             {
                 "Best so far": traces.best,
-                "Distance from the proved bound": traces.distance,
+                "Short of the proof by": traces.distance,
                 "Values at the corners": traces.values,
             },
             {f"Positions of {name}": plot for name, plot in zip(names, traces.positions, strict=True)},

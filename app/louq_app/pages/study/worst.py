@@ -34,8 +34,8 @@ class WorstCase(View):
             Scene("The shots and the worst case"),
         )
         self._frames = (
-            Frame("Along one input", self._line.plot, height="half"),
-            Frame("Over two inputs", self._plane.plot, height="half"),
+            Frame("Along one input", self._line.plot, height="most"),
+            Frame("Over two inputs", self._plane.plot, height="most"),
         )
         self._in_3d = False
         self._along = self.select("Slice along", {}, None, partial(self._choose, 0), "field")
@@ -43,12 +43,11 @@ class WorstCase(View):
         self._sliders: list[Slider] = []
         self._controls, self._back = row(style="card"), self.buttons({"Back to the worst case": self._follow})
         self._table = TableView("The worst case", visit.download)
-        self._content = stack(
+        self.panel = stack(
             row(*(frame.panel for frame in self._frames), style="top"),
             self._controls,
             stack(self._table.panel, style="card"),
         )
-        self.panel = self._content
         self.watch(self._store, "value solved", self._show)
 
     @property
@@ -58,7 +57,7 @@ class WorstCase(View):
 
     def _show(self) -> None:
         study, solved = self._store.value, self._store.current
-        set_class(self._content, "stale", not solved)
+        set_class(self.panel, "stale", not solved)
         if input_labels(study) != self._labels:
             self._rebuild(input_labels(study))
         if solved:
