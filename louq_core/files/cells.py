@@ -45,6 +45,12 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _readings(cell) != (None, None) or bool(_WITH_UNIT.fullmatch(cell))
 
 
+def row_likeness(cells: Sequence[Cell]) -> float:
+    """How much a line looks like a row of data, and not like prose with a number or two in it."""
+    numbers = sum(map(is_number, cells))
+    return numbers**2 / (len(cells) - cells.count("")) if numbers >= 2 else 0.0
+
+
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that `cells` give away: 0,5 gives one away, while 12 and 1,234 do not."""
     readings = (_readings(cell) for cell in set(cells) if isinstance(cell, str))

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell, as_text, converted, is_number
+from louq_core.files.cells import Cell, as_text, converted, is_number, row_likeness
 from louq_core.files.limits import MAX_OTHER_LINES
 from louq_core.files.names import folded, matches
 from louq_core.files.records import Record
@@ -26,22 +26,28 @@ _RULE = re.compile(r"[-=_:+|* ]{3,}")
 
 @dataclass(frozen=True)
 class Layout:
-    """`header` is None for a table of bare numbers. `named` says that it holds every wanted name."""
+    """`header` is None for a table of bare numbers. `named` says that it holds every wanted name.
+
+    `likeness` says how much the body looks like data.
+    """
 
     header: Record | None
     units: Record | None
     body: list[Record]
     notes: list[str]
     named: bool
-    numeric_rows: int
+    likeness: float
 
 
 def find_layout(records: list[Record], wanted: Sequence[str] = (), header_line: int | None = None) -> Layout:
     records = [record for record in records if not _RULE.fullmatch("".join(map(str, record.cells[:50])))]
     start = records[: 2 * MAX_OTHER_LINES]
     numbers = [{k for k, cell in enumerate(record.cells) if is_number(cell)} for record in start]
-    rows = [found for found in numbers if len(found) >= 2]
-    columns = {k for k, count in Counter(k for found in rows for k in found).items() if 2 * count > len(rows)}
+    likeness, votes = [row_likeness(record.cells) for record in start], defaultdict[int, float](float)
+    for found, weight in zip(numbers, likeness, strict=True):
+        for k in found:
+            votes[k] += weight
+    columns = {k for k, vote in votes.items() if 2 * vote > sum(likeness)}
     is_row = [len(found & columns) >= max(2, len(columns) / 2) for found in numbers]
 
     at = _named_header(start, wanted)
@@ -62,7 +68,7 @@ def find_layout(records: list[Record], wanted: Sequence[str] = (), header_line: 
     if end < len(body):
         shown = " ".join(as_text(cell) for cell in body[end].cells if cell != "")[:40]
         notes.append(f'{_lines(body[end:])} below the table ("{shown}"): taken as a footer, and not read.')
-    return Layout(header, units, body[:end], notes, named, sum(is_row[first:]))
+    return Layout(header, units, body[:end], notes, named, sum(likeness[first:]))
 
 
 def _lines(records: list[Record]) -> str:
@@ -132,7 +138,8 @@ def _end_of_body(body: list[Record], header: Record | None, columns: set[int]) -
             break
     while end:
         cells = [cell for cell in body[end - 1].cells if cell != ""]
-        if not (len(cells) < 2 or (isinstance(cells[0], str) and _SUMMARY.fullmatch(folded(cells[0])))):
+        is_remark = len(cells) < 2 and not (is_number(cells[0]) and len(body[end - 1].cells) == len(body[0].cells))
+        if not (is_remark or (isinstance(cells[0], str) and _SUMMARY.fullmatch(folded(cells[0])))):
             break
         end -= 1
     return end - _is_total(body[:end], columns)

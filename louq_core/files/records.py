@@ -3,12 +3,12 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell, is_number
+from louq_core.files.cells import Cell, is_number, row_likeness
 from louq_core.files.limits import MAX_OTHER_LINES, check_shape
 
 # In order of preference: a comma or a space may also be part of a number.
@@ -91,14 +91,13 @@ def _spaced(text: str) -> Iterator[Record]:
     ]
     check_shape(len(lines), 1, other_lines=MAX_OTHER_LINES)
     sample = [list(_TOKEN.finditer(line[:20_000])) for _, line in lines[: 2 * MAX_OTHER_LINES]]
-    rows = [
-        tokens
-        for tokens in sample
-        if 2 * sum(is_number(token[0]) for token in tokens) >= max(3, len(tokens) / 2)
-    ]
-    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    rows = [(tokens, weight) for tokens in sample if (weight := row_likeness([token[0] for token in tokens]))]
+    votes = defaultdict[int, float](float)
+    for tokens, weight in rows:
+        votes[len(tokens)] += weight
+    width = max(votes, key=votes.__getitem__, default=0)
     # The first regular lines may belong to a preamble.
-    regular = [tokens for tokens in rows if len(tokens) == width]
+    regular = [tokens for tokens, _ in rows if len(tokens) == width]
     regular = regular[len(regular) // 10 :]
     spans = [
         (min(row[k].start() for row in regular), max(row[k].end() for row in regular)) for k in range(width)

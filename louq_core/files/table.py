@@ -120,13 +120,13 @@ def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None)
             layouts[delimiter] = find_layout(split_records(sample, delimiter), wanted, header_line)
         except BadInput as refusal:
             refusals.append(refusal)
-    most = max((layout.numeric_rows for layout in layouts.values()), default=0)
+    most = max((layout.likeness for layout in layouts.values()), default=0)
     if refusals and not most:
         raise refusals[0]
 
     def merit(delimiter: str) -> tuple[bool, bool, bool]:
         layout = layouts[delimiter]
-        return layout.named, 2 * layout.numeric_rows >= most, layout.header is not None
+        return layout.named, 2 * layout.likeness >= most, layout.header is not None
 
     return max(layouts, key=merit, default=",")
 
@@ -143,7 +143,7 @@ def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str]) 
             layouts[name] = find_layout(book.records(name), wanted, options.header_line)
         except BadInput as refusal:
             refusals.append(refusal)
-    fitting = [name for name, layout in layouts.items() if (layout.named if wanted else layout.numeric_rows)]
+    fitting = [name for name, layout in layouts.items() if (layout.named if wanted else layout.likeness)]
     if not fitting and (len(refusals) > 1 or not layouts):
         raise refusals[-1]
     if wanted and len(fitting) > 1:

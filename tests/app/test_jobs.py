@@ -1,0 +1,101 @@
+"""The pool, with real worker processes."""
+
+import os
+import queue
+import time
+from pathlib import Path
+
+import pytest
+
+from louq_app.jobs import tasks
+from louq_app.jobs.pool import Pool
+from louq_app.jobs.slot import Pools, Slot
+from louq_app.state.study import StudyStore
+from louq_core.files.study_file import example
+from tests.problems import SPHIR, scattered
+
+
+class Loop:
+    """Stands in for the event loop."""
+
+    def __init__(self):
+        self._due = queue.SimpleQueue()
+
+    def dispatch(self, action, delay):
+        self._due.put(action)
+
+    def run_until(self, condition):
+        while not condition():
+            self._due.get(timeout=60)()
+
+
+@pytest.fixture(scope="module")
+def pools():
+    pool = Pool(1)
+    yield Pools(pool, pool)
+    pool.close()
+
+
+@pytest.fixture
+def loop():
+    return Loop()
+
+
+def test_a_cancelled_solve_still_gives_its_bracket(pools, loop):
+    slot, seen, ended = Slot(pools, loop.dispatch), [], []
+    slot.run("", tasks.solve, scattered(6, 30, 0), 600, items=seen.extend, done=ended.append)
+    loop.run_until(lambda: seen)
+    slot.cancel()
+    loop.run_until(lambda: ended)
+    assert ended[0][0].status == "cancelled"
+    assert ended[0][0].proved <= seen[0].proved
+
+
+def test_a_full_pool_queues_and_says_so(pools, loop):
+    first, second, ended = Slot(pools, loop.dispatch), Slot(pools, loop.dispatch), []
+    first.run("", tasks.solve, scattered(6, 30, 0), 600)
+    second.run("", tasks.call, abs, -3, done=ended.append)
+    loop.run_until(lambda: "queue" in second.status)
+    first.clear()
+    loop.run_until(lambda: ended)
+    assert ended == [3]
+
+
+def test_a_newer_request_replaces_one_that_will_not_stop(pools, loop):
+    slot, ended = Slot(pools, loop.dispatch), []
+    slot.run("", tasks.call, time.sleep, 600, done=ended.append, failed=ended.append)
+    time.sleep(0.3)
+    slot.run("", tasks.call, abs, -3, done=ended.append)
+    loop.run_until(lambda: ended)
+    assert ended == [3]
+
+
+def test_a_worker_that_dies_gives_a_message_and_is_replaced(pools, loop):
+    slot, ended = Slot(pools, loop.dispatch), []
+    slot.run("", tasks.call, os._exit, 1)
+    loop.run_until(lambda: not slot.running)
+    assert "died, and was replaced" in slot.status
+    slot.run("", tasks.solve, SPHIR, 60, done=ended.append)
+    loop.run_until(lambda: ended)
+    assert ended[0][0].proved == pytest.approx(0.9352646)
+
+
+def test_a_bug_in_a_task_reaches_the_visitor(pools, loop):
+    slot = Slot(pools, loop.dispatch)
+    slot.run("", tasks.call, Path, 3)
+    loop.run_until(lambda: not slot.running)
+    assert "louq hit a bug" in slot.status
+
+
+def test_the_store_follows_the_newest_study_and_a_drag_is_one_undo(pools, loop):
+    store = StudyStore(example("sphir"), Slot(pools, loop.dispatch))
+    store.wake()
+    for threshold in (7, 5, 2):
+        store.change(store.value.with_question(threshold=threshold), final=threshold == 2)
+    assert store.current is None
+    loop.run_until(lambda: store.current)
+    assert store.current.bound.proved == pytest.approx(0.7625016)
+    store.undo()
+    assert (store.value, store.can_undo) == (example("sphir"), False)
+    store.redo()
+    assert store.value.question.threshold == 2

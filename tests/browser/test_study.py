@@ -1,0 +1,145 @@
+import re
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from louq_core.files.draft import Roles, draft_study
+from louq_core.files.study import Question
+from louq_core.files.study_file import example, study_bytes
+from louq_core.files.table import Table
+from tests.core.test_table import FORMS
+from tests.problems import scattered
+
+
+def test_a_search_is_run_cancelled_and_overlaid(visit):
+    tab = visit("page=study&tab=search").shows("0.9353")
+    tab.settle()
+    tab.press("Run the search")
+    tab.press("Cancel")
+    tab.says("Cancelled. It found")
+    tab.page.get_by_label("Slow down to watch").uncheck()
+    tab.press("Run the search")
+    tab.says("alpha collapsed to 0 deg")
+    tab.page.get_by_label("Atoms").select_option(label="1×1×2")
+    tab.press("Run the search")
+    expect(tab.page.get_by_text("meets the proved bound")).to_have_count(2)
+    tab.type("Threshold", "0")
+    tab.shows("0.7147").settle()
+    tab.page.get_by_label("Atoms").select_option(label="2×2×2")
+    tab.press("Run the search")
+    tab.says("It stalled")
+
+
+def test_every_tab_explains_sphir(visit):
+    tab = visit("page=study").shows("0.9353")
+    tab.says("39.895")
+    tab.type("Slice at h", "0.1")
+    tab.press("Back to the worst case")
+    tab.page.get_by_label("Second figure").select_option(label="3-D scatter")
+    expect(tab.page.locator(".gl-container canvas").first).to_be_visible()
+    sights = {"Threshold curve": "0.724277", "What matters": "0.945998", "Other bounds": "40.5173", "Sensitivity": "12.09 mm² or more", "Assumptions": "A62 and A77"}
+    for name, text in sights.items():
+        tab.press(name)
+        tab.says(text)
+        tab.settle()
+
+
+def test_rows_are_switched_and_edited_and_a_reload_loses_nothing(visit):
+    tab = visit("page=study&tab=data").shows("0.9353")
+    tab.page.get_by_label("Use row A54").uncheck()
+    tab.shows("0.9460").type("area of row A48", "70")
+    tab.shows("—").says("contradicts another")
+    tab.page.wait_for_timeout(500)
+    tab.page.reload()
+    tab.says("Your unsaved study was restored")
+    tab.shows("—").type("area of row A48", "7.73")
+    tab.shows("0.9460").press("Undo")
+    tab.shows("—").press("Redo")
+    tab.shows("0.9460")
+    visit("page=study").shows("0.9353")
+
+
+def test_a_semicolon_file_becomes_a_saved_study(visit, tmp_path):
+    (table := tmp_path / "shots.csv").write_text(FORMS["semicolons and decimal commas"] + "A99;0,1;0;2500;lost\n")
+    tab = visit("page=study").shows("0.9353")
+    tab.upload("Open a file…", table)
+    tab.says("separated by semicolons, with decimal commas")
+    tab.says("Line 34 is left out")
+    tab.type("the threshold", "9")
+    tab.type("Mean in service", "12")
+    tab.press("Accept the suggestions")
+    expect(tab.page.locator('.hero[aria-busy="false"]')).to_contain_text("area of 9 or less")
+    number = tab.headline.inner_text()
+    assert 0 < float(number) < 1
+    other = visit("page=study").shows("0.9353")
+    other.upload("Open a file…", tab.download("Save", tmp_path))
+    other.shows(number).press("Data")
+    other.says("Line 34 is left out")
+
+
+def test_pasted_cells_with_one_input_open_in_explore(visit):
+    tab = visit("page=study").shows("0.9353")
+    tab.press("Paste cells…")
+    tab.page.get_by_label("Copy cells in a spreadsheet").fill("load (kN)\trig\tsag (mm)\n10\tA\t1\n20\tA\t3\n15\tB\t90\n")
+    tab.page.get_by_label("Only rows where").select_option(label="rig")
+    tab.page.get_by_label("is", exact=True).select_option(label="A")
+    tab.says("2 of 3 rows will be used")
+    tab.type("Mean in service", "2")
+    tab.press("Accept the suggestions")
+    # The slope is 1.5 × 0.2. The peak is 3.5, so P̂ = 1 − (2 − 1) / (3.5 − 1).
+    tab.shows("0.6000").press("Open in Explore")
+    expect(tab.page).to_have_url(re.compile("range=10:20"))
+    tab.shows("0.6000").says("sag of 1 mm or less")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("big.csv", lambda _: bytes(17 << 20), "limit of 10 MB"),
+        ("reads.toml", lambda path: study_bytes(example("bond")).split(b"[data]")[0] + f"[data]\nfile = '{path}'".encode(), "may not read files"),
+        ("noise.csv", lambda _: b"\x00\x01\x02" * 99, "Your study is as it was"),
+    ],
+)
+def test_a_refused_file_leaves_the_study_as_it_was(visit, tmp_path, name, content, message):
+    (tmp_path / "private.csv").write_text("temperature,time,strength\n150,20,11\n")
+    (tmp_path / name).write_bytes(content(tmp_path / "private.csv"))
+    tab = visit("page=study&theta=2").shows("0.7626")
+    tab.upload("Open a file…", tmp_path / name)
+    tab.says(message)
+    if name == "noise.csv":
+        tab.press("Back to the study")
+    tab.shows("0.7626")
+
+
+def test_an_open_bracket_narrows_on_the_page_and_can_be_cancelled(visit, tmp_path):
+    problem = scattered(6, 20, 0)
+    table = Table.of([*"abcdef", "y"], [[*point, value] for point, value in zip(problem.points.tolist(), problem.values.tolist(), strict=True)])
+    study = draft_study(table, Roles(tuple("abcdef"), "y"), Question(problem.threshold, mean_at_least=problem.mean), "")
+    (tmp_path / "six.toml").write_bytes(study_bytes(replace(study, inputs=tuple(replace(part, lipschitz=1.0) for part in study.inputs))))
+    tab = visit("page=study").shows("0.9353")
+    tab.upload("Open a file…", tmp_path / "six.toml")
+    tab.says("Narrowing the bracket")
+    tab.press("Cancel")
+    tab.says("The run was cancelled")
+
+
+def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
+    trap = "<img src=x onerror=console.error(1)></script>$$x$$"
+    text = study_bytes(example("bond")).decode()
+    for word in ("temperature", "strength", "MPa", "C1", "coupon", "Bond"):
+        text = text.replace(word, f"{trap}{word[:2]}")
+    (tmp_path / "trap.toml").write_text(text, "utf-8")
+    tab = visit("page=study").shows("0.9353")
+    tab.upload("Open a file…", tmp_path / "trap.toml")
+    tab.says(f"runs give {trap}")
+    tab.page.get_by_label("Second figure").select_option(label="3-D scatter")
+    for name in ("Data", "Search traces", "What matters", "Sensitivity", "Assumptions", "Next shots"):
+        tab.settle()
+        assert tab.page.locator("img").count() == 0
+        tab.press(name)
+    tab.settle()
+    report = visit(url=tab.download("Report", tmp_path).as_uri())
+    report.says(f"runs give {trap}")
+    expect(report.page.locator("figure svg").first).to_be_visible()
+    assert report.page.locator("img").count() == 0

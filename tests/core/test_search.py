@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from louq_core import BadInput, bound
+from louq_core.bounds.search import parse_support, search
+from tests.problems import SPHIR, line
+
+EXACT = 1 - 2 / 30.895
+
+
+def test_most_seeds_reach_the_bound_and_collapse():
+    runs = [search(SPHIR, seed=seed) for seed in range(10)]
+    arrived = [run for run in runs if EXACT - run.attained < 1e-5]
+    assert len(arrived) >= 7
+    assert all(run.attained <= EXACT + 1e-9 for run in runs)
+    assert all({event.axis for event in run.trace[-1].collapses} == {0, 1} for run in arrived)
+
+
+@pytest.mark.parametrize("options", [{"support": (1, 1, 2)}, {"support": (2, 1, 2)}, {"follow_collapse": True}])
+def test_smaller_shapes_reach_it_too(options):
+    run = search(SPHIR, **options)
+    assert run.attained == pytest.approx(EXACT, abs=1e-5)
+    assert run.trace[-1].positions[1, 0] == run.trace[-1].positions[1, 1]
+
+
+def test_it_stalls_below_the_proof_at_threshold_zero():
+    problem = SPHIR.replace(threshold=0)
+    assert search(problem).attained < bound(problem).attained - 0.01
+
+
+def test_a_seed_repeats_and_the_best_never_falls():
+    first, second = ([step.attained for step in search(line((3 / 8, 1 / 4)), seed=3).trace] for _ in range(2))
+    assert first == second
+    assert (np.diff(first) >= 0).all()
+    assert 0 < first[-1] <= 3 / 7 + 1e-9
+
+
+def test_it_can_be_cancelled():
+    run = search(SPHIR, callback=lambda step: step.number == 4)
+    assert (run.status, len(run.trace)) == ("cancelled", 5)
+
+
+def test_it_finds_nothing_where_nothing_fails():
+    assert search(line((3 / 8, 7 / 8))).attained == 0
+
+
+@pytest.mark.parametrize("text", ["2x2", "1x3x2", "two"])
+def test_a_bad_support_is_refused(text):
+    with pytest.raises(BadInput, match="1 or 2 atoms"):
+        search(SPHIR, support=parse_support(text))
