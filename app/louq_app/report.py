@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.embed import components
-from bokeh.resources import Resources
+from bokeh.util.paths import bokehjs_path
 
 from louq_app import tables, words
 from louq_app.markup import TEMPLATES
@@ -156,7 +156,8 @@ class _Report:
         for plot in self._figures.values():
             plot.update(sizing_mode="fixed", output_backend="svg", **_FIGURE_SIZE)
         script, figures = components(self._figures)
-        library = Resources("inline", components=["bokeh"]).render_js()
+        # The core of BokehJS alone: its usual loader adds every extension, and some of those fetch files.
+        library = (bokehjs_path() / "js" / "bokeh.min.js").read_text("utf-8")
         return TEMPLATES.get_template("report.html").render(
             **self._content, figures=figures, script=script, library=library, colours=css_variables()
         )

@@ -15,6 +15,7 @@ from bokeh.document import Document
 from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
 from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
 
 from louq_app.jobs.pool import Pool
 from louq_app.jobs.slot import Pools
@@ -68,35 +69,61 @@ def _default_site() -> Site:
     return open_site()
 
 
-def create_app(site: Site | None = None) -> pn.Template:
-    """The page for the tab that is connecting."""
-    site, document, loop = site or _default_site(), pn.state.curdoc, asyncio.get_running_loop()
-    if document is None:
-        raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
-    open_documents: list[Document] = [document]
+class _Dispatcher:
+    """Runs actions on one document's turn of the event loop, from when its page is ready until it closes.
 
-    def dispatch(action: Callable[[], None], delay: float) -> None:
+    Panel applies earlier changes late and out of order, which would leave old results on show.
+    """
+
+    def __init__(self, document: Document) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._document: Document | None = document
+        self._early: list[Callable[[], None]] | None = []
+
+    def __call__(self, action: Callable[[], None], delay: float) -> None:
+        with suppress(RuntimeError):  # the server has stopped
+            self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._schedule, action)
+
+    def begin(self) -> None:
+        early, self._early = self._early or [], None
+        for action in early:
+            self._schedule(action)
+
+    def end(self) -> None:
+        self._document, self._early = None, None
+
+    def _schedule(self, action: Callable[[], None]) -> None:
         def run() -> None:
-            for current in open_documents:
-                with set_curdoc(current), pn.io.hold(current):
+            if self._document:
+                with set_curdoc(self._document), pn.io.hold(self._document):
                     action()
 
-        def schedule() -> None:
-            for current in open_documents:
-                current.add_next_tick_callback(run)
+        if self._early is not None:
+            self._early.append(action)
+        elif self._document:
+            self._document.add_next_tick_callback(run)
 
-        with suppress(RuntimeError):  # the server has stopped
-            loop.call_soon_threadsafe(loop.call_later, delay, schedule)
 
-    arguments = {
-        key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()
-    }
-    shell = Shell(site, dispatch, urlencode(arguments))
+def _unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab that closes in the middle of a message is no error worth a traceback."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
+def create_app(site: Site | None = None) -> pn.Template:
+    """The page for the tab that is connecting."""
+    if (document := pn.state.curdoc) is None:
+        raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
+    asyncio.get_running_loop().set_exception_handler(_unless_tab_closed)
+    dispatch = _Dispatcher(document)
+    arguments = {key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()}
+    shell = Shell(site or _default_site(), dispatch, urlencode(arguments))
 
     def leave(_: Any) -> None:
-        open_documents.clear()
+        dispatch.end()
         shell.close()
 
+    pn.state.onload(dispatch.begin)
     document.on_session_destroyed(leave)
     template = pn.Template(asset("templates/page.html"))
     template.add_variable("page_css", css_variables() + asset("css/page.css"))

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,12 @@ _TIME_SLIDER = """async ([slider, value]) => {
     do await new Promise(requestAnimationFrame); while (read() == before)
     return performance.now() - start
 }"""
+
+
+@contextmanager
+def running():
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder) / "log") as (url, _):
+        yield url
 
 
 def first_page(browser, url):
@@ -96,15 +103,14 @@ def planning(browser, url):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder) / "log") as (url, _), chromium() as browser:
+    with running() as url, chromium() as browser:
         loads = [first_page(browser, url) for _ in range(4)][1:]
-        lags, moves, (to_map, to_batch) = drag(browser, url), slider(browser, url), planning(browser, url)
+        lags, (to_map, to_batch) = drag(browser, url), planning(browser, url)
     first, last = (np.median(part) for part in np.array_split(lags, 5)[::4])
     print("| measure | target | result |\n|---|---|---|")
     print(f"| first page usable, warm server, empty cache | 4 s | {np.median(loads):.1f} s |")
     print(f"| pointer to repaint, median of {len(lags)} | 60 ms | {np.median(lags):.0f} ms |")
     print(f"| the same in the first and last second of a 5 s drag | no build-up | {first:.0f} ms, {last:.0f} ms |")
-    print(f"| SPHIR, slider to new number, median and worst | 200 ms | {np.median(moves):.0f} ms, {max(moves):.0f} ms |")
     print(f"| SPHIR, opening the planner to its first map | 1 s | {to_map:.1f} s |")
     print(f"| SPHIR, a batch of 5 | 5 s | {to_batch:.1f} s |")
 

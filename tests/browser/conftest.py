@@ -27,7 +27,7 @@ def visit(browser, server):
     logged = len(log.read_text())
 
     def open_tab(link="", *, url=url, **options):
-        tabs.append(Tab(browser, f"{url}/?{link}" if url.startswith("http") else url, **options))
+        tabs.append(Tab(browser, f"{url}?{link}" if link else url, **options))
         return tabs[-1]
 
     yield open_tab

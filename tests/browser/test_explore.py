@@ -104,3 +104,4 @@ def test_figures_download_as_png_and_as_vectors(visit, tmp_path):
     drawing = tab.download("Download Drag a point, or add one as SVG", tmp_path).read_text("utf-8")
     assert drawing.count("<path") > 20
     assert "Threshold" in drawing
+    assert max(map(float, re.findall(r'y="([\d.]+)"[^>]*>0\.2<', drawing))) > 200  # the axes are not squeezed flat

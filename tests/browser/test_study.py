@@ -141,5 +141,5 @@ def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
     tab.settle()
     report = visit(url=tab.download("Report", tmp_path).as_uri())
     report.says(f"runs give {trap}")
-    expect(report.page.locator("figure svg").first).to_be_visible()
+    report.page.wait_for_function("Bokeh.index.roots.filter(view => view.frame?.bbox.height > 200).length == 5")
     assert report.page.locator("img").count() == 0

@@ -1,10 +1,9 @@
 """The frame around the pages: navigation, the link, the keys, and work that is kept across a reload."""
 
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
-
-import panel as pn
 
 from louq_app import links
 from louq_app.jobs import tasks
@@ -31,7 +30,7 @@ def page_class(name: str) -> Any:
 
 class Shell(View):
     def __init__(self, site: Site, dispatch: Dispatch, query: str) -> None:
-        self._bridge = Bridge(self.guard(self._press), self._restore)
+        self._bridge = Bridge(self.guard(self._press), lambda *kept: dispatch(partial(self._restore, *kept), 0))
         super().__init__(visit := Visit(site, dispatch, self._bridge.send))
         self._on_close.append(visit.stop)
         self._link = link = links.Link(query)
@@ -114,8 +113,7 @@ class Shell(View):
         """The browser is ready, and hands back what it kept for this tab."""
         visit, link = self.visit, self._link
         if explore and (visit.page != "explore" or reloaded) and explore != self._bridge.explore:
-            with pn.io.hold():
-                visit.explore.open(links.Link(explore), undoable=False)
+            visit.explore.open(links.Link(explore), undoable=False)
         # A link that was followed on purpose comes first, and the kept work is one Undo away.
         link_first = visit.page in ("study", "plan") and names_a_study(link) and not reloaded
 

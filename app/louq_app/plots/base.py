@@ -66,6 +66,8 @@ def _style_legend(legend: Any, look: Look) -> None:
         click_policy="none",
     )
     legend.update(glyph_height=15, label_height=15, glyph_width=20, **_text(look, "label", 12))
+    # As vectors, a swatch is first laid out at an SVG's default size, which would squeeze the axes flat (bokeh 15014).
+    legend.stylesheets = ["svg { width: 20px; height: 15px; }"]
 
 
 def add_legend(plot: Any, look: Look, entries: dict[str, Any], columns: int = 3, side: str = "below") -> None:

@@ -63,8 +63,7 @@ def ladder(look: Look, rungs: Sequence[Rung], proved: float, acceptable: float |
             (rung.name, rung.probability, f" {probability_up(rung.probability)}{'*' * (not rung.tight)}")
             for rung in ranked
         ],
-        text_align="left",
-    )
+        text_align="left", yoffset=0.01)
     plot = _rendered(
         look,
         [bars, texts],
