@@ -55,7 +55,7 @@ class Canonical:
         low, high = self.problem.ranges.T
         share = np.zeros((*points.shape[:-1], len(low)))
         share[..., self.live] = np.clip(points / np.where(self.widths > 0, self.widths, 1.0), 0, 1)
-        return np.where(share == 1, high, np.minimum(low + share * (high - low), high))
+        return np.asarray(np.where(share == 1, high, np.minimum(low + share * (high - low), high)))
 
     def from_inputs(self, inputs: Floats) -> Floats:
         """The user's `inputs` (..., all inputs) as canonical points."""

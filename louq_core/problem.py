@@ -93,9 +93,7 @@ class Problem:
             "error": _shaped("error", errors, (count,)) if errors.ndim else np.broadcast_to(errors, count),
             "independent": independent,
             "ids": _labels("ids", ids, "", count),
-            "names": _labels(
-                "names", getattr(points, "columns", None) if names is None else names, "x", inputs
-            ),
+            "names": _labels("names", getattr(points, "columns", None) if names is None else names, "x", inputs),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
@@ -176,9 +174,7 @@ def _numbers(name: str, given: ArrayLike) -> Floats:
     unusable = ~(np.abs(array) <= _LARGEST)
     if unusable.any():
         where = f" (entry {np.argwhere(unusable)[0, 0] + 1})" if array.ndim else ""
-        raise BadInput(
-            f"{name} holds {array[unusable][0]}{where}. Give a finite number within ±{_LARGEST:g}."
-        )
+        raise BadInput(f"{name} holds {array[unusable][0]}{where}. Give a finite number within ±{_LARGEST:g}.")
     array.flags.writeable = False
     return array
 

@@ -69,9 +69,7 @@ def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heig
 def checked_bound(problem: Problem, witness: Scenario, proved: float, status: Status = "converged") -> Bound:
     """The bracket from `witness` up to `proved`. No witness leaves a solver without passing through here."""
     if faults := list(scenario_faults(problem, witness)):
-        raise RuntimeError(
-            f"louq built a witness that is not admissible, which is a bug: {'; '.join(faults)}"
-        )
+        raise RuntimeError(f"louq built a witness that is not admissible, which is a bug: {'; '.join(faults)}")
     attained = failure_probability(problem, witness)
     return Bound(attained, min(1.0, max(float(proved), attained)), status, witness)
 

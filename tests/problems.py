@@ -10,9 +10,7 @@ SPHIR = load_study("sphir").problem
 def line(*points, lipschitz=1.0, mean=0.5, threshold=0.0, **options):
     """A problem on [0, 1] from (z, G) pairs."""
     table = np.array(points, dtype=float).reshape(-1, 2)
-    return Problem(
-        *table.T, ranges=[0, 1], lipschitz=lipschitz, threshold=threshold, mean_at_least=mean, **options
-    )
+    return Problem(*table.T, ranges=[0, 1], lipschitz=lipschitz, threshold=threshold, mean_at_least=mean, **options)
 
 
 def no_data(slopes, mean):

@@ -10,12 +10,34 @@ import louq_core
 
 ROOT = Path(__file__).parents[1]
 # A module may import only from its own layer and those before it.
-LAYERS = ["louq_core", "louq_core.bounds", "louq_core.analysis", "louq_core.files", "louq_app", "louq_app.jobs", "louq_app.state", "louq_app.plots", "louq_app.widgets", "louq_app.pages"]
+LAYERS = [
+    "louq_core",
+    "louq_core.bounds",
+    "louq_core.analysis",
+    "louq_core.files",
+    "louq_app",
+    "louq_app.jobs",
+    "louq_app.state",
+    "louq_app.plots",
+    "louq_app.widgets",
+    "louq_app.pages",
+]
 # These tie the layers together.
-ENTRY_POINTS = ("louq_core.__init__", "louq_app.cli", "louq_app.__main__", "louq_app.server", "louq_app.visit", "louq_app.report", "louq_app.lessons")
+ENTRY_POINTS = (
+    "louq_core.__init__",
+    "louq_app.cli",
+    "louq_app.__main__",
+    "louq_app.server",
+    "louq_app.visit",
+    "louq_app.report",
+    "louq_app.lessons",
+)
 # Released names and arguments. They may be added to, and never taken away.
 RELEASED = {
-    "Problem": "points values ranges lipschitz threshold mean_at_least mean_at_most fails tolerance error independent ids names",
+    "Problem": (
+        "points values ranges lipschitz threshold mean_at_least mean_at_most fails tolerance error independent ids"
+        " names"
+    ),
     "Rig": "steps levels ranges limits candidates pending error",
     "Bound": "attained proved status witness",
     "bound": "problem gap time_limit callback",
@@ -40,7 +62,11 @@ def layer(module):
 
 
 def test_imports_run_one_way():
-    ours = [(module, target) for module, target in imports() if target.startswith("louq_") and not module.startswith(ENTRY_POINTS)]
+    ours = [
+        (module, target)
+        for module, target in imports()
+        if target.startswith("louq_") and not module.startswith(ENTRY_POINTS)
+    ]
     assert [(module, target) for module, target in ours if layer(target) > layer(module)] == []
 
 
@@ -55,4 +81,7 @@ def test_the_public_list():
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_released_arguments_stay(name):
-    assert list(inspect.signature(getattr(louq_core, name)).parameters)[: len(RELEASED[name].split())] == RELEASED[name].split()
+    assert (
+        list(inspect.signature(getattr(louq_core, name)).parameters)[: len(RELEASED[name].split())]
+        == RELEASED[name].split()
+    )

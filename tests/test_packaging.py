@@ -29,13 +29,26 @@ def test_an_install_runs_outside_the_checkout(source, tmp_path):
     if source == "git" and not ((ROOT / ".git").exists() and shutil.which("git")):
         pytest.skip("Installing from a git URL needs git and a clone.")
     pip = [sys.executable, "-m", "pip"]
-    run(*pip, "wheel", "--no-deps", "--no-build-isolation", "--no-index", "-w", tmp_path, ROOT if source == "wheel" else f"git+{ROOT.as_uri()}")
+    run(
+        *pip,
+        "wheel",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "-w",
+        tmp_path,
+        ROOT if source == "wheel" else f"git+{ROOT.as_uri()}",
+    )
     venv.create(home := tmp_path / "home")
-    scripts, packages = (Path(sysconfig.get_path(name, "venv", {"base": home, "platbase": home})) for name in ("scripts", "purelib"))
+    scripts, packages = (
+        Path(sysconfig.get_path(name, "venv", {"base": home, "platbase": home})) for name in ("scripts", "purelib")
+    )
     run(*pip, "--python", home, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
 
-    assert str(home) in run(scripts / "python", "-c", "from louq_core.resources import ASSETS; print(ASSETS)", cwd=tmp_path)
+    assert str(home) in run(
+        scripts / "python", "-c", "from louq_core.resources import ASSETS; print(ASSETS)", cwd=tmp_path
+    )
     assert "0.9353" in run(scripts / "louq", "bound", "sphir", cwd=tmp_path)
     with served([scripts / "louq", "serve", "--no-browser"], tmp_path / "log", cwd=tmp_path) as (url, _):
         assert "louq.styleComponents" in page(url)

@@ -94,9 +94,7 @@ def parse_lesson(text: str) -> Lesson:
             else ()
         )
         steps.append(
-            Step(
-                name.strip(), link, show, (body.strip(), fields.get("predict", ""), fields.get("answer", ""))
-            )
+            Step(name.strip(), link, show, (body.strip(), fields.get("predict", ""), fields.get("answer", "")))
         )
     return Lesson(title[1].strip(), tuple(steps))
 
@@ -117,14 +115,10 @@ def filled_in(step: Step) -> list[str]:
 
     def figure(match: re.Match[str]) -> str:
         if match[1] not in FIGURES:
-            raise BadInput(
-                f'The lesson asks for "{match[1]}", which is no figure.{did_you_mean(match[1], FIGURES, 0)}'
-            )
+            raise BadInput(f'The lesson asks for "{match[1]}", which is no figure.{did_you_mean(match[1], FIGURES, 0)}')
         link = links.Link(f"{step.link}&{match[2] or ''}")
         problem = (
-            sketch_from(link)
-            if link.values.get("page", "explore") == "explore"
-            else study_from(link, example("sphir"))
+            sketch_from(link) if link.values.get("page", "explore") == "explore" else study_from(link, example("sphir"))
         ).problem
         if link.faults:
             raise BadInput(link.faults[0])

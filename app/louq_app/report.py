@@ -38,9 +38,7 @@ def report_bytes(
 ) -> bytes | None:
     """The report, or None if `callback`, which hears of each part, cancels. A contradiction is raised."""
     problem = study.problem
-    result = bound(
-        problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving")
-    )
+    result = bound(problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving"))
     report = _Report(study, result, time_limit / 3)
     parts = {
         "Drawing the worst case": report.worst_case,
@@ -84,16 +82,10 @@ class _Report:
 
     def worst_case(self) -> None:
         problem, witness = self._problem, self._result.witness
-        labels, order = (
-            [*tables.input_labels(self._study), self._study.output.label],
-            telling_axes(problem, witness),
-        )
+        labels, order = ([*tables.input_labels(self._study), self._study.output.label], telling_axes(problem, witness))
         for count, figure in enumerate((LinePlot(_LOOK), PlanePlot(_LOOK))[: len(order)], 1):
             figure.show(
-                problem,
-                labels,
-                slice_through(problem, telling_point(problem, witness), order[:count]),
-                witness,
+                problem, labels, slice_through(problem, telling_point(problem, witness), order[:count]), witness
             )
             self._figures[("line", "plane")[count - 1]] = figure.plot
         self._content["witness"] = tables.witness_sheet(self._study, witness)
@@ -109,10 +101,7 @@ class _Report:
             self._acceptable,
         )
         curve.mark(problem.threshold, proved)
-        self._figures |= {
-            "ladder": charts.ladder(_LOOK, ladder, proved, self._acceptable),
-            "curve": curve.plot,
-        }
+        self._figures |= {"ladder": charts.ladder(_LOOK, ladder, proved, self._acceptable), "curve": curve.plot}
         self._content |= {"sizes": words.sizes(self._study, sizes), "rungs": words.rung_terms(ladder)}
 
     def reasons(self) -> None:
@@ -135,11 +124,7 @@ class _Report:
             np.reshape(study.rig.pending, (-1, len(study.inputs))).clip(*problem.ranges.T),
         )
         try:
-            found = (
-                replay(problem, rig, list(pending))
-                if len(pending)
-                else plan(problem, _SUGGESTED_SHOTS, rig=rig)
-            )
+            found = replay(problem, rig, list(pending)) if len(pending) else plan(problem, _SUGGESTED_SHOTS, rig=rig)
         except LouqError as error:
             self._content["plan_note"] = str(error)
             return

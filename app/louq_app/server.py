@@ -37,18 +37,15 @@ def _send_without_delay() -> None:
     """Bokeh writes each message in three parts, and Nagle's algorithm would hold two back for 40 ms."""
     opened = WSHandler.open
 
-    def open_at_once(handler: WSHandler) -> None:
-        handler.set_nodelay(True)
-        opened(handler)
+    def open_at_once(self: WSHandler) -> None:
+        self.set_nodelay(True)
+        opened(self)
 
-    WSHandler.open = open_at_once  # type: ignore[method-assign, assignment]
+    WSHandler.open = open_at_once  # type: ignore[method-assign]
 
 
 def open_site(
-    study: Study | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    lessons: Path | None = None,
+    study: Study | None = None, workers: int | None = None, scheduler: str | None = None, lessons: Path | None = None
 ) -> Site:
     """Start the workers. `study` replaces SPHIR as every visitor's first study."""
     pools = Pools(Pool(1, background=False), Pool(workers or max(2, usable_cores())), scheduler)
@@ -134,15 +131,11 @@ def create_app(site: Site | None = None) -> pn.Template:
     return template
 
 
-def serve(
-    site: Site, *, address: str, port: int, origins: Sequence[str], password: str | None, browser: bool
-) -> None:
+def serve(site: Site, *, address: str, port: int, origins: Sequence[str], password: str | None, browser: bool) -> None:
     """Serve until interrupted."""
     for name in PAGES:
         page_class(name)  # loaded now, so that no visitor's first click stalls the others
-    hosts = [
-        f"{host}:{port}" for host in {"localhost", "127.0.0.1", address} - {"0.0.0.0"} if ":" not in host
-    ]
+    hosts = [f"{host}:{port}" for host in {"localhost", "127.0.0.1", address} - {"0.0.0.0"} if ":" not in host]
     login = {
         "basic_auth": password,
         "cookie_secret": secrets.token_hex(32),

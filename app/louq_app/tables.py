@@ -76,9 +76,7 @@ def relevance_sheet(study: Study, found: Explanation) -> Sheet:
         ]
 
     rows = sorted(map(row, study.problem.ids), key=lambda cells: [cells[k] != "yes" for k in (1, 3, 4)])
-    return Sheet(
-        ["observation", "binding", "bound without it", "in sufficient set", "active", "redundant"], rows
-    )
+    return Sheet(["observation", "binding", "bound without it", "in sufficient set", "active", "redundant"], rows)
 
 
 def sweep_sheet(name: str, points: Sequence[SweepPoint]) -> Sheet:
@@ -127,10 +125,7 @@ def shot_sheet(study: Study) -> Sheet:
 def history_sheet(steps: Sequence[tuple[str | None, float | None]]) -> Sheet:
     return Sheet(
         ["after", "proved bound"],
-        [
-            (name or "start", "contradiction" if proved is None else probability_up(proved))
-            for name, proved in steps
-        ],
+        [(name or "start", "contradiction" if proved is None else probability_up(proved)) for name, proved in steps],
     )
 
 
@@ -145,15 +140,11 @@ def advice_sheet(study: Study, advice: Advice) -> Sheet:
         ]
         for k, part in enumerate(study.inputs)
     ]
-    return Sheet(
-        ["input", "range", "least sum", "least gap size", f"suggested slope (× {advice.factor:g})"], rows
-    )
+    return Sheet(["input", "range", "least sum", "least gap size", f"suggested slope (× {advice.factor:g})"], rows)
 
 
 def trace_sheet(study: Study, trace: Sequence[Generation]) -> Sheet:
-    atoms = [
-        f"{part.name} {what} {n}" for part in study.inputs for what in ("position", "weight") for n in (1, 2)
-    ]
+    atoms = [f"{part.name} {what} {n}" for part in study.inputs for what in ("position", "weight") for n in (1, 2)]
     corners = [f"value {n + 1}" for n in range(len(trace[0].values))]
     rows = [
         [

@@ -32,13 +32,13 @@ class Site:
 class Visit(param.Parameterized):
     """`places` holds what each page puts in its link beside its store's values, such as its tab."""
 
-    page: str = param.String("explore")
-    look: Look = param.Parameter(Look())
-    importing: Import | None = param.Parameter(None)
-    places: dict[str, dict[str, str]] = param.Dict({})
+    page = param.String("explore")
+    look: param.Parameter[Look] = param.Parameter(Look())
+    importing: param.Parameter[Import | None] = param.Parameter(None)
+    places: param.Dict[dict[str, dict[str, str]]] = param.Dict({})
 
     def __init__(self, site: Site, dispatch: Dispatch, send: Callable[..., None]) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.site, self.dispatch, self._send = site, dispatch, send
         self.explore = ExploreStore()
         self.study = StudyStore(site.study, self.new_slot())

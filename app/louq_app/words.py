@@ -28,7 +28,9 @@ MEAN_FROM_SERVICE = (
     "The mean must come from knowledge of the system in service, not from the table's average: "
     "test settings are chosen, and do not occur as they do in service."
 )
-PREDICTION_IS_NO_GUARANTEE = "Predictions are no guarantee: they are the middle of what is possible, and any shot may gain nothing."
+PREDICTION_IS_NO_GUARANTEE = (
+    "Predictions are no guarantee: they are the middle of what is possible, and any shot may gain nothing."
+)
 VERDICTS = {
     "safe": "Proved safe",
     "not_provable": "Cannot be proved safe on this information",
@@ -40,9 +42,7 @@ RELEVANCE = {
     "Active": "Their cones touch the worst case.",
     "Redundant": "The envelopes over the ranges are the same without any one of these.",
 }
-RELEVANCE_OPEN = (
-    "The brackets were too wide to tell for these, and the sufficient set may be larger than it need be."
-)
+RELEVANCE_OPEN = "The brackets were too wide to tell for these, and the sufficient set may be larger than it need be."
 _SEARCH_REACHED = 1e-5
 
 
@@ -51,9 +51,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def joined(names: Sequence[str], most: int = 12) -> str:
-    return (
-        ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "") or "none"
-    )
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "") or "none"
 
 
 def first_few(notes: Sequence[str], most: int = 4) -> list[str]:
@@ -78,7 +76,10 @@ def claim(problem: Problem, output: Quantity, result: Bound) -> str:
 
 def bracket(study: Study, result: Bound) -> str:
     """Both ends of the bracket, and, if it is still open, why."""
-    text = f"Proved: at most {probability_up(result.proved, 7)}. A checked scenario attains {probability_down(result.attained, 7)}."
+    text = (
+        f"Proved: at most {probability_up(result.proved, 7)}. A checked scenario attains"
+        f" {probability_down(result.attained, 7)}."
+    )
     if result.status == "converged":
         return text
     text += " The run was cancelled" if result.status == "cancelled" else " Time ran out"
@@ -104,7 +105,8 @@ def assumptions(study: Study) -> list[str]:
         + " and ".join(f"{side} {output.amount(mean, 10)}" for side, mean in limits if mean is not None)
     ]
     lines += [
-        f"{part.short_name} from {part.range[0]:.10g} to {part.amount(part.range[1], 10)}, steepest slope {part.lipschitz:.10g} {slope_unit(study, k)}".rstrip()
+        f"{part.short_name} from {part.range[0]:.10g} to {part.amount(part.range[1], 10)}, steepest slope"
+        f" {part.lipschitz:.10g} {slope_unit(study, k)}".rstrip()
         for k, part in enumerate(study.inputs)
     ]
     lines.append(f"Tolerance: {output.amount(output.tolerance, 10)}")
@@ -116,9 +118,7 @@ def assumptions(study: Study) -> list[str]:
         )
         lines.append(f"Measurement error: {error}")
     if len(study.inputs) > 1:
-        lines.append(
-            "The inputs vary independently" if question.independent else "The inputs may depend on each other"
-        )
+        lines.append("The inputs vary independently" if question.independent else "The inputs may depend on each other")
     return lines
 
 
@@ -205,7 +205,8 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
     lines = ["No repeated settings disagree, so the tolerance may be 0."]
     if found.replicates:
         lines = [
-            f"The tolerance must be at least {study.output.amount(found.least_tolerance)}: rows {pair(found.replicates)} share their settings."
+            f"The tolerance must be at least {study.output.amount(found.least_tolerance)}: rows"
+            f" {pair(found.replicates)} share their settings."
         ]
     if chosen.forcing:
         lines.append(f"The slopes are forced by rows {'; '.join(map(pair, chosen.forcing))}.")
@@ -214,8 +215,8 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
             lines[-1] += f" In more than one pair, and worth checking for an outlier: {joined(repeated)}."
     plain, padded = ([ids[row] for row in rows] for rows in found.surprises)
     lines.append(
-        f"Leave-one-out check: {len(plain)} of {counted(len(ids), 'row')} would contradict the least slopes of the others. "
-        f"With the safety factor of {found.factor:g}: {joined(padded)}."
+        f"Leave-one-out check: {len(plain)} of {counted(len(ids), 'row')} would contradict the least slopes of the"
+        f" others. With the safety factor of {found.factor:g}: {joined(padded)}."
     )
     if flat := [
         part.short_name
@@ -223,7 +224,8 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
         if not slope and part.range[0] < part.range[1]
     ]:
         lines.append(
-            f"The data force no slope along {joined(flat)}. A slope of 0 assumes no effect at all, and no factor raises it: set one if you doubt that."
+            f"The data force no slope along {joined(flat)}. A slope of 0 assumes no effect at all, and no factor raises"
+            " it: set one if you doubt that."
         )
     return lines
 
@@ -242,9 +244,7 @@ def relevance(found: Explanation) -> list[tuple[str, str]]:
         (kind, f"{joined(names, 40)}. {meaning}")
         for (kind, meaning), names in zip(RELEVANCE.items(), members, strict=True)
     ]
-    return terms + [("Undecided", f"{joined(found.undecided, 40)}. {RELEVANCE_OPEN}")] * (
-        found.status != "converged"
-    )
+    return terms + [("Undecided", f"{joined(found.undecided, 40)}. {RELEVANCE_OPEN}")] * (found.status != "converged")
 
 
 def what_if(study: Study, found: Outcomes) -> str:
@@ -254,7 +254,10 @@ def what_if(study: Study, found: Outcomes) -> str:
         if np.isnan(found.bound_if_predicted)
         else f"would give {probability_up(found.bound_if_predicted)}"
     )
-    return f"The predicted {study.output.amount(found.predicted, 4)} {predicted}. Other outcomes give {probability_up(best)} to {probability_up(found.before)}."
+    return (
+        f"The predicted {study.output.amount(found.predicted, 4)} {predicted}. Other outcomes give"
+        f" {probability_up(best)} to {probability_up(found.before)}."
+    )
 
 
 def collapse(study: Study, event: Collapse) -> str:
@@ -280,13 +283,13 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
         return f"The bound is within {limit} with no further shot."
     if found.needed is not None:
         return f"About {counted(found.needed, 'shot')} would reach {limit}, if they turn out as predicted."
-    text = f"Shots alone will not reach {limit}, by these predictions: after {counted(found.tried, 'shot')} the bound is still {probability_up(found.floor)}. "
+    text = (
+        f"Shots alone will not reach {limit}, by these predictions: after {counted(found.tried, 'shot')} the bound is"
+        f" still {probability_up(found.floor)}. "
+    )
     if found.remedy is None:
-        return (
-            text
-            + "No single assumption is enough either; the mean and the slopes must be tightened together."
-        )
+        return text + "No single assumption is enough either; the mean and the slopes must be tightened together."
     return (
-        text
-        + f"Work on this instead. {parameter_name(study.problem, found.remedy.parameter)}: {remedy(study, found.remedy)}."
+        text + f"Work on this instead. {parameter_name(study.problem, found.remedy.parameter)}:"
+        f" {remedy(study, found.remedy)}."
     )

@@ -48,12 +48,12 @@ export function render({model, view}) {
   const show = () => {
     Object.assign(document.documentElement.dataset, {theme: model.dark ? "dark" : "light", presenter: model.presenter})
     if (!restored) return
-    history.replaceState(null, "", `?${model.link}`)
+    history.replaceState(null, "", `?${model.query}`)
     sessionStorage.setItem("louq-link", location.search)
     sessionStorage.setItem("louq-explore", model.explore)
   }
   model.on("msg:custom", (message) => commands[message.command](message))
-  for (const property of ["link", "explore", "dark", "presenter"]) model.on(property, show)
+  for (const property of ["query", "explore", "dark", "presenter"]) model.on(property, show)
   show()
 
   const keys = louq.channel((message) => model.send_msg(message))

@@ -17,6 +17,8 @@ from louq_core.rounding import round_outward
 
 SAFETY_FACTOR = 1.5
 _PAIRS_PER_ROUND = 200
+# Past this many observations, fits that only illustrate or steer are tested on the suspect pairs alone.
+_ALWAYS_THOROUGH = 3000
 _GAP_ROUNDS, _GAP_SAMPLE, _GAP_SECONDS = 6, 512, 1.0
 
 
@@ -55,9 +57,7 @@ def replicate_tolerance(problem: Problem) -> tuple[float, Pair | None]:
 
 
 def _pair(problem: Problem, first: int, second: int) -> Pair:
-    return Pair(
-        min(first, second), max(first, second), float(abs(problem.values[first] - problem.values[second]))
-    )
+    return Pair(min(first, second), max(first, second), float(abs(problem.values[first] - problem.values[second])))
 
 
 class Fitter:
@@ -75,11 +75,12 @@ class Fitter:
         self._scale = float(np.ptp(problem.values)) if len(set(problem.values)) > 1 else 1.0
         self._noise = rounding_errors(problem.replace(lipschitz=0 * widths, tolerance=0)) / 2
         self._pairs: Ints = np.zeros((0, 2), dtype=np.intp)
+        self._suspects = self._pairs
         self.least_tolerance, self.replicates = replicate_tolerance(problem)
 
-    def least_sum(self, tolerance: float, without: int | None = None) -> Fit:
+    def least_sum(self, tolerance: float, without: int | None = None, *, thorough: bool = True) -> Fit:
         """The constants with the least Σ L_k × width_k, perhaps leaving one observation out."""
-        return self._fit(tolerance, np.ones((1, len(self._widths))), without)
+        return self._fit(tolerance, np.ones((1, len(self._widths))), without, thorough)
 
     def least_gap(self, tolerance: float) -> Fit:
         """Constants with a locally least gap size Γ, which is the paper's choice.
@@ -93,7 +94,7 @@ class Fitter:
             return fits[0]
         probes = (np.random.default_rng(0).random((_GAP_SAMPLE, len(box))) * 1.4 - 0.2).clip(0, 1) * box
         swings = np.ones(len(box))
-        for _ in range(_GAP_ROUNDS):
+        for rounds_left in reversed(range(_GAP_ROUNDS)):
             inside, clock = self._sites.clip(0, box), Clock[None](_GAP_SECONDS / _GAP_ROUNDS)
             for summit in summits(box * swings, inside * swings, np.abs(self._sites - inside) @ swings):  # noqa: B007
                 if clock.stopped():
@@ -101,10 +102,10 @@ class Fitter:
             probes = np.vstack([probes, summit.point / swings])
             blocks = distance_blocks(probes * swings, self._sites * swings)
             nearest = np.concatenate([distance.argmin(axis=1) for _, distance in blocks])
-            fits.append(self._fit(tolerance, np.abs(probes - self._sites[nearest])))
+            fits.append(self._fit(tolerance, np.abs(probes - self._sites[nearest]), None, thorough=not rounds_left))
             swings = fits[-1].lipschitz * self._widths
             swings = (swings / swings.sum()).clip(min=1e-6)
-        return min((fits[0], fits[-1], fits[-2]), key=self.gap_size)
+        return min((fits[0], fits[-1]), key=self.gap_size)
 
     def gap_size(self, fit: Fit) -> float:
         return gap_size(self._problem.replace(lipschitz=fit.lipschitz), Clock(_GAP_SECONDS))
@@ -114,7 +115,7 @@ class Fitter:
         room = max(self._scale / 2 - self.least_tolerance, self.least_tolerance / 4)
         for part in np.linspace(0, 1, points) ** 2:
             yield self.least_sum(
-                round_outward(self.least_tolerance + part * room, up=True, digits=2 if part else 4)
+                round_outward(self.least_tolerance + part * room, up=True, digits=2 if part else 4), thorough=False
             )
 
     def surprises(self, fit: Fit, factor: float) -> tuple[list[int], list[int]]:
@@ -125,7 +126,8 @@ class Fitter:
         problem, outside = self._problem, (list[int](), list[int]())
         for row in sorted({row for pair in fit.forcing for row in (pair.first, pair.second)}):
             distance = (
-                np.abs(problem.points - problem.points[row]) @ self.least_sum(fit.tolerance, row).lipschitz
+                np.abs(problem.points - problem.points[row])
+                @ self.least_sum(fit.tolerance, row, thorough=False).lipschitz
             )
             blur = fit.tolerance + problem.error + problem.error[row] + 4 * self._noise
             for rows, times in zip(outside, (1, factor), strict=True):
@@ -133,14 +135,13 @@ class Fitter:
                     rows.append(row)
         return outside
 
-    def _fit(self, tolerance: float, costs: Floats, without: int | None = None) -> Fit:
+    def _fit(self, tolerance: float, costs: Floats, without: int | None, thorough: bool) -> Fit:
         """Minimise the largest of `costs` (M, K) · swings, adding violated pairs until none is left."""
         if tolerance < self.least_tolerance and self.replicates:
-            first, second = (
-                self._problem.ids[row] for row in (self.replicates.first, self.replicates.second)
-            )
+            first, second = (self._problem.ids[row] for row in (self.replicates.first, self.replicates.second))
             raise BadInput(
-                f"Observations {first} and {second} share their inputs, so the tolerance must be {self.least_tolerance:g} or more."
+                f"Observations {first} and {second} share their inputs, so the tolerance must be"
+                f" {self.least_tolerance:g} or more."
             )
         problem = self._problem
         low = (problem.values - problem.error - self._noise) / self._scale
@@ -152,18 +153,25 @@ class Fitter:
             rises = low[pairs[:, 0]] - high[pairs[:, 1]]
             runs = np.abs(self._sites[pairs[:, 0]] - self._sites[pairs[:, 1]])
             swings, prices = _least_swings(runs, rises, costs)
-            constants = np.array(
-                [round_outward(constant, up=True) for constant in swings * self._scale / self._widths]
-            )
+            constants = np.array([round_outward(constant, up=True) for constant in swings * self._scale / self._widths])
             # Only what the rounded constants violate matters, and the held pairs are met by construction.
-            fresh = _violated(self._sites * (constants * self._widths / self._scale), low, high)
-            grown = np.unique(np.vstack([self._pairs, fresh]), axis=0)
+            sites = self._sites * (constants * self._widths / self._scale)
+            grown = self._with_violated(sites, low, high)
+            if len(grown) == len(self._pairs) and (thorough or len(low) <= _ALWAYS_THOROUGH):
+                self._suspects = np.unique(np.vstack([self._suspects, _tightest_pairs(sites, low, high)]), axis=0)
+                grown = self._with_violated(sites, low, high)
             if len(grown) == len(self._pairs):
-                forcing = pairs[
-                    np.argsort(-prices)[: np.count_nonzero(prices > 1e-9 * prices.max(initial=0))]
-                ]
+                forcing = pairs[np.argsort(-prices)[: np.count_nonzero(prices > 1e-9 * prices.max(initial=0))]]
                 return Fit(tolerance, constants, tuple(_pair(problem, int(i), int(j)) for i, j in forcing))
             self._pairs = grown
+
+    def _with_violated(self, sites: Floats, low: Floats, high: Floats) -> Ints:
+        """The held pairs, and the steepest of the suspects (i, j) that have low_i − high_j > d."""
+        first, second = self._suspects.T
+        rise, run = low[first] - high[second], np.abs(sites[first] - sites[second]).sum(axis=1)
+        broken = np.flatnonzero(rise > run)
+        steepest = broken[np.argsort(run[broken] / rise[broken], kind="stable")[:_PAIRS_PER_ROUND]]
+        return np.unique(np.vstack([self._pairs, self._suspects[steepest]]), axis=0)
 
 
 def _least_swings(runs: Floats, rises: Floats, costs: Floats) -> tuple[Floats, Floats]:
@@ -187,23 +195,18 @@ def _least_swings(runs: Floats, rises: Floats, costs: Floats) -> tuple[Floats, F
     return swings, -solution.ineqlin.marginals[: len(runs)] * rises
 
 
-def _violated(sites: Floats, low: Floats, high: Floats) -> Ints:
-    """Pairs (i, j) with low_i − high_j > d: each i's worst, and of those the steepest."""
+def _tightest_pairs(sites: Floats, low: Floats, high: Floats) -> Ints:
+    """For each observation i, the j that makes low_i − high_j − d greatest. This visits half of all pairs."""
     order = np.argsort(low)
-    ranked, partner, excess = sites[order], np.zeros(len(low), dtype=np.intp), np.zeros(len(low))
+    ranked, partner = sites[order], np.zeros(len(low), dtype=np.intp)
     step = 1024
     for start in range(0, len(low), step):
-        # Only an observation with a lower response can be the partner.
+        # Only an observation with a lower response can be the partner of a violated pair.
         end = start + step
         for rows, distance in distance_blocks(ranked[start:end], ranked[:end]):
             distance += high[order[:end]]
-            block = order[start:end][rows]
-            partner[block] = order[distance.argmin(axis=1)]
-            excess[block] = low[block] - distance.min(axis=1)
-    broken = np.flatnonzero(excess > 0)
-    steepness = excess[broken] / (low[broken] - high[partner[broken]])
-    worst = broken[np.argsort(-steepness, kind="stable")[:_PAIRS_PER_ROUND]]
-    return np.column_stack([worst, partner[worst]])
+            partner[order[start:end][rows]] = order[distance.argmin(axis=1)]
+    return np.column_stack([np.arange(len(low)), partner])
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,15 +232,9 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     if not len(problem.values):
         raise BadInput("There are no observations to fit slopes to.")
     if not 1 <= factor <= 1e6:
-        raise BadInput(
-            f"The safety factor is {factor:g}. It must be 1 or more, or the slopes contradict the data."
-        )
+        raise BadInput(f"The safety factor is {factor:g}. It must be 1 or more, or the slopes contradict the data.")
     fitter = Fitter(problem)
-    tolerance = (
-        fitter.least_tolerance if tolerance is None else problem.replace(tolerance=tolerance).tolerance
-    )
+    tolerance = fitter.least_tolerance if tolerance is None else problem.replace(tolerance=tolerance).tolerance
     fits = {"least-sum": fitter.least_sum(tolerance), "least-gap": fitter.least_gap(tolerance)}
     surprises = fitter.surprises(fits["least-sum"], factor)
-    return Advice(
-        fitter.least_tolerance, fitter.replicates, fits, tuple(fitter.trade_off()), factor, surprises
-    )
+    return Advice(fitter.least_tolerance, fitter.replicates, fits, tuple(fitter.trade_off()), factor, surprises)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from louq_core.errors import BadInput
@@ -16,9 +17,7 @@ _MOST_WORKERS = 8
 _CONNECT_SECONDS = 10
 
 
-def fan_out(
-    work: Callable[[T], R], items: Sequence[T], executor: Executor | None
-) -> Generator[R, None, None]:
+def fan_out(work: Callable[[T], R], items: Sequence[T], executor: Executor | None) -> Generator[R, None, None]:
     """`work` on each item, in order. Items lost with a worker run again; closing the iterator cancels the rest."""
     if executor is None:
         yield from map(work, items)
@@ -30,9 +29,7 @@ def fan_out(
                 if not isinstance(futures[n].exception(), BrokenExecutor):
                     break
                 if not attempts_left:
-                    raise BadInput(
-                        "Worker processes keep dying, perhaps for want of memory. Try fewer workers."
-                    )
+                    raise BadInput("Worker processes keep dying, perhaps for want of memory. Try fewer workers.")
                 for k in range(n, len(items)):
                     if futures[k].done() and isinstance(futures[k].exception(), BrokenExecutor):
                         futures[k] = executor.submit(work, items[k])
@@ -46,7 +43,7 @@ class LocalWorkers(Executor):
     """A pool of processes that starts afresh when one of them has died."""
 
     def __init__(self, workers: int) -> None:
-        self._start = lambda: ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+        self._start = partial(ProcessPoolExecutor, workers, multiprocessing.get_context("spawn"))
         self._pool = self._start()
 
     def submit(self, work: Callable[..., R], /, *args: Any, **kwargs: Any) -> Future[R]:

@@ -38,17 +38,14 @@ def with_one_more(problem: Problem, x: Floats, y: Floats, error: float = 0.0) ->
     probability = np.full(len(heights), np.nan)
     for part in np.array_split(possible, 1 + len(possible) * (len(form.sites) + 1) // _CELLS_AT_ONCE):
         old = [
-            np.broadcast_to(column, (len(part), len(column)))
-            for column in (form.sites[:, 0], form.upper, form.lower)
+            np.broadcast_to(column, (len(part), len(column))) for column in (form.sites[:, 0], form.upper, form.lower)
         ]
         new = [
             places[part, 0],
             heights[part] + blur + form.tolerance,
             heights[part] - blur - form.tolerance - tie[part],
         ]
-        probability[part] = _probability(
-            form, *(np.column_stack(pair) for pair in zip(old, new, strict=True))
-        )
+        probability[part] = _probability(form, *(np.column_stack(pair) for pair in zip(old, new, strict=True)))
     effect = np.full(len(heights), Effect.IMPOSSIBLE, dtype=np.intp)
     falls = probability[possible] < _probability(form, form.sites.T, form.upper[None], form.lower[None]) - _SAME
     effect[possible] = np.select(
@@ -62,7 +59,9 @@ def _probability(form: Canonical, sites: Floats, upper: Floats, lower: Floats) -
     reach = line_reach(width, sites, upper, lower, form.tolerance)[0]
     # A reach that carries the mean shows that the mean can be reached, which saves most of this test.
     reachable = reach >= form.margin
-    reachable[~reachable] = Tents.of(width, sites[~reachable], upper[~reachable]).summit()[1] >= form.margin - form.slack
+    reachable[~reachable] = (
+        Tents.of(width, sites[~reachable], upper[~reachable]).summit()[1] >= form.margin - form.slack
+    )
     if form.margin_at_most < np.inf:
         reachable &= Tents.of(width, sites, -lower).summit()[1] >= -form.margin_at_most - form.slack
     value = 1 - form.margin / np.maximum(reach, form.margin) if form.margin > form.slack else reach > -np.inf
@@ -86,9 +85,7 @@ def shapes(problem: Problem) -> Shapes:
     stretches = form.to_inputs(np.column_stack([start, end])[start <= end, :, None])[..., 0]
     if len(stretches):
         apart = np.flatnonzero(stretches[1:, 0] > stretches[:-1, 1])
-        stretches = np.column_stack(
-            [stretches[np.append(0, apart + 1), 0], stretches[np.append(apart, -1), 1]]
-        )
+        stretches = np.column_stack([stretches[np.append(0, apart + 1), 0], stretches[np.append(apart, -1), 1]])
         stretches = stretches if form.widths[0] else problem.ranges
     return Shapes(x, *envelopes(problem, x[:, None]), stretches)
 
@@ -101,9 +98,7 @@ def _breakpoints(problem: Problem, points: Floats, values: Floats, blur: Floats)
     if slope:
         beyond = blur + slope * np.abs(points[:, 0] - inside)
         for tips in (beyond + values, beyond - values):
-            bends.append(
-                low + Tents.of(slope * (high - low), slope * (inside - low), tips).apexes()[0] / slope
-            )
+            bends.append(low + Tents.of(slope * (high - low), slope * (inside - low), tips).apexes()[0] / slope)
     return np.unique(np.concatenate(bends).clip(low, high))
 
 
@@ -117,9 +112,7 @@ def worst_case_function(problem: Problem, witness: Scenario) -> tuple[Floats, Fl
     points, values = np.vstack([problem.points, witness.points]), np.append(problem.values, witness.values)
     blur = problem.tolerance / 2 + np.append(problem.error, 0 * witness.values)
     x = _breakpoints(problem, points, values, blur)
-    lower, upper = cone_envelopes(
-        scaled(problem, x[:, None]), scaled(problem, points), values - blur, values + blur
-    )
+    lower, upper = cone_envelopes(scaled(problem, x[:, None]), scaled(problem, points), values - blur, values + blur)
     middle, order = (lower + upper) / 2, np.argsort(witness.points[:, 0])
     atoms = witness.points[order, 0]
     correction = np.interp(x, atoms, witness.values[order] - np.interp(atoms, x, middle))
@@ -146,12 +139,9 @@ def thin_non_binding(problem: Problem, witness: Scenario) -> list[tuple[Floats, 
             Scenario(np.array([[failure], [peak]]), witness.weights, np.array([failing_value, peak_value]))
             for peak in peaks[:4]
         ]
-        for scenario in [witness] * (inward == 1) + rivals * bool(
-            abs(failing_value - problem.threshold) <= tie
-        ):
+        for scenario in [witness] * (inward == 1) + rivals * bool(abs(failing_value - problem.threshold) <= tie):
             x, y, freedom = worst_case_function(problem, scenario)
             segments += [
-                (x[n : n + 2], y[n : n + 2])
-                for n in np.flatnonzero((freedom[:-1] <= tie) & (freedom[1:] <= tie))
+                (x[n : n + 2], y[n : n + 2]) for n in np.flatnonzero((freedom[:-1] <= tie) & (freedom[1:] <= tie))
             ]
     return segments

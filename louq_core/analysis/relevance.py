@@ -70,9 +70,7 @@ def explain(
     for row in sorted(suspects, key=lambda row: row not in loop.rows):
         if clock.stopped(lambda: f"Leaving out {problem.ids[row]}"):  # noqa: B023
             undecided.append(row)
-        elif (
-            without := loop.solve([k for k in everything if k != row], gap)
-        ).attained > loop.whole.proved + 1e-9:
+        elif (without := loop.solve([k for k in everything if k != row], gap)).attained > loop.whole.proved + 1e-9:
             binding[row] = without
         elif not loop.is_same(without):
             undecided.append(row)
@@ -127,9 +125,7 @@ class _Loop:
             is_same = proved <= self.whole.attained + 2 * self._gap
             return is_same or (attained > self.whole.proved + self._gap and proved - attained <= gap)
 
-        return solve(
-            keep_observations(self._problem, rows), self._gap, self._clock.part(1 / 4, _SOLVE_SECONDS), enough
-        )
+        return solve(keep_observations(self._problem, rows), self._gap, self._clock.part(1 / 4, _SOLVE_SECONDS), enough)
 
     def grow(self) -> bool:
         """Add the contradicted observation that lowers the bound most, until the bound is proved the same."""

@@ -37,9 +37,7 @@ def value_of(problem: Problem, parameter: Parameter) -> float:
 
 def with_value(problem: Problem, parameter: Parameter, value: float) -> Problem:
     if isinstance(parameter, int):
-        return problem.replace(
-            lipschitz=np.where(np.arange(len(problem.names)) == parameter, value, problem.lipschitz)
-        )
+        return problem.replace(lipschitz=np.where(np.arange(len(problem.names)) == parameter, value, problem.lipschitz))
     if parameter == "mean":  # the other limit never lowers P̂, and must not stand in this one's way
         return problem.replace(**{"mean_at_least": None, "mean_at_most": None, problem.mean_key: value})
     return problem.replace(**{parameter: value})
@@ -75,11 +73,7 @@ def sweep_range(problem: Problem, parameter: Parameter) -> tuple[float, float]:
     if parameter == "threshold":
         ends = [mean - side * max(1.1 * spread, 1.5 * abs(mean - value)), mean + side * spread / 10, value]
     else:
-        ends = [
-            problem.threshold - side * spread / 10,
-            problem.threshold + side * min(swing, 2 * spread),
-            value,
-        ]
+        ends = [problem.threshold - side * spread / 10, problem.threshold + side * min(swing, 2 * spread), value]
     return float(f"{math.floor(min(ends) / step + 1e-9) * step:.12g}"), float(
         f"{math.ceil(max(ends) / step - 1e-9) * step:.12g}"
     )

@@ -26,7 +26,7 @@ class Grid:
 
 
 def grid_through(problem: Problem, through: Floats, axes: Sequence[int], count: int) -> Grid:
-    ticks = tuple(np.linspace(*problem.ranges[axis], count) for axis in axes)
+    ticks = tuple(np.linspace(low, high, count) for low, high in problem.ranges[list(axes)])
     points = np.tile(through, (*[count] * len(axes), 1))
     points[..., list(axes)] = np.stack(np.meshgrid(*ticks), axis=-1)
     return Grid(tuple(axes), ticks, points)
@@ -47,10 +47,7 @@ def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Sli
     grid, form = grid_through(problem, through, axes, 601 if len(axes) == 1 else 81), canonical(problem)
     can_fail = form.envelopes(form.from_inputs(grid.points))[0] <= form.slack
     return Slice(
-        grid,
-        *envelopes(problem, grid.points),
-        can_fail,
-        distances_from(problem, problem.points, through, axes),
+        grid, *envelopes(problem, grid.points), can_fail, distances_from(problem, problem.points, through, axes)
     )
 
 
@@ -67,6 +64,4 @@ def telling_point(problem: Problem, witness: Scenario | None) -> Floats:
 def telling_axes(problem: Problem, witness: Scenario | None) -> list[int]:
     """The inputs, first those along which the witness spreads most, then those that can move the response most."""
     spread = np.ptp(witness.points, axis=0) if witness else np.zeros(len(problem.names))
-    return np.lexsort(
-        (-np.ptp(problem.ranges, axis=1) * problem.lipschitz, -spread * problem.lipschitz)
-    ).tolist()
+    return list(map(int, np.lexsort(-np.array([np.ptp(problem.ranges, axis=1), spread]) * problem.lipschitz)))

@@ -29,9 +29,7 @@ class Hidden:
         return Hidden(tilts, rng.uniform(0.2, 0.6, 3), waves, rng.uniform(0, 2 * np.pi, 3))
 
     def __call__(self, points: Floats) -> Floats:
-        return np.asarray(
-            5 + points @ self.tilts + np.sin(points @ self.waves.T + self.phases) @ self.heights
-        )
+        return np.asarray(5 + points @ self.tilts + np.sin(points @ self.waves.T + self.phases) @ self.heights)
 
     def _in_service(self) -> Floats:
         return self(np.random.default_rng(0).random((_SAMPLE, len(self.tilts))))

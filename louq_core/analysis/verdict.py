@@ -54,9 +54,7 @@ def highest_height(problem: Problem) -> float:
 def markov_bound(problem: Problem) -> float:
     """(M − m) / (M − θ), which uses only the highest response that the data allow."""
     form = canonical(problem)
-    return (
-        1.0 if form.margin <= 0 else 1 - form.margin / max(highest_height(problem) / form.unit, form.margin)
-    )
+    return 1.0 if form.margin <= 0 else 1 - form.margin / max(highest_height(problem) / form.unit, form.margin)
 
 
 class Rung(NamedTuple):

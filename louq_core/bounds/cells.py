@@ -22,8 +22,7 @@ class Cells:
         places = np.zeros((len(widths), 1), dtype=np.intp)
         self._cones, self._lengths = np.arange(len(tips)), np.array([len(tips)])
         while (
-            len(self._lengths) < _MOST_CELLS
-            and _SHORT_ENOUGH * len(self._lengths) < len(self._cones) < _MOST_ENTRIES
+            len(self._lengths) < _MOST_CELLS and _SHORT_ENOUGH * len(self._lengths) < len(self._cones) < _MOST_ENTRIES
         ):
             axis = int(self._size.argmax())
             self._size[axis] /= 2
@@ -31,7 +30,7 @@ class Cells:
             places = np.tile(places, 2)
             places[axis] = 2 * places[axis] + np.repeat([0, 1], len(self._lengths))
             self._cones, self._lengths = np.tile(self._cones, 2), np.tile(self._lengths, 2)
-            self._prune(places * self._size[:, None])
+            self._prune(self._size[:, None] * places)
         self._starts = self._lengths.cumsum() - self._lengths
         self._cell_at = np.argsort(np.ravel_multi_index(tuple(places), 1 << self._halvings))
 
@@ -44,10 +43,7 @@ class Cells:
             at_start, at_end = (np.repeat(np.abs(x - axis[best]), lengths) for x in (low, low + size))
             lead += np.minimum(np.abs(start - site) - at_start, np.abs(end - site) - at_end)
         kept = (lead < 0) | (cones == np.repeat(best, lengths))
-        self._cones, self._lengths = (
-            cones[kept],
-            np.add.reduceat(kept, lengths.cumsum() - lengths, dtype=np.intp),
-        )
+        self._cones, self._lengths = (cones[kept], np.add.reduceat(kept, lengths.cumsum() - lengths, dtype=np.intp))
 
     def lowest(self, points: Floats) -> Ints:
         """The lowest cone at each of `points` (M, K)."""

@@ -35,12 +35,7 @@ class Clock(Generic[T]):
 
     def stopped(self, so_far: Callable[[], T] | None = None) -> bool:
         """Whether to stop, and `status` says why. `so_far` builds the result, should the callback be due."""
-        if (
-            self.status == "converged"
-            and self._callback
-            and so_far
-            and self.elapsed >= self._asked + _REPORT_EVERY
-        ):
+        if self.status == "converged" and self._callback and so_far and self.elapsed >= self._asked + _REPORT_EVERY:
             if self._callback(so_far()):
                 self.status = "cancelled"
             self._asked = self.elapsed

@@ -8,9 +8,7 @@ from louq_core.envelope import ROUNDING
 CASES = "abcde"
 
 
-def _sides(
-    z: Floats, value: Floats, lipschitz: float, threshold: float
-) -> tuple[Floats, Floats, Floats, Floats]:
+def _sides(z: Floats, value: Floats, lipschitz: float, threshold: float) -> tuple[Floats, Floats, Floats, Floats]:
     """The height h above the threshold, the rise to the near and far ends, and the size of a tie."""
     tie = ROUNDING * (np.abs(value) + 2 * abs(threshold) + 2 * lipschitz)
     return value - threshold, lipschitz * np.minimum(z, 1 - z), lipschitz * np.maximum(z, 1 - z), tie
@@ -45,18 +43,13 @@ def case_borders(*, lipschitz: float, threshold: float) -> list[tuple[Floats, Fl
     halves = [([0, 1 / 4], [1 / 3, 1 / 4]), ([0, 1 / 4], [1, 1 / 4])]
     lines = [([0, 1 / 2, 1], [0, 1 / 2, 0]), ([0, 1 / 2, 1], [1, 1 / 2, 1]), *halves]
     lines += [([1 - z for z in places], heights) for places, heights in halves]
-    return [
-        (np.array(places, dtype=float), threshold + lipschitz * np.array(heights))
-        for places, heights in lines
-    ]
+    return [(np.array(places, dtype=float), threshold + lipschitz * np.array(heights)) for places, heights in lines]
 
 
 def case_centres(*, lipschitz: float, threshold: float) -> list[tuple[str, float, float]]:
     """A place (z, G) well inside each case, to write its name."""
     places = ((0.5, 0.08), (0.08, 0.2), (0.08, 0.55), (0.29, 0.5), (0.5, 0.85))
-    return [
-        (case, z, threshold + lipschitz * height) for case, (z, height) in zip(CASES, places, strict=True)
-    ]
+    return [(case, z, threshold + lipschitz * height) for case, (z, height) in zip(CASES, places, strict=True)]
 
 
 def misprint_band(*, lipschitz: float, mean: float, threshold: float) -> list[tuple[Floats, Floats]]:
@@ -66,8 +59,5 @@ def misprint_band(*, lipschitz: float, mean: float, threshold: float) -> list[tu
     low, high = np.maximum(far / 3, 2 * margin - far), lipschitz * (1 / 2 - z)
     if margin <= 0 or not (inside := low <= high + ROUNDING).any():
         return []
-    places, values = (
-        np.append(z[inside], z[inside][::-1]),
-        threshold + np.append(low[inside], high[inside][::-1]),
-    )
+    places, values = (np.append(z[inside], z[inside][::-1]), threshold + np.append(low[inside], high[inside][::-1]))
     return [(places, values), (1 - places, values)]

@@ -107,10 +107,7 @@ class Edges:
     def of(low: Floats, high: Floats, order: Ints) -> "Edges":
         """For boxes (B, 2K) in which atom 1 lies above (`order` 1), below (−1), or either side (0)."""
         start, end = low[:, 1::2] - high[:, ::2], high[:, 1::2] - low[:, ::2]
-        start, end = (
-            np.where(order > 0, np.maximum(start, 0), start),
-            np.where(order < 0, np.minimum(end, 0), end),
-        )
+        start, end = (np.where(order > 0, np.maximum(start, 0), start), np.where(order < 0, np.minimum(end, 0), end))
         slope = _chord_slope(start, end, 0.0)
         return Edges(slope, np.abs(start) - slope * start, np.maximum(np.abs(start), np.abs(end)))
 

@@ -47,9 +47,7 @@ def distance_to_failure(failing: Mask, edges: Floats) -> Floats:
     return distance
 
 
-def best_heights(
-    form: Canonical, atoms: Floats, wanted: Mask, axes: Ints | None = None
-) -> tuple[Floats, Mask]:
+def best_heights(form: Canonical, atoms: Floats, wanted: Mask, axes: Ints | None = None) -> tuple[Floats, Mask]:
     """The greatest admissible heights (B, 2^K) on cubes with `atoms` (B, K, 2), and which corners fail.
 
     Those of the `wanted` corners (B, 2^K) that can fail take min(Y⁺, 0); the others take

@@ -59,13 +59,7 @@ def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Dia
     blur = problem.tolerance + float(problem.error.max(initial=0))
     exact = {status, first.status, second.status} == {"converged"}
     return Diameters(
-        swings,
-        math.hypot(*swings),
-        gap,
-        4 * (gap + blur),
-        classical,
-        optimal,
-        "converged" if exact else "time_limit",
+        swings, math.hypot(*swings), gap, 4 * (gap + blur), classical, optimal, "converged" if exact else "time_limit"
     )
 
 

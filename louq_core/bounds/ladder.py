@@ -221,15 +221,13 @@ class _Climb:
 
     def _cube_steps(self) -> Iterator[None]:
         bits = corner_bits(len(self._form.widths))
-        partial_reach = Reach.to_failure(self._land, [np.flatnonzero(members) for members in bits[:-1]])
+        partial_reach = Reach.to_failure(self._land, [np.flatnonzero(members).tolist() for members in bits[:-1]])
         for _ in range(_REACH_STEPS):
             if not partial_reach.step(gap=1e-5):
                 break
             yield
         whole = self._reach.proved[-1]
-        self._cubes = CubeSearch(
-            self._land, np.append(partial_reach.proved, whole).clip(0, whole), self._best
-        )
+        self._cubes = CubeSearch(self._land, np.append(partial_reach.proved, whole).clip(0, whole), self._best)
         while self._cubes.step(self._gap):
             yield
 
@@ -240,19 +238,13 @@ class _Climb:
         for free in itertools.cycle((3, min(inputs - 1, _CUBES_UP_TO))):
             ends = form.to_inputs(np.array([self._reach.troughs[-1], self._reach.peaks[-1]]))
             witness = self._best.scenario
-            anchors = (
-                witness.points[witness.weights.argmax()],
-                ends[0],
-                ends[0] + rng.random() * (ends[1] - ends[0]),
-            )
+            anchors = (witness.points[witness.weights.argmax()], ends[0], ends[0] + rng.random() * (ends[1] - ends[0]))
             ranges = np.repeat(anchors[rng.integers(3)].clip(*form.problem.ranges.T)[:, None], 2, axis=1)
             odds = form.widths + form.widths.mean() / 10
             loose = form.live[rng.choice(inputs, free, replace=False, p=odds / odds.sum())]
             ranges[loose] = form.problem.ranges[loose]
             yield
             with suppress(UnreachableMean):
-                for step in itertools.islice(
-                    _steps(canonical(form.problem.replace(ranges=ranges)), 1e-2), _FACE_STEPS
-                ):
+                for step in itertools.islice(_steps(canonical(form.problem.replace(ranges=ranges)), 1e-2), _FACE_STEPS):
                     self._best.offer(step[0] if step else None)
                     yield

@@ -67,11 +67,7 @@ def line_reach(
     peak, reach = Tents.of(
         width, np.concatenate([sites, middle], axis=-1), np.concatenate([upper, tip], axis=-1)
     ).summit()
-    return (
-        np.where(can_fail, reach, -np.inf),
-        peak,
-        np.where(peak >= middle[..., 0], first[..., 0], last[..., 0]),
-    )
+    return (np.where(can_fail, reach, -np.inf), peak, np.where(peak >= middle[..., 0], first[..., 0], last[..., 0]))
 
 
 def line_bound(form: Canonical) -> Bound:
@@ -83,8 +79,6 @@ def line_bound(form: Canonical) -> Bound:
     reach, peak, failure = line_reach(width, sites, form.upper, form.lower, form.tolerance)
     if form.margin > form.slack and reach > form.margin:
         witness = seesaw_scenario(form, peak[None], failure[None])
-        return checked_bound(
-            form.problem, witness, seesaw_probability(form.margin, float(reach) * (1 + ROUNDING))
-        )
+        return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) * (1 + ROUNDING)))
     # The answer is 0 or 1, and this witness fails exactly when it is 1.
     return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), 0.0)

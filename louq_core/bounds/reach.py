@@ -82,23 +82,19 @@ class Reach:
     @classmethod
     def to_summit(cls, widths: Floats, cones: Cones) -> Self:
         """The maximum of `cones` over the box. Their lowest tip must be 0."""
-        return cls(
-            widths, cones, Cones(widths, cones.sites[:0], cones.tips[:0]), [[]], tolerance=float(widths.sum())
-        )
+        return cls(widths, cones, Cones(widths, cones.sites[:0], cones.tips[:0]), [[]], tolerance=float(widths.sum()))
 
     @property
     def proved(self) -> Floats:
         """An upper bound for each set."""
-        return np.maximum(self.attained, [frontier.bound for frontier in self._frontiers])
+        return np.asarray(np.maximum(self.attained, [frontier.bound for frontier in self._frontiers]))
 
     def step(self, enough: Floats | float = -np.inf, gap: Floats | float = EXACT) -> bool:
         """Work on one batch of boxes; False if none was left.
 
         A set's boxes are dropped for good once their bound is within `gap` of `attained`, or is `enough`.
         """
-        closing = np.maximum(
-            self.attained + gap * np.maximum(1, np.abs(self.attained).clip(max=1e300)), enough
-        )
+        closing = np.maximum(self.attained + gap * np.maximum(1, np.abs(self.attained).clip(max=1e300)), enough)
         for frontier, level in zip(self._frontiers, closing, strict=True):
             frontier.close(level)
         busy = [frontier for frontier in self._frontiers if len(frontier)]
@@ -123,9 +119,7 @@ class Reach:
         span = self._tolerance + np.abs(peak - trough).sum(axis=1)
         least_level = np.maximum(-depth, self._levels[0])
         value = np.minimum(ceiling - np.minimum(least_level, self._levels[1]), span)
-        self._record(
-            nodes["set"], np.where(least_level <= self._levels[1] + self._slack, value, -np.inf), peak, trough
-        )
+        self._record(nodes["set"], np.where(least_level <= self._levels[1] + self._slack, value, -np.inf), peak, trough)
 
         # Cut where the relaxed solution breaks a true constraint most.
         count, inputs = peak.shape
@@ -174,20 +168,13 @@ class Reach:
         column = np.arange(rows.shape[2])
         rows = np.insert(rows, size, column >= listed, axis=1)
         low, high = (
-            np.insert(ends, size, level, axis=1)
-            for ends, level in zip((low, high), self._levels, strict=True)
+            np.insert(ends, size, level, axis=1) for ends, level in zip((low, high), self._levels, strict=True)
         )
         cost = np.append(np.zeros(size), -1.0)
         solution = maximise(rows, (column > listed).astype(np.intp), np.ones((count, 1)), low, high, cost)
-        return solution, box_maximum(
-            solution.majorants[:, 0] + solution.penalty + np.append(cost, 0), low, high
-        )
+        return solution, box_maximum(solution.majorants[:, 0] + solution.penalty + np.append(cost, 0), low, high)
 
     def _record(self, sets: Ints, values: Floats, peaks: Floats, troughs: Floats) -> None:
         for index in np.unique(sets[values > self.attained[sets]]):
             best = np.where(sets == index, values, -np.inf).argmax()
-            self.attained[index], self.peaks[index], self.troughs[index] = (
-                values[best],
-                peaks[best],
-                troughs[best],
-            )
+            self.attained[index], self.peaks[index], self.troughs[index] = (values[best], peaks[best], troughs[best])

@@ -81,9 +81,7 @@ def parse_support(text: str) -> tuple[int, ...]:
 
 def full_support(problem: Problem) -> tuple[int, ...]:
     """Two atoms for every input, or for as many of the widest as the search can hold."""
-    widest = np.argsort(-problem.lipschitz * np.ptp(problem.ranges, axis=1), kind="stable")[
-        :MOST_SPLIT_INPUTS
-    ]
+    widest = np.argsort(-problem.lipschitz * np.ptp(problem.ranges, axis=1), kind="stable")[:MOST_SPLIT_INPUTS]
     return tuple(2 if k in widest else 1 for k in range(len(problem.names)))
 
 
@@ -169,9 +167,7 @@ class _Run:
         atoms[:, ~self._split, 1] = atoms[:, ~self._split, 0]
         shares = (stretched[:, 2 * inputs :] * self._split)[:, self._axes]
         # The corners on the idle atom of a collapsed input copy their twins.
-        twins = np.arange(1 << len(self._axes)) & int(
-            self._split[self._axes] @ (1 << np.arange(len(self._axes)))
-        )
+        twins = np.arange(1 << len(self._axes)) & int(self._split[self._axes] @ (1 << np.arange(len(self._axes))))
         return atoms, shares, genes[:, 3 * inputs + twins] > 0.5
 
     def _score(self, genes: Floats) -> Floats:
@@ -190,9 +186,7 @@ class _Run:
         heights = best_heights(form, atoms, wanted, self._axes)[0][0]
         weights = corner_weights(shares[0])
         if score > failure_probability(form.problem, self.witness):
-            self.witness = (
-                meeting_mean(form, corner_points(atoms[0], self._axes), weights, heights) or self.witness
-            )
+            self.witness = meeting_mean(form, corner_points(atoms[0], self._axes), weights, heights) or self.witness
         all_shares = np.zeros(self._inputs)
         all_shares[self._axes] = shares[0]
         self._note_collapses(atoms[0], all_shares)
@@ -216,9 +210,7 @@ class _Run:
             weights=weights,
             values=form.to_response(heights[corners].clip(max=1 + form.margin + form.upper.max(initial=0))),
             collapses=tuple(
-                sorted(
-                    [*self._enforced.values(), *self._lasting().values()], key=lambda event: event.generation
-                )
+                sorted([*self._enforced.values(), *self._lasting().values()], key=lambda event: event.generation)
             ),
         )
 
@@ -230,9 +222,7 @@ class _Run:
             if by_weight or abs(atoms[k, 0] - atoms[k, 1]) <= _COLLAPSED * form.widths[k]:
                 since = self._signs[k].generation if k in self._signs else len(self.trace)
                 axis = int(form.live[k])
-                self._signs[k] = Collapse(
-                    since, axis, "weight" if by_weight else "position", float(heavier[axis])
-                )
+                self._signs[k] = Collapse(since, axis, "weight" if by_weight else "position", float(heavier[axis]))
             else:
                 self._signs.pop(k, None)
 
@@ -248,9 +238,7 @@ class _Run:
         inputs, bit = self._inputs, 1 << int(np.searchsorted(self._axes, k))
         second = population[:, 2 * inputs + k] > 0.5
         population[second, 2 * k] = population[second, 2 * k + 1]
-        population[second, 3 * inputs :] = population[second][
-            :, 3 * inputs + (np.arange(1 << len(self._axes)) | bit)
-        ]
+        population[second, 3 * inputs :] = population[second][:, 3 * inputs + (np.arange(1 << len(self._axes)) | bit)]
         self._split[k] = False
         self._enforced[k] = self._signs.pop(k)
         return population

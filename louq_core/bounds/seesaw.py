@@ -33,9 +33,7 @@ def steady_scenario(form: Canonical, peak: Floats, trough: Floats) -> Scenario:
     floor, ceiling = form.envelopes(np.array([trough, peak]))
     least = max(form.margin, float(floor[0]))
     height = min(least, form.margin_at_most, float(ceiling[1]), 0.0 if least <= form.slack else np.inf)
-    return scenario_from_heights(
-        form, _climb(form, trough, peak, height)[None], np.ones(1), np.array([height])
-    )
+    return scenario_from_heights(form, _climb(form, trough, peak, height)[None], np.ones(1), np.array([height]))
 
 
 def _climb(form: Canonical, start: Floats, peak: Floats, height: float) -> Floats:

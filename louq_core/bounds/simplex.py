@@ -143,9 +143,7 @@ def _starting_basis(
     )
 
 
-def _pivot(
-    table: Floats, group_of: Ints, basis: _Basis
-) -> tuple[Floats, Ints, Floats, list[tuple[Ints, Floats]]]:
+def _pivot(table: Floats, group_of: Ints, basis: _Basis) -> tuple[Floats, Ints, Floats, list[tuple[Ints, Floats]]]:
     """Bring in the most violated row until none is left. Gives x, tight rows, duals, and unbounded rays."""
     size = table.shape[1] - 1
     rows, vertex, edges, duals = basis.rows, basis.vertex, basis.edges, basis.duals

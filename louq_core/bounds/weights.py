@@ -59,9 +59,7 @@ class Vertices:
         if not self.undecided.any():
             return self.probability, self.surplus
         keeps = price[:, None] * self.heights > 1
-        parts = self.weights @ np.stack(
-            [self.undecided & ~keeps, self.undecided * keeps * self.heights], axis=2
-        )
+        parts = self.weights @ np.stack([self.undecided & ~keeps, self.undecided * keeps * self.heights], axis=2)
         return self.probability + parts[..., 0], self.surplus + parts[..., 1]
 
     def values(self, price: Floats) -> Floats:
@@ -85,9 +83,7 @@ class Vertices:
         falling, rising = highest_line(best_price), highest_line(top_price)
         bound = np.minimum(falling[0], rising[0] + _TOP_PRICE * rising[1])
         for _ in range(_PRICE_STEPS):
-            price = ((falling[0] - rising[0]) / np.maximum(rising[1] - falling[1], 1e-300)).clip(
-                0, _TOP_PRICE
-            )
+            price = ((falling[0] - rising[0]) / np.maximum(rising[1] - falling[1], 1e-300)).clip(0, _TOP_PRICE)
             line = highest_line(price)
             value = line[0] + price * line[1]
             best_price, bound = np.where(value <= bound, price, best_price), np.minimum(value, bound)
@@ -138,9 +134,7 @@ def meet_mean(shares: Floats, heights: Floats, failing: Mask, margin: float) -> 
     share = np.where(
         probability_1 > probability, np.where(mean_1 >= margin, 1, tight), np.where(mean >= margin, 0, tight)
     )
-    gained = np.where(
-        np.maximum(mean, mean_1) >= margin, probability + share * (probability_1 - probability), -1
-    )
+    gained = np.where(np.maximum(mean, mean_1) >= margin, probability + share * (probability_1 - probability), -1)
     each, best = np.arange(count), gained.argmax(axis=1)
     moved = shares.copy()
     moved[each, best] = share[each, best]

@@ -69,9 +69,7 @@ def split_unit(cells: Sequence[Cell]) -> tuple[Sequence[Cell], str]:
 
 def converted(cell: Cell, mark: str | None) -> Cell:
     """`cell` as a number if it is one. It stays text where that takes the unknown `mark`, or loses digits."""
-    if not isinstance(cell, str) or (
-        cell.isdigit() and (len(cell) > 18 or (len(cell) > 1 and cell[0] == "0"))
-    ):
+    if not isinstance(cell, str) or (cell.isdigit() and (len(cell) > 18 or (len(cell) > 1 and cell[0] == "0"))):
         return cell
     point, comma = _readings(cell)
     if point is not None and comma is not None and point != comma:

@@ -35,9 +35,7 @@ def decode(content: bytes, encoding: str | None = None, wanted: Sequence[str] = 
     notes = []
     if not (encoding := encoding or _marked(content)):
         encoding = _code_page(content, wanted)
-        notes.append(
-            f"The file is not UTF-8, and was read as {encoding}. If names look wrong, choose the encoding."
-        )
+        notes.append(f"The file is not UTF-8, and was read as {encoding}. If names look wrong, choose the encoding.")
     try:
         text = content.decode(encoding, errors="replace" if notes else "strict")
         text.encode()

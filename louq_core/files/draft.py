@@ -14,9 +14,7 @@ from louq_core.files.table import Table
 from louq_core.problem import MAX_INPUTS
 from louq_core.rounding import round_outward
 
-_ID = re.compile(
-    r"(?:\w+ )?(?:id|no|nr|number|index)|shot|run|test|trial|sample|specimen|rownames|column 1|#"
-)
+_ID = re.compile(r"(?:\w+ )?(?:id|no|nr|number|index)|shot|run|test|trial|sample|specimen|rownames|column 1|#")
 _ERROR = re.compile(r"(?:.* )?(?:err|error|uncertainty|sigma|±|\+/)(?: .*)?")
 
 
@@ -34,9 +32,7 @@ class Roles:
 def numeric_columns(table: Table) -> list[str]:
     """The columns in which most filled cells are numbers."""
     columns = zip(table.columns, zip(*table.rows[:500], strict=True), strict=False)
-    return [
-        name for name, cells in columns if 2 * sum(map(is_number, cells)) > sum(cell != "" for cell in cells)
-    ]
+    return [name for name, cells in columns if 2 * sum(map(is_number, cells)) > sum(cell != "" for cell in cells)]
 
 
 def guess_roles(table: Table) -> Roles:
@@ -71,10 +67,7 @@ def guess_roles(table: Table) -> Roles:
     output = "y" if "y" in measured and not {"x", "z"} & set(measured) else measured[-1]
     ids.sort(key=lambda name: (not _ID.fullmatch(folded(name)), name in numeric))
     return Roles(
-        tuple(name for name in measured if name != output),
-        output,
-        next(iter(ids), None),
-        next(iter(errors), None),
+        tuple(name for name in measured if name != output), output, next(iter(ids), None), next(iter(errors), None)
     )
 
 
@@ -91,18 +84,10 @@ def draft_study(table: Table, roles: Roles, question: Question, title: str) -> S
 
     inputs = tuple(Input(*named(name), range=(0.0, 0.0), lipschitz=0.0) for name in roles.inputs)
     study = Study(
-        table,
-        inputs,
-        Output(*named(roles.output), error=roles.error or 0.0),
-        question,
-        title,
-        roles.id,
-        roles.filter,
+        table, inputs, Output(*named(roles.output), error=roles.error or 0.0), question, title, roles.id, roles.filter
     )
     if not len(points := study.problem.points):
-        raise BadInput(
-            "No row is left that has a number in every chosen column. " + " ".join(study.notes()[:2])
-        )
+        raise BadInput("No row is left that has a number in every chosen column. " + " ".join(study.notes()[:2]))
     return replace(
         study,
         inputs=tuple(
@@ -116,8 +101,7 @@ def with_fit(study: Study, fit: Fit, factor: float) -> Study:
     """The study with the fit's tolerance, and its constants times a safety factor."""
     constants = [round_outward(factor * constant, up=True) for constant in fit.lipschitz]
     inputs = tuple(
-        replace(part, lipschitz=float(constant))
-        for part, constant in zip(study.inputs, constants, strict=True)
+        replace(part, lipschitz=float(constant)) for part, constant in zip(study.inputs, constants, strict=True)
     )
     return replace(study, inputs=inputs, output=replace(study.output, tolerance=fit.tolerance))
 
@@ -136,5 +120,5 @@ def first_question(
     worst = min if fails == "below" else max
     threshold = float(worst(values)) if threshold is None else threshold
     mean = worst(threshold, float(worst(values))) if mean is None else mean
-    limits = (mean, None) if fails == "below" else (None, mean)
-    return Question(threshold, fails, *limits, acceptable=acceptable)
+    least, most = (mean, None) if fails == "below" else (None, mean)
+    return Question(threshold, fails, least, most, acceptable=acceptable)

@@ -17,9 +17,7 @@ def csv_bytes(columns: Sequence[str], rows: Rows) -> bytes:
     """A CSV file. Text that a spreadsheet would run gets a leading apostrophe, which louq's reader removes."""
 
     def guarded(cell: Cell) -> Cell:
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        )
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
     text = io.StringIO()
     # Quoting all text keeps a semicolon from starting a new cell in spreadsheets that split there.

@@ -95,11 +95,7 @@ def _named_header(records: list[Record], wanted: Sequence[str]) -> int | None:
 def _holds_names(record: Record, columns: set[int]) -> bool:
     """Whether it has a name of its own over each column of numbers, but perhaps for an index."""
     names = [record.cells[k] if k < len(record.cells) else "" for k in sorted(columns)]
-    words = {
-        cell
-        for cell in names
-        if isinstance(cell, str) and not is_number(cell) and folded(cell) not in _MISSING
-    }
+    words = {cell for cell in names if isinstance(cell, str) and not is_number(cell) and folded(cell) not in _MISSING}
     blank = sum(cell == "" for cell in names)
     return len(words) >= max(2, (len(names) + 1) // 2) and blank <= max(1, len(names) // 4)
 
@@ -107,11 +103,7 @@ def _holds_names(record: Record, columns: set[int]) -> bool:
 def _holds_units(record: Record) -> bool:
     cells = [as_text(cell) for cell in record.cells if cell != ""]
     units = sum(bool(_UNIT.fullmatch(cell[:40])) and folded(cell) not in _MISSING for cell in cells)
-    return (
-        0 < len(cells) <= 2 * units + 1
-        and units > 0
-        and not any(is_number(cell) and cell != "1" for cell in cells)
-    )
+    return 0 < len(cells) <= 2 * units + 1 and units > 0 and not any(is_number(cell) and cell != "1" for cell in cells)
 
 
 def _likely_header(records: list[Record], columns: set[int], is_row: list[bool]) -> int | None:
@@ -120,9 +112,7 @@ def _likely_header(records: list[Record], columns: set[int], is_row: list[bool])
     for n, record in enumerate(records):
         if is_row[n] and heads:
             heads[next(reversed(heads))] += 1
-        elif (
-            not is_row[n] and _holds_names(record, columns) and not (n - 1 in heads and _holds_units(record))
-        ):
+        elif not is_row[n] and _holds_names(record, columns) and not (n - 1 in heads and _holds_units(record)):
             heads[n] = 0
     most = max(heads.values(), default=0)
     return next((n for n, count in heads.items() if count and count >= min(most / 4, 6)), None)

@@ -21,9 +21,7 @@ def check_size(size: int, limit: int = MAX_BYTES) -> None:
 
 def check_shape(rows: int, columns: int, *, other_lines: int = 0) -> None:
     if rows > MAX_ROWS + other_lines:
-        raise BadInput(
-            f"The table has more than the limit of {MAX_ROWS:,} rows. Save only the rows you need."
-        )
+        raise BadInput(f"The table has more than the limit of {MAX_ROWS:,} rows. Save only the rows you need.")
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise BadInput(
             f"The table is too wide, at {columns:,} columns: the limits are {MAX_COLUMNS:,} columns and "

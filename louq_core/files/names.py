@@ -49,9 +49,7 @@ def matches(name: str, columns: Sequence[str]) -> list[int]:
         lambda n: name_and_unit(plain[n])[0] == name.strip() or plain[n] == name.strip(),
         lambda n: folded(plain[n]) == folded(name),
         lambda n: folded(name_and_unit(plain[n])[0]) == folded(name),
-        lambda n: (
-            folded(name_and_unit(plain[n])[0]) == folded(bare) and name_and_unit(plain[n])[1] in ("", unit)
-        ),
+        lambda n: folded(name_and_unit(plain[n])[0]) == folded(bare) and name_and_unit(plain[n])[1] in ("", unit),
     ]
     return next((found for test in tests if (found := list(filter(test, range(len(columns)))))), [])
 
@@ -59,20 +57,14 @@ def matches(name: str, columns: Sequence[str]) -> list[int]:
 def find_column(name: str, columns: Sequence[str]) -> int:
     found = matches(name, columns)
     if len(found) > 1:
-        raise BadInput(
-            f'"{name}" could be any of the columns {listing(columns[n] for n in found)}. Name one in full.'
-        )
+        raise BadInput(f'"{name}" could be any of the columns {listing(columns[n] for n in found)}. Name one in full.')
     if not found:
-        raise BadInput(
-            f'The table has no column "{name}".{did_you_mean(name, columns)} It has {listing(columns)}.'
-        )
+        raise BadInput(f'The table has no column "{name}".{did_you_mean(name, columns)} It has {listing(columns)}.')
     return found[0]
 
 
 def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
-    nearest = difflib.get_close_matches(
-        word[:_LONGEST], [name[:_LONGEST] for name in known], n=1, cutoff=cutoff
-    )
+    nearest = difflib.get_close_matches(word[:_LONGEST], [name[:_LONGEST] for name in known], n=1, cutoff=cutoff)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
 
 

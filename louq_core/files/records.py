@@ -43,10 +43,7 @@ def split_records(text: str, delimiter: str) -> list[Record]:
     try:
         records = filled(_delimited(io.StringIO(text), delimiter, strict=True))
         if not any(
-            _swallowed_rows(cell, delimiter)
-            for record in records
-            for cell in record.cells
-            if "\n" in str(cell)
+            _swallowed_rows(cell, delimiter) for record in records for cell in record.cells if "\n" in str(cell)
         ):
             return records
     except csv.Error:
@@ -56,9 +53,7 @@ def split_records(text: str, delimiter: str) -> list[Record]:
         return filled(
             Record(number, record.cells)
             for number, line in enumerate(io.StringIO(text), 1)
-            for record in _delimited(
-                [line.replace('"', "") if line.count('"') % 2 else line], delimiter, strict=False
-            )
+            for record in _delimited([line.replace('"', "") if line.count('"') % 2 else line], delimiter, strict=False)
         )
     except csv.Error as cause:
         raise BadInput(f"The file is not a table: {cause}.") from cause
@@ -84,11 +79,7 @@ def _swallowed_rows(cell: Cell, delimiter: str) -> bool:
 
 
 def _spaced(text: str) -> Iterator[Record]:
-    lines = [
-        (number, line.expandtabs().rstrip())
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip()
-    ]
+    lines = [(number, line.expandtabs().rstrip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     check_shape(len(lines), 1, other_lines=MAX_OTHER_LINES)
     sample = [list(_TOKEN.finditer(line[:20_000])) for _, line in lines[: 2 * MAX_OTHER_LINES]]
     rows = [(tokens, weight) for tokens in sample if (weight := row_likeness([token[0] for token in tokens]))]
@@ -99,14 +90,10 @@ def _spaced(text: str) -> Iterator[Record]:
     # The first regular lines may belong to a preamble.
     regular = [tokens for tokens, _ in rows if len(tokens) == width]
     regular = regular[len(regular) // 10 :]
-    spans = [
-        (min(row[k].start() for row in regular), max(row[k].end() for row in regular)) for k in range(width)
-    ]
+    spans = [(min(row[k].start() for row in regular), max(row[k].end() for row in regular)) for k in range(width)]
     aligned = len(regular) > 2 and all(spans[k][1] < spans[k + 1][0] for k in range(width - 1))
     for number, line in lines:
-        yield Record(
-            number, [tidy(cell.strip('"')) for cell in _spaced_cells(line, width, spans if aligned else [])]
-        )
+        yield Record(number, [tidy(cell.strip('"')) for cell in _spaced_cells(line, width, spans if aligned else [])])
 
 
 def _spaced_cells(line: str, width: int, spans: list[tuple[int, int]]) -> list[str]:

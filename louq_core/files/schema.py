@@ -48,12 +48,8 @@ def _parse(hint: Any, value: Any, key: str, where: str) -> Any:
     if origin is tuple:
         any_length = parts[-1] is Ellipsis
         if isinstance(value, list) and (any_length or len(value) == len(parts)):
-            labels = [
-                f"{key} number {n + 1}" if isinstance(item, dict) else key for n, item in enumerate(value)
-            ]
-            return tuple(
-                _parse(parts[0], item, label, where) for item, label in zip(value, labels, strict=True)
-            )
+            labels = [f"{key} number {n + 1}" if isinstance(item, dict) else key for n, item in enumerate(value)]
+            return tuple(_parse(parts[0], item, label, where) for item, label in zip(value, labels, strict=True))
         expected = "a list in brackets" if any_length else "two numbers, such as [0, 1]"
     elif origin is Literal:
         if value in parts:

@@ -22,10 +22,7 @@ _HISTORY_SECONDS = 3.0
 
 def accepted(study: Study, shots: Iterable[tuple[Floats, float | None]]) -> Study:
     """Add pending shots, each a setting and its predicted outcome. They are named N1, N2, ..."""
-    taken = (
-        re.fullmatch(r"N(\d{1,9})", name)
-        for name in (*study.row_ids, *(shot.id for shot in study.plan.shots))
-    )
+    taken = (re.fullmatch(r"N(\d{1,9})", name) for name in (*study.row_ids, *(shot.id for shot in study.plan.shots)))
     first = 1 + max((int(match[1]) for match in taken if match), default=0)
     new = (Shot(f"N{first + n}", tuple(map(float, x)), predicted) for n, (x, predicted) in enumerate(shots))
     return study.with_plan(shots=(*study.plan.shots, *new))
@@ -54,9 +51,7 @@ def find_shot(study: Study, name: str) -> Shot:
 
 
 def _with_shot(study: Study, changed: Shot) -> Study:
-    return study.with_plan(
-        shots=tuple(changed if shot.id == changed.id else shot for shot in study.plan.shots)
-    )
+    return study.with_plan(shots=tuple(changed if shot.id == changed.id else shot for shot in study.plan.shots))
 
 
 def withdrawn(study: Study, name: str, withdraw: bool = True) -> Study:
@@ -79,17 +74,13 @@ def recorded(
     shot = find_shot(study, name)
     if not math.isfinite(value):
         raise BadInput(f"The result of {name} must be a number.")
-    fired, row = (
-        shot.x if x is None else tuple(x),
-        len(study.table.rows) if shot.row is None else shot.row - 1,
-    )
+    fired, row = (shot.x if x is None else tuple(x), len(study.table.rows) if shot.row is None else shot.row - 1)
     numbers = (*fired, value, float(study.problem.error.max(initial=0)) if error is None else error)
     cells: dict[int, Cell] = dict(zip(study.used_columns, numbers, strict=False))
     if study.id is not None:
         cells.setdefault(study.column(study.id), name)
     return _with_shot(
-        study.with_cells(row, cells).with_row_used(row, True),
-        replace(shot, x=fired, row=row + 1, abandoned=False),
+        study.with_cells(row, cells).with_row_used(row, True), replace(shot, x=fired, row=row + 1, abandoned=False)
     )
 
 
@@ -110,9 +101,7 @@ def run_sheet(study: Study) -> tuple[Sequence[str], list[list[Cell]]]:
     return columns, [row + [""] * (len(columns) - len(row)) for row in rows]
 
 
-def read_run_sheet(
-    study: Study, content: bytes, options: ReadOptions | None = None
-) -> tuple[Study, list[str]]:
+def read_run_sheet(study: Study, content: bytes, options: ReadOptions | None = None) -> tuple[Study, list[str]]:
     """Record the results on a filled-in run sheet. A row that is no planned shot is added as a new one."""
     columns, count = _sheet_columns(study), len(study.inputs)
     wanted = [columns[0], *columns[1 : count + 1], columns[count + 2]]
@@ -125,7 +114,8 @@ def read_run_sheet(
     for n, (name, row) in enumerate(zip(names, numbers, strict=True)):
         if np.isnan(row).any():
             notes.append(
-                f"{table.place(n)} ({name}) has no number for {wanted[1 + int(np.isnan(row).argmax())]}, and was not recorded."
+                f"{table.place(n)} ({name}) has no number for {wanted[1 + int(np.isnan(row).argmax())]}, and was not"
+                " recorded."
             )
             continue
         if name in names[:n] and name:
@@ -146,39 +136,29 @@ def read_run_sheet(
             )
         if (
             study.status_of(find_shot(study, name)) == "retracted"
-            and study.table.numbers(study.used_columns[count])[(find_shot(study, name).row or 0) - 1]
-            == row[-1]
+            and study.table.numbers(study.used_columns[count])[(find_shot(study, name).row or 0) - 1] == row[-1]
         ):
             notes.append(f"{table.place(n)}: this result of {name} was retracted, and stays so.")
             continue
         study = recorded(
-            study,
-            name,
-            float(row[-1]),
-            x=row[:-1].tolist(),
-            error=None if np.isnan(errors[n]) else float(errors[n]),
+            study, name, float(row[-1]), x=row[:-1].tolist(), error=None if np.isnan(errors[n]) else float(errors[n])
         )
         done += 1
     if not done:
         raise BadInput(
-            f'The run sheet has no results to record. Fill in the column "{wanted[-1]}". '
-            + " ".join(notes[:3])
+            f'The run sheet has no results to record. Fill in the column "{wanted[-1]}". ' + " ".join(notes[:3])
         )
     return study, [f"Recorded {done} result{'s' * (done != 1)}.", *notes]
 
 
-def read_candidates(
-    study: Study, content: bytes, options: ReadOptions | None = None
-) -> tuple[Study, list[str]]:
+def read_candidates(study: Study, content: bytes, options: ReadOptions | None = None) -> tuple[Study, list[str]]:
     """Limit plans to the rows of a table that has a column for each input."""
     reading = read_table(content, options, study.problem.names)
     points = _numbers(reading.table, study.problem.names)
     complete = np.isfinite(points).all(axis=1)
     if not complete.any():
         raise BadInput("The list of candidates has no row with a number for every input.")
-    notes = [
-        f"{reading.table.place(int(n))} is left out: it lacks a number." for n in np.flatnonzero(~complete)
-    ]
+    notes = [f"{reading.table.place(int(n))} is left out: it lacks a number." for n in np.flatnonzero(~complete)]
     return study.with_plan(candidates=tuple(map(tuple, points[complete].tolist()))), [*reading.notes, *notes]
 
 

@@ -109,7 +109,8 @@ class Study:
         if len(set(self.used_columns)) < len(self.used_columns):
             twice = next(k for k in self.used_columns if self.used_columns.count(k) > 1)
             raise BadInput(
-                f'The column "{self.table.columns[twice]}" is used twice. Give each input, the output and the error its own.'
+                f'The column "{self.table.columns[twice]}" is used twice. Give each input, the output and the error its'
+                " own."
             )
         if (acceptable := self.question.acceptable) is not None and not 0 <= acceptable <= 1:
             raise BadInput(f"The acceptable probability is {acceptable:g}. It must lie between 0 and 1.")
@@ -129,9 +130,7 @@ class Study:
     def used_columns(self) -> list[int]:
         """The inputs' columns, the output's, and the error's if there is one."""
         error = [self.output.error] if isinstance(self.output.error, str) else []
-        return [
-            self.column(name) for name in (*(part.name for part in self.inputs), self.output.name, *error)
-        ]
+        return [self.column(name) for name in (*(part.name for part in self.inputs), self.output.name, *error)]
 
     @cached_property
     def row_ids(self) -> tuple[str, ...]:
@@ -209,12 +208,13 @@ class Study:
             column = next(k for k in self.used_columns if np.isnan(table.numbers(k)[row]))
             cell = as_text(table.rows[row][column])
             fault = f'"{cell[:40]}" is not a number' if cell else "the value is missing"
-            notes.append(f"{table.place(row)} is left out: in {table.columns[column]}, {fault}.")
+            notes.append(f"{table.place(int(row))} is left out: in {table.columns[column]}, {fault}.")
         for part, column in zip((*self.inputs, self.output), self.used_columns, strict=False):
             ours, theirs = (folded(unit).replace("^", "") for unit in (part.unit, table.units[column]))
             if ours and theirs and ours != theirs:
                 notes.append(
-                    f"{part.name} is in {table.units[column]} in the table, but in {part.unit} in the study. Nothing is converted."
+                    f"{part.name} is in {table.units[column]} in the table, but in {part.unit} in the study. Nothing is"
+                    " converted."
                 )
         if self.filter and table.rows and not self.selected.any():
             notes.append("No row passes the filter, so the bound uses no data.")

@@ -93,9 +93,7 @@ def open_study(source: str | os.PathLike[str]) -> tuple[Study, list[str]]:
     if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         if name not in examples():
             hint = did_you_mean(name, examples())
-            raise BadInput(
-                f'There is no study file "{name}".{hint} The bundled examples are {listing(examples())}.'
-            )
+            raise BadInput(f'There is no study file "{name}".{hint} The bundled examples are {listing(examples())}.')
         source = examples()[name]
     return parse_study(read_file(Path(source), MAX_SAVED_BYTES), folder=Path(source).parent)
 
@@ -131,9 +129,7 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[str]]:
             raise BadInput(
                 f'exclude names the row "{unknown[0]}", but no row has that id.{did_you_mean(unknown[0], numbers)}'
             )
-        study = replace(
-            study, exclude=frozenset(numbers[row] if isinstance(row, str) else row for row in data.exclude)
-        )
+        study = replace(study, exclude=frozenset(numbers[row] if isinstance(row, str) else row for row in data.exclude))
     return study, [*notes, *study.notes()]
 
 
@@ -154,18 +150,13 @@ def _table(data: _Data, wanted: Sequence[str], folder: Path | None) -> tuple[Tab
         return reading.table, reading.notes
     if data.columns is None and data.rows:
         raise BadInput("[data] has rows but no columns. Add columns = [...] with their names.")
-    columns, rows = (
-        unique(wanted if data.columns is None else data.columns),
-        [] if data.rows is None else data.rows,
-    )
+    columns, rows = (unique(wanted if data.columns is None else data.columns), [] if data.rows is None else data.rows)
     if not isinstance(rows, list):
         raise BadInput("rows in [data] must be a list of rows, such as [[0.5, 1.2], [0.7, 1.4]].")
     check_shape(len(rows), len(columns))
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(columns):
-            raise BadInput(
-                f"Row {number} in [data] must be a list of {len(columns)} values, one for each column."
-            )
+            raise BadInput(f"Row {number} in [data] must be a list of {len(columns)} values, one for each column.")
     table = Table.of(columns, [[_cell(value, data.decimal) for value in row] for row in rows])
     units, lines = data.units or table.units, data.lines or table.lines
     if (len(units), len(lines)) != (len(columns), len(rows)):
@@ -185,8 +176,7 @@ def _filter(given: object) -> Filter:
     if not isinstance(given, dict | None):
         raise BadInput('filter in [data] must pair columns with values, such as { alloy = "A" }.')
     return tuple(
-        (name, tuple(map(_cell, kept if isinstance(kept, list) else [kept])))
-        for name, kept in (given or {}).items()
+        (name, tuple(map(_cell, kept if isinstance(kept, list) else [kept]))) for name, kept in (given or {}).items()
     )
 
 
@@ -205,21 +195,14 @@ def study_bytes(study: Study, remarks: Sequence[str] = ()) -> bytes:
     # TOML writers put every cell on a line of its own, which no one could read or edit as a table.
     sections = [_BANNER + comments + _assignments(head)]
     sections += ["[[inputs]]\n" + _assignments(as_section(part)) for part in study.inputs]
-    sections += [
-        f"[{name}]\n" + _assignments(as_section(getattr(study, name))) for name in ("output", "question")
-    ]
+    sections += [f"[{name}]\n" + _assignments(as_section(getattr(study, name))) for name in ("output", "question")]
     if plan := as_section(study.plan):
         shots = plan.pop("shots", [])
-        sections += [
-            "[plan]\n" + _assignments(plan),
-            *("[[plan.shots]]\n" + _assignments(shot) for shot in shots),
-        ]
+        sections += ["[plan]\n" + _assignments(plan), *("[[plan.shots]]\n" + _assignments(shot) for shot in shots)]
     rows = "".join(f"  {_literal(row)},\n" for row in table.rows)
     sections.append(f"[data]\n{_assignments(data)}rows = [\n{rows}]\n")
     if study.filter:
-        sections.append(
-            "[data.filter]\n" + _assignments({_literal(name): kept for name, kept in study.filter})
-        )
+        sections.append("[data.filter]\n" + _assignments({_literal(name): kept for name, kept in study.filter}))
     return "\n".join(sections).encode(errors="replace")
 
 

@@ -46,9 +46,11 @@ class Table:
         if column not in self._numbers:
             self._numbers[column] = np.array(
                 [
-                    number_in(cell, f"{self.place(n)}, {self.columns[column]}")
-                    if isinstance(cell := row[column], str)
-                    else cell
+                    (
+                        number_in(cell, f"{self.place(n)}, {self.columns[column]}")
+                        if isinstance(cell := row[column], str)
+                        else cell
+                    )
                     for n, row in enumerate(self.rows)
                 ],
                 dtype=float,
@@ -61,9 +63,7 @@ class Table:
         check_shape(len(self.rows) + added, len(self.columns))
         old = ("",) * len(self.columns) if added else self.rows[row]
         new = tuple(cells.get(k, cell) for k, cell in enumerate(old))
-        return replace(
-            self, rows=(*self.rows[:row], new, *self.rows[row + 1 :]), lines=self.lines + (0,) * added
-        )
+        return replace(self, rows=(*self.rows[:row], new, *self.rows[row + 1 :]), lines=self.lines + (0,) * added)
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,8 @@ def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None)
 def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str]) -> Reading:
     if options.sheet is not None and options.sheet not in book.names:
         raise BadInput(
-            f'There is no sheet "{options.sheet}".{did_you_mean(options.sheet, book.names)} The sheets are {listing(book.names)}.'
+            f'There is no sheet "{options.sheet}".{did_you_mean(options.sheet, book.names)} The sheets are'
+            f" {listing(book.names)}."
         )
     layouts: dict[str, Layout] = {}
     refusals = [BadInput("The workbook has no sheet of cells.")]
@@ -153,21 +154,16 @@ def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str]) 
     name = (fitting or list(layouts))[0]
     notes = [f'Sheet "{name}" was read; also there: {listing(fitting[1:])}.'] if len(fitting) > 1 else []
     return replace(
-        _reading(layouts[name], options.decimal, "", f'Sheet "{name}" of a workbook', notes),
-        sheets=book.names,
+        _reading(layouts[name], options.decimal, "", f'Sheet "{name}" of a workbook', notes), sheets=book.names
     )
 
 
 def _reading(layout: Layout, decimal: str | None, delimiter: str, form: str, notes: list[str]) -> Reading:
     if not layout.body and not layout.named:
-        raise BadInput(
-            "No table was found. It needs a row of names, then rows with at least two numbers each."
-        )
+        raise BadInput("No table was found. It needs a row of names, then rows with at least two numbers each.")
     names, units, rows = _aligned(layout)
     check_shape(len(rows), len(names))
-    columns, found_units = zip(
-        *(split_unit([row[k] for row in rows]) for k in range(len(names))), strict=True
-    )
+    columns, found_units = zip(*(split_unit([row[k] for row in rows]) for k in range(len(names))), strict=True)
     marks = [decimal_marks(column) for column in columns]
     shared = set[str]().union(*marks)
     # With no telling number anywhere, 1.234 is plain, except where semicolons hint at decimal commas.
@@ -180,12 +176,21 @@ def _reading(layout: Layout, decimal: str | None, delimiter: str, form: str, not
     cells = []
     for name, column, own in zip(names, columns, marks, strict=True):
         mark = {decimal} if decimal else own or shared or usual
-        meaning = {
-            cell: converted(cell, next(iter(mark)) if len(mark) == 1 else None) for cell in set(column)
-        }
+        meaning = {cell: converted(cell, next(iter(mark)) if len(mark) == 1 else None) for cell in set(column)}
         cells.append([meaning[cell] for cell in column])
-        if not (decimal or own) and (grouped := next((cell for cell in column if converted(cell, None) == cell != meaning[cell] and isinstance(meaning[cell], int)), None)):
-            notes.append(f'In {name}, "{grouped}" was read as {meaning[grouped]}, going by the decimals in other columns.')
+        if not (decimal or own) and (
+            grouped := next(
+                (
+                    cell
+                    for cell in column
+                    if converted(cell, None) == cell != meaning[cell] and isinstance(meaning[cell], int)
+                ),
+                None,
+            )
+        ):
+            notes.append(
+                f'In {name}, "{grouped}" was read as {meaning[grouped]}, going by the decimals in other columns.'
+            )
 
     kept = [k for k, name in enumerate(names) if name or any(cell != "" for cell in cells[k])]
     table = Table(
@@ -204,18 +209,12 @@ def _aligned(layout: Layout) -> tuple[list[str], list[str], list[list[Cell]]]:
     """Names, units and rows, all of one length."""
     body = layout.body
     lengths = [max((k + 1 for k, cell in enumerate(cells) if cell != ""), default=0) for _, cells in body]
-    names = (
-        [" ".join(as_text(cell).split()) for cell in layout.header.cells]
-        if layout.header
-        else [""] * max(lengths)
-    )
+    names = [" ".join(as_text(cell).split()) for cell in layout.header.cells] if layout.header else [""] * max(lengths)
     units = [as_text(cell).strip("()[] ") for cell in layout.units.cells] if layout.units else []
     names[0] = names[0].lstrip("# ") or names[0]
     if 2 * sum(length > len(names) for length in lengths) > len(body):
         if not _has_row_names(body, lengths, len(names)):
-            line = next(
-                record.line for record, length in zip(body, lengths, strict=True) if length > len(names)
-            )
+            line = next(record.line for record, length in zip(body, lengths, strict=True) if length > len(names))
             raise BadInput(
                 f"Line {line} and most others have more cells than the {len(names)} names in the header. "
                 "Are there commas inside numbers or text? Save the table with semicolons or tabs, or as xlsx."
@@ -223,10 +222,12 @@ def _aligned(layout: Layout) -> tuple[list[str], list[str], list[list[Cell]]]:
         names, units = ["", *names], ["", *units]
     width = len(names)
     # A row with too many cells may be shifted anywhere. Kept as one text, it is left out and reported.
-    rows = [
-        [*cells[:width], *[""] * (width - len(cells))]
-        if length <= width
-        else [" | ".join(map(as_text, cells)), *[""] * (width - 1)]
+    rows: list[list[Cell]] = [
+        (
+            [*cells[:width], *[""] * (width - len(cells))]
+            if length <= width
+            else [" | ".join(map(as_text, cells)), *[""] * (width - 1)]
+        )
         for (_, cells), length in zip(body, lengths, strict=True)
     ]
     return names, [unit.strip("-") and unit for unit in (units + [""] * width)[:width]], rows

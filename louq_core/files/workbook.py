@@ -34,9 +34,7 @@ _DAMAGE = (
 
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise BadInput(
-            "This is an old xls workbook, or one with a password. Save it as xlsx or CSV, with none."
-        )
+        raise BadInput("This is an old xls workbook, or one with a password. Save it as xlsx or CSV, with none.")
     return content.startswith(b"PK\x03\x04")
 
 
@@ -48,9 +46,7 @@ def _damage_named() -> Iterator[None]:
     except BadInput:
         raise
     except _DAMAGE as cause:
-        raise BadInput(
-            f"The file is not a readable xlsx workbook ({cause}). Save it again as xlsx or CSV."
-        ) from cause
+        raise BadInput(f"The file is not a readable xlsx workbook ({cause}). Save it again as xlsx or CSV.") from cause
 
 
 class Workbook:
@@ -67,9 +63,7 @@ class Workbook:
                     f"The workbook unpacks to {unpacked >> 20} MB, past the limit of {_MAX_UNPACKED >> 20} MB. "
                     "Save just the table, as xlsx or CSV."
                 )
-            book = openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-            )
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
             sheets: list[Any] = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
         self._sheets = {sheet.title: sheet for sheet in sheets}
         self.names = tuple(self._sheets)
@@ -91,9 +85,7 @@ class Workbook:
                 cells.pop()
             characters += sum(len(str(cell)) + 1 for cell in cells)
             if characters > MAX_BYTES or visited > 2 * MAX_CELLS or line > _LAST_ROW:
-                raise BadInput(
-                    f"The sheet holds more than the limit of {MAX_BYTES >> 20} MB. Save just the table."
-                )
+                raise BadInput(f"The sheet holds more than the limit of {MAX_BYTES >> 20} MB. Save just the table.")
             yield Record(line, cells)
 
 

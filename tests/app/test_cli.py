@@ -28,7 +28,11 @@ def test_bound_gives_a_line_for_each_study_even_past_a_failure(louq, tmp_path):
     assert (first["error"]["kind"], second["error"]["kind"]) == ("bad_input", "inconsistent_data")
     assert set(third) == {"attained", "proved", "status", "observations", "least", "verdict", "witness"}
     assert (third["status"], third["observations"], third["verdict"]) == ("converged", 32, "not_provable")
-    assert third["witness"][1] == {"x": pytest.approx([0.062, 0, 3138.6]), "weight": pytest.approx(2 / 30.895), "value": pytest.approx(39.895)}
+    assert third["witness"][1] == {
+        "x": pytest.approx([0.062, 0, 3138.6]),
+        "weight": pytest.approx(2 / 30.895),
+        "value": pytest.approx(39.895),
+    }
 
 
 def test_bound_for_people(louq):
@@ -38,7 +42,9 @@ def test_bound_for_people(louq):
     assert louq("bound sphir --mean 50 --json", status=1)[0]["error"]["kind"] == "unreachable_mean"
 
 
-@pytest.mark.parametrize("command", ["bound", "bound sphir --gap -1", "bound sphir --fast", "plan sphir --shots 0", "frob"])
+@pytest.mark.parametrize(
+    "command", ["bound", "bound sphir --gap -1", "bound sphir --fast", "plan sphir --shots 0", "frob"]
+)
 def test_wrong_usage_exits_with_2(louq, command):
     assert "Usage" in louq(command, status=2)
 
@@ -54,14 +60,31 @@ def test_search_writes_a_trace_and_says_when_it_stalls(louq, tmp_path):
 
 def test_diameters(louq):
     (found,) = louq("diameters sphir --json")
-    assert set(found) == {"subdiameters", "diameter", "gap_size", "error_bound", "mcdiarmid", "optimal_mcdiarmid", "status"}
+    assert set(found) == {
+        "subdiameters",
+        "diameter",
+        "gap_size",
+        "error_bound",
+        "mcdiarmid",
+        "optimal_mcdiarmid",
+        "status",
+    }
     assert found["gap_size"] == pytest.approx(23.225)
     assert "38.555 mm²" in louq("diameters sphir")
 
 
 def test_explain(louq):
     (found,) = louq("explain sphir --json")
-    assert set(found) == {"binding", "sufficient", "active", "redundant", "undecided", "proved", "proved_without", "status"}
+    assert set(found) == {
+        "binding",
+        "sufficient",
+        "active",
+        "redundant",
+        "undecided",
+        "proved",
+        "proved_without",
+        "status",
+    }
     assert found["binding"] == ["A54", "A67"]
     assert "12.09 mm² or more" in louq("explain sphir")
 
@@ -69,7 +92,9 @@ def test_explain(louq):
 def test_sweep(louq, tmp_path):
     (found,) = louq("sweep sphir --json")
     assert [point["value"] for point in found["points"]] == list(range(13))
-    assert found["points"][9] == {"value": 9, "status": "converged"} | dict.fromkeys(("attained", "proved", "markov"), pytest.approx(0.9352646))
+    assert found["points"][9] == {"value": 9, "status": "converged"} | dict.fromkeys(
+        ("attained", "proved", "markov"), pytest.approx(0.9352646)
+    )
     assert "contradicts the data" in louq("sweep sphir --over lipschitz:v --points 3 --workers 1 -o s.csv")
     assert len((tmp_path / "s.csv").read_text("utf-8-sig").splitlines()) == 4
     assert "lipschitz:alpha" in louq("sweep sphir --over w", status=1)

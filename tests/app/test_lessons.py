@@ -10,7 +10,9 @@ LESSONS, FAULTS = read_lessons([ASSETS / "lessons"])
 
 
 def figures(lesson, step):
-    return [float(number) for number in re.findall(r"\b[01]\.\d{4}\b", " ".join(filled_in(LESSONS[lesson].steps[step - 1])))]
+    return [
+        float(number) for number in re.findall(r"\b[01]\.\d{4}\b", " ".join(filled_in(LESSONS[lesson].steps[step - 1])))
+    ]
 
 
 def test_every_step_asks_a_question_and_has_its_figures_computed():
@@ -41,7 +43,9 @@ def test_the_prose_agrees_with_its_figures():
 
 
 def test_a_step_inherits_the_link_and_figures_can_change_it():
-    first, second = parse_lesson("# T\n## A\nlink: http://host/?points=0.125:0.25\nshow: cones, L\n{bound}\n## B\n{bound with m=0.25}").steps
+    first, second = parse_lesson(
+        "# T\n## A\nlink: http://host/?points=0.125:0.25\nshow: cones, L\n{bound}\n## B\n{bound with m=0.25}"
+    ).steps
     assert (filled_in(first)[0], filled_in(second)[0], second.show) == ("0.2000", "0.6000", ("cones", "L"))
 
 

@@ -8,7 +8,11 @@ from louq_core.files.study_file import example
 
 def test_the_documented_link():
     problem = sketch_from(Link("page=explore&L=2&m=0.5&theta=0&points=0.375:0.25,0.6:0.2")).problem
-    assert (problem.lipschitz.tolist(), problem.points.ravel().tolist(), problem.values.tolist()) == ([2], [0.375, 0.6], [0.25, 0.2])
+    assert (problem.lipschitz.tolist(), problem.points.ravel().tolist(), problem.values.tolist()) == (
+        [2],
+        [0.375, 0.6],
+        [0.25, 0.2],
+    )
 
 
 def test_a_bad_value_is_reported_and_the_others_are_kept():
@@ -17,16 +21,28 @@ def test_a_bad_value_is_reported_and_the_others_are_kept():
     assert [fault.split("=")[0].split()[-1] for fault in link.faults] == ["points", "range", "L", "theta", "selected"]
 
 
-@pytest.mark.parametrize("sketch", [Sketch.of(), Sketch.of((0.1, 1 / 3), (0.7, 0.2)).moved(1, 0.8, 0.3), Sketch.of_study(example("bearing"))])
+@pytest.mark.parametrize(
+    "sketch", [Sketch.of(), Sketch.of((0.1, 1 / 3), (0.7, 0.2)).moved(1, 0.8, 0.3), Sketch.of_study(example("bearing"))]
+)
 def test_a_link_restores_the_sketch(sketch):
     restored = sketch_from(link := Link(query(sketch.link_values(whole=False))))
     assert not link.faults
-    assert (restored.result.proved, restored.view, restored.selected, restored.y.label) == (sketch.result.proved, sketch.view, sketch.selected, sketch.y.label)
+    assert (restored.result.proved, restored.view, restored.selected, restored.y.label) == (
+        sketch.result.proved,
+        sketch.view,
+        sketch.selected,
+        sketch.y.label,
+    )
 
 
 def test_a_link_to_a_study():
     study = study_from(link := Link("study=bond&theta=10&L=1,2,3&m=17&off=2,3&independent=0"), example("sphir"))
-    assert (study.question.threshold, study.problem.mean, len(study.problem.values), study.question.independent) == (10, 17, 14, False)
+    assert (study.question.threshold, study.problem.mean, len(study.problem.values), study.question.independent) == (
+        10,
+        17,
+        14,
+        False,
+    )
     assert study.inputs == example("bond").inputs
     assert len(link.faults) == 1
 

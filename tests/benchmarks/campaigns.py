@@ -46,26 +46,21 @@ def maximin(problem, truth):
 
 
 def hypercube(problem, truth, seed):
-    for point in qmc.scale(
-        qmc.LatinHypercube(len(problem.names), rng=seed).random(HYPERCUBE_SHOTS), *problem.ranges.T
-    ):
+    for point in qmc.scale(qmc.LatinHypercube(len(problem.names), rng=seed).random(HYPERCUBE_SHOTS), *problem.ranges.T):
         problem = observe(problem, truth, point)
     return problem
 
 
 def main():
-    print(
-        f"| truth | start | {SHOTS} planned | {SHOTS} maximin | {HYPERCUBE_SHOTS} Latin hypercube | loses to |"
-    )
+    print(f"| truth | start | {SHOTS} planned | {SHOTS} maximin | {HYPERCUBE_SHOTS} Latin hypercube | loses to |")
     print("|---|---|---|---|---|---|")
     for name, problem, truth in cases():
         ours, spread = (bound(design(problem, truth)).proved for design in (planned, maximin))
         random = np.median([bound(hypercube(problem, truth, seed)).proved for seed in range(SEEDS)])
-        losses = [
-            rival for rival, score in (("maximin", spread), ("hypercube", random)) if ours > score + 1e-4
-        ]
+        losses = [rival for rival, score in (("maximin", spread), ("hypercube", random)) if ours > score + 1e-4]
         print(
-            f"| {name} | {bound(problem).proved:.4f} | {ours:.4f} | {spread:.4f} | {random:.4f} | {', '.join(losses)} |",
+            f"| {name} | {bound(problem).proved:.4f} | {ours:.4f} | {spread:.4f} | {random:.4f} |"
+            f" {', '.join(losses)} |",
             flush=True,
         )
     start = time.perf_counter()

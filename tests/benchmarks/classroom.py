@@ -51,7 +51,9 @@ class Visitor:
 
     async def event(self, name, entries):
         event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
-        await self.send("PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]})
+        await self.send(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
 
     async def until(self, *texts):
         while True:
@@ -67,13 +69,20 @@ class Visitor:
 
     def find(self, text):
         """The id of the innermost model whose description holds `text`."""
-        return min((model for model in self.models if text in json.dumps(model)), key=lambda model: len(json.dumps(model)))["id"]
+        return min(
+            (model for model in self.models if text in json.dumps(model)), key=lambda model: len(json.dumps(model))
+        )["id"]
 
     async def move_point(self, x, y):
         """Seconds until the server has sent all of its answer."""
         self.channel = getattr(self, "channel", None) or (self.find('"gestures"'), self.find('"replies"'))
         gesture = {"type": "map", "entries": [["kind", "move"], ["index", 0], ["final", True], ["x", x], ["y", y]]}
-        change = {"kind": "ModelChanged", "model": {"id": self.channel[0]}, "attr": "tags", "new": [next(self.numbers), gesture]}
+        change = {
+            "kind": "ModelChanged",
+            "model": {"id": self.channel[0]},
+            "attr": "tags",
+            "new": [next(self.numbers), gesture],
+        }
         start = time.perf_counter()
         await self.send("PATCH-DOC", {"events": [change]})
         await self.until(f'"{self.channel[1]}"', '"tags"')
@@ -81,7 +90,11 @@ class Visitor:
 
     async def press(self, label):
         data = self.find(f"press:{label}")
-        button = next(model["id"] for model in self.models if model["name"].endswith("ReactiveESM") and model["attributes"]["data"]["id"] == data)
+        button = next(
+            model["id"]
+            for model in self.models
+            if model["name"].endswith("ReactiveESM") and model["attributes"]["data"]["id"] == data
+        )
         message = {"type": "map", "entries": [["action", f"press:{label}"]]}
         await self.event("data_event", [["model", {"id": button}], ["data", message]])
 
@@ -129,7 +142,9 @@ async def memory(url, server):
         visitor.socket.close()
         if number % 10 == 0:
             await asyncio.sleep(_SESSIONS_EXPIRE)
-            sizes.append([sum(process.memory_info().rss for process in group) / 2**20 for group in ([server], server.children())])
+            sizes.append(
+                [sum(process.memory_info().rss for process in group) / 2**20 for group in ([server], server.children())]
+            )
     return sizes[0], sizes[-1]
 
 
@@ -139,13 +154,22 @@ def main():
         with dashboard(logs[0]) as (url, _):
             times, runs = asyncio.run(load(url))
         print("| measure | target | result |\n|---|---|---|")
-        print(f"| {len(times)} updates by {VISITORS} visitors, beside {runs} searches: within 300 ms | 95% | {np.mean(times <= 300):.1%} |")
-        print(f"| their median and 95th percentile | | {np.median(times):.0f} ms, {np.quantile(times, 0.95):.0f} ms |", flush=True)
+        print(
+            f"| {len(times)} updates by {VISITORS} visitors, beside {runs} searches: within 300 ms | 95% |"
+            f" {np.mean(times <= 300):.1%} |"
+        )
+        print(
+            f"| their median and 95th percentile | | {np.median(times):.0f} ms, {np.quantile(times, 0.95):.0f} ms |",
+            flush=True,
+        )
         with dashboard(logs[1]) as (url, server):
             early, late = asyncio.run(memory(url, server))
         print(f"| errors | none | {sum(log.read_text().count('Traceback') for log in logs)} |")
         for name, before, after in zip(("server", "workers"), early, late, strict=True):
-            print(f"| memory of the {name} after 10 and {TABS} tabs | within 20% | {before:.0f} MB, {after:.0f} MB ({after / before - 1:+.0%}) |")
+            print(
+                f"| memory of the {name} after 10 and {TABS} tabs | within 20% | {before:.0f} MB, {after:.0f} MB"
+                f" ({after / before - 1:+.0%}) |"
+            )
 
 
 if __name__ == "__main__":

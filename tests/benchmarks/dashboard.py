@@ -12,10 +12,11 @@ from tests.browser.driver import Tab, chromium, dashboard
 # A gesture's answer moves the point to where the pointer was. Its repaint is the next animation frame.
 _WATCH_DRAG = """() => {
     const plot = Bokeh.documents[0].get_model_by_name("cones"), view = Bokeh.index.find_one(plot)
-    const points = Bokeh.documents[0].get_model_by_name("replies").js_property_callbacks["change:tags"][0].args.points, moves = []
+    const replies = Bokeh.documents[0].get_model_by_name("replies"), moves = []
+    const {points} = replies.js_property_callbacks["change:tags"][0].args
     window.lags = []
     document.addEventListener("pointermove", (event) => moves.push([event.timeStamp, event.clientX]), true)
-    Bokeh.documents[0].get_model_by_name("replies").properties.tags.change.connect(() => {
+    replies.properties.tags.change.connect(() => {
         const x = view.el.getBoundingClientRect().x + view.frame.x_scale.compute(points.data.x[0])
         const [moved] = moves.findLast(([, at]) => Math.abs(at - x) < 0.3) ?? []
         requestAnimationFrame(() => setTimeout(() => moved && lags.push(performance.now() - moved)))
@@ -28,12 +29,14 @@ _MOVE = """async ([x, y, far]) => {
     for (const start = performance.now(); performance.now() < start + 5000; ) {
         const seconds = (performance.now() - start) / 1000
         const at = {clientX: x + (far - x) * seconds / 5, clientY: y + 25 * Math.sin(3 * seconds)}
-        target.dispatchEvent(new PointerEvent("pointermove", {...at, pointerId: 1, isPrimary: true, buttons: 1, pointerType: "mouse", bubbles: true, composed: true}))
+        const mouse = {pointerId: 1, isPrimary: true, buttons: 1, pointerType: "mouse", bubbles: true, composed: true}
+        target.dispatchEvent(new PointerEvent("pointermove", {...at, ...mouse}))
         await new Promise((resolve) => setTimeout(resolve, 16))
     }
 }"""
 _TIME_SLIDER = """async ([slider, value]) => {
-    const find = (root) => root.querySelector(".louq-headline") ?? [...root.querySelectorAll("*")].map((e) => e.shadowRoot && find(e.shadowRoot)).find(Boolean)
+    const find = (root) => root.querySelector(".louq-headline")
+        ?? [...root.querySelectorAll("*")].map((e) => e.shadowRoot && find(e.shadowRoot)).find(Boolean)
     const root = find(document).getRootNode(), read = () => root.querySelector(".louq-headline").textContent
     const before = read(), start = performance.now()
     slider.value = value
@@ -89,7 +92,9 @@ def planning(browser, url):
     tab.settle()
     start = time.perf_counter()
     tab.press("Plan a batch")
-    tab.page.wait_for_function("Bokeh.documents[0].get_model_by_name('gain')?.renderers[0].data_source.data.image.length")
+    tab.page.wait_for_function(
+        "Bokeh.documents[0].get_model_by_name('gain')?.renderers[0].data_source.data.image.length"
+    )
     to_map = time.perf_counter() - start
     tab.settle()
     tab.press("Reject proposal 5")

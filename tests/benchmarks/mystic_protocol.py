@@ -24,7 +24,11 @@ class _Over(Exception):
 def time_to_reach(target, seed, cap):
     """Seconds until mystic finds a scenario that fails as often as `target`, or stops; and the best it found."""
     # A candidate lists each input's weights, then its positions, and last the responses.
-    ends = [end for atoms, span in zip(SHAPE, SPHIR.ranges.tolist(), strict=True) for end in [(2.0 - atoms, 1.0)] * atoms + [span] * atoms]
+    ends = [
+        end
+        for atoms, span in zip(SHAPE, SPHIR.ranges.tolist(), strict=True)
+        for end in [(2.0 - atoms, 1.0)] * atoms + [span] * atoms
+    ]
     low, high = map(list, zip(*ends, *[_RESPONSES] * int(np.prod(SHAPE)), strict=True))
     shots, slopes = dataset(), SPHIR.lipschitz.tolist()
     shots.load(list(map(tuple, SPHIR.points.tolist())), SPHIR.values.tolist())
@@ -45,7 +49,9 @@ def time_to_reach(target, seed, cap):
     def repaired(candidate):
         trial = scenario().load(with_mean(candidate), SHAPE)
         if not fits(trial):
-            trial.set_feasible(shots, cutoff=cutoff, bounds=(low, high), constraints=with_mean, tol=1e-9, npop=_INNER_POPULATION)
+            trial.set_feasible(
+                shots, cutoff=cutoff, bounds=(low, high), constraints=with_mean, tol=1e-9, npop=_INNER_POPULATION
+            )
         return trial.flatten(all=True)
 
     def cost(candidate):
@@ -63,5 +69,11 @@ def time_to_reach(target, seed, cap):
     solver.SetEvaluationLimits(10**5, 10**8)
     solver.SetConstraints(repaired)
     with suppress(_Over):
-        solver.Solve(cost, termination=ChangeOverGeneration(1e-6, 100), strategy=Best1Exp, CrossProbability=0.9, ScalingFactor=0.9)
+        solver.Solve(
+            cost,
+            termination=ChangeOverGeneration(1e-6, 100),
+            strategy=Best1Exp,
+            CrossProbability=0.9,
+            ScalingFactor=0.9,
+        )
     return time.perf_counter() - start, best

@@ -25,10 +25,16 @@ def row(name, work):
 
 def main():
     problem = scattered(12, MAX_ROWS, 0)
-    sheet = [*problem.names, "y"], [[*point, value] for point, value in zip(problem.points.tolist(), problem.values.tolist(), strict=True)]
+    sheet = (
+        [*problem.names, "y"],
+        [[*point, value] for point, value in zip(problem.points.tolist(), problem.values.tolist(), strict=True)],
+    )
     text, workbook, too_long = csv_bytes(*sheet), xlsx_bytes(*sheet), b"x,y\n" + b"1,2\n" * 2_000_000
     print("| 20,000 rows of 12 inputs | time | peak memory so far |\n|---|---|---|")
-    row("reading CSV", lambda: draft_study(table := read_table(text).table, guess_roles(table), Question(0, mean_at_least=0), ""))
+    row(
+        "reading CSV",
+        lambda: draft_study(table := read_table(text).table, guess_roles(table), Question(0, mean_at_least=0), ""),
+    )
     row("reading xlsx", lambda: read_table(workbook))
     row("checking every pair", lambda: check_consistent(problem))
     row("refusing 2,000,000 rows", lambda: read_table(too_long))

@@ -13,7 +13,13 @@ from playwright.sync_api import expect, sync_playwright
 
 LOUQ = [sys.executable, "-m", "louq_app"]
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu", "--enable-unsafe-swiftshader"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-gpu",
+    "--enable-unsafe-swiftshader",
+]
 expect.set_options(timeout=30_000)
 
 
@@ -28,7 +34,9 @@ def served(command, log, cwd=None):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     with Path(log).open("w") as output:
-        process = psutil.Popen([*command, "--address", "127.0.0.1", "--port", str(port)], stdout=output, stderr=subprocess.STDOUT, cwd=cwd)
+        process = psutil.Popen(
+            [*command, "--address", "127.0.0.1", "--port", str(port)], stdout=output, stderr=subprocess.STDOUT, cwd=cwd
+        )
     try:
         deadline = time.monotonic() + 90
         while True:

@@ -54,7 +54,9 @@ def main(folder=None):
                 tab.context.close()
             return
         for page in ("explore", "study", "plan"):
-            picture(opened(browser, f"{url}?page={page}"), full_page=True).save(ASSETS / "pictures" / f"{page}.png", optimize=True)
+            picture(opened(browser, f"{url}?page={page}"), full_page=True).save(
+                ASSETS / "pictures" / f"{page}.png", optimize=True
+            )
         animate_drag(opened(browser, url), ASSETS / "pictures" / "drag.gif")
 
 

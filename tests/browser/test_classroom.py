@@ -30,13 +30,18 @@ def test_a_step_can_be_dragged_and_opened_in_its_full_page(visit):
     tab.shows("0.0000")
 
 
-@pytest.mark.parametrize("link", ["page=explore", "page=study", "page=study&tab=assumptions", "page=plan", "page=plan&tab=rig", "page=learn"])
+@pytest.mark.parametrize(
+    "link", ["page=explore", "page=study", "page=study&tab=assumptions", "page=plan", "page=plan&tab=rig", "page=learn"]
+)
 def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, link):
     tab = visit(link, size=(820, 1180))
     expect(tab.headline).to_have_text(re.compile(r"0\.\d{4}"))
     tab.settle()
     controls = tab.page.locator("input:visible, select:visible, textarea:visible, button:visible")
-    unnamed = controls.evaluate_all("all => all.filter(e => !(e.ariaLabel || e.labels?.[0]?.textContent || e.matches('button') && e.textContent)).map(e => e.outerHTML)")
+    unnamed = controls.evaluate_all(
+        "all => all.filter(e => !(e.ariaLabel || e.labels?.[0]?.textContent || e.matches('button') &&"
+        " e.textContent)).map(e => e.outerHTML)"
+    )
     assert unnamed == []
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
@@ -87,7 +92,11 @@ def test_a_password_guards_the_room(visit, tmp_path):
 
 
 def test_panel_serve_works_from_the_checkout(visit, tmp_path):
-    with served([sys.executable, "-m", "panel", "serve", "app", "--allow-websocket-origin", "*"], tmp_path / "log", cwd=Path(__file__).parents[2]) as (url, _):
+    with served(
+        [sys.executable, "-m", "panel", "serve", "app", "--allow-websocket-origin", "*"],
+        tmp_path / "log",
+        cwd=Path(__file__).parents[2],
+    ) as (url, _):
         tab = visit(url=f"{url}/app").shows("0.4286")
         tab.press("Study")
         tab.shows("0.9353").page.close()

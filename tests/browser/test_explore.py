@@ -31,7 +31,9 @@ def test_a_finger_drags_on_a_phone(visit):
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     touch = tab.context.new_cdp_session(tab.page)
     for n, (x, y) in enumerate([tab.pixel(0.375, height / 100) for height in range(25, 95, 5)]):
-        touch.send("Input.dispatchTouchEvent", {"type": "touchMove" if n else "touchStart", "touchPoints": [{"x": x, "y": y}]})
+        touch.send(
+            "Input.dispatchTouchEvent", {"type": "touchMove" if n else "touchStart", "touchPoints": [{"x": x, "y": y}]}
+        )
     tab.shows("0.0000")
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 

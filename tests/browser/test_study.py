@@ -38,7 +38,13 @@ def test_every_tab_explains_sphir(visit):
     tab.press("Back to the worst case")
     tab.page.get_by_label("Second figure").select_option(label="3-D scatter")
     expect(tab.page.locator(".gl-container canvas").first).to_be_visible()
-    sights = {"Threshold curve": "0.724277", "What matters": "0.945998", "Other bounds": "40.5173", "Sensitivity": "12.09 mm² or more", "Assumptions": "A62 and A77"}
+    sights = {
+        "Threshold curve": "0.724277",
+        "What matters": "0.945998",
+        "Other bounds": "40.5173",
+        "Sensitivity": "12.09 mm² or more",
+        "Assumptions": "A62 and A77",
+    }
     for name, text in sights.items():
         tab.press(name)
         tab.says(text)
@@ -81,7 +87,9 @@ def test_a_semicolon_file_becomes_a_saved_study(visit, tmp_path):
 def test_pasted_cells_with_one_input_open_in_explore(visit):
     tab = visit("page=study").shows("0.9353")
     tab.press("Paste cells…")
-    tab.page.get_by_label("Copy cells in a spreadsheet").fill("load (kN)\trig\tsag (mm)\n10\tA\t1\n20\tA\t3\n15\tB\t90\n")
+    tab.page.get_by_label("Copy cells in a spreadsheet").fill(
+        "load (kN)\trig\tsag (mm)\n10\tA\t1\n20\tA\t3\n15\tB\t90\n"
+    )
     tab.page.get_by_label("Only rows where").select_option(label="rig")
     tab.page.get_by_label("is", exact=True).select_option(label="A")
     tab.says("2 of 3 rows will be used")
@@ -97,7 +105,11 @@ def test_pasted_cells_with_one_input_open_in_explore(visit):
     ("name", "content", "message"),
     [
         ("big.csv", lambda _: bytes(17 << 20), "limit of 10 MB"),
-        ("reads.toml", lambda path: study_bytes(example("bond")).split(b"[data]")[0] + f"[data]\nfile = '{path}'".encode(), "may not read files"),
+        (
+            "reads.toml",
+            lambda path: study_bytes(example("bond")).split(b"[data]")[0] + f"[data]\nfile = '{path}'".encode(),
+            "may not read files",
+        ),
         ("noise.csv", lambda _: b"\x00\x01\x02" * 99, "Your study is as it was"),
     ],
 )
@@ -114,9 +126,14 @@ def test_a_refused_file_leaves_the_study_as_it_was(visit, tmp_path, name, conten
 
 def test_an_open_bracket_narrows_on_the_page_and_can_be_cancelled(visit, tmp_path):
     problem = scattered(6, 20, 0)
-    table = Table.of([*"abcdef", "y"], [[*point, value] for point, value in zip(problem.points.tolist(), problem.values.tolist(), strict=True)])
+    table = Table.of(
+        [*"abcdef", "y"],
+        [[*point, value] for point, value in zip(problem.points.tolist(), problem.values.tolist(), strict=True)],
+    )
     study = draft_study(table, Roles(tuple("abcdef"), "y"), Question(problem.threshold, mean_at_least=problem.mean), "")
-    (tmp_path / "six.toml").write_bytes(study_bytes(replace(study, inputs=tuple(replace(part, lipschitz=1.0) for part in study.inputs))))
+    (tmp_path / "six.toml").write_bytes(
+        study_bytes(replace(study, inputs=tuple(replace(part, lipschitz=1.0) for part in study.inputs)))
+    )
     tab = visit("page=study").shows("0.9353")
     tab.upload("Open a file…", tmp_path / "six.toml")
     tab.says("Narrowing the bracket")

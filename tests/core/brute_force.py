@@ -43,9 +43,7 @@ def subdiameter(problem, axis, count):
     points = grid(problem, count)
     low, high = heights(problem, points)
     aligned = (np.delete(points, axis, 1)[:, None] == np.delete(points, axis, 1)).all(axis=2)
-    return np.minimum(high[:, None] - low, problem.tolerance + _distances(problem, points, points))[
-        aligned
-    ].max()
+    return np.minimum(high[:, None] - low, problem.tolerance + _distances(problem, points, points))[aligned].max()
 
 
 def product_search(problem, rng, atoms=2, rounds=40):
@@ -61,9 +59,7 @@ def product_search(problem, rng, atoms=2, rounds=40):
         weights = (shares / shares.sum(axis=2, keepdims=True))[:, range(inputs), index].prod(axis=2)
         low, high = heights(problem, points)
         failing = (genes[:, -len(index) :] > 0.6) & (low <= 0)
-        rise = np.where(failing[:, None], problem.tolerance + _distances(problem, points, points), 1e9).min(
-            axis=2
-        )
+        rise = np.where(failing[:, None], problem.tolerance + _distances(problem, points, points), 1e9).min(axis=2)
         surplus = (weights * np.minimum(high, np.where(failing, 0, rise))).sum(axis=1) - margin
         return np.where(surplus >= 0, (weights * failing).sum(axis=1), surplus), points, weights, failing
 
@@ -102,8 +98,7 @@ def assert_admissible(problem, result):
     assert ((problem.ranges[:, 0] <= witness.points) & (witness.points <= problem.ranges[:, 1])).all()
     assert ((low - slack <= values) & (values <= high + slack)).all()
     assert (
-        values[:, None] - values
-        <= _distances(problem, witness.points, witness.points) + problem.tolerance + slack
+        values[:, None] - values <= _distances(problem, witness.points, witness.points) + problem.tolerance + slack
     ).all()
     assert (witness.weights > 0).all()
     assert abs(witness.weights.sum() - 1) < 1e-9

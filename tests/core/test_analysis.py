@@ -50,7 +50,9 @@ def test_redundant_means_the_same_envelopes(problem):
     points = np.vstack([brute_force.grid(problem, 9), problem.points.clip(*problem.ranges.T)])
     for row, redundant in enumerate(redundant_rows(problem)):
         others = keep_observations(problem, np.arange(len(problem.values)) != row)
-        assert redundant == np.allclose(brute_force.heights(problem, points), brute_force.heights(others, points), rtol=0, atol=1e-10)
+        assert redundant == np.allclose(
+            brute_force.heights(problem, points), brute_force.heights(others, points), rtol=0, atol=1e-10
+        )
 
 
 @pytest.mark.parametrize(("acceptable", "expected"), [(0.3, "safe"), (0.25, "undecided"), (0.1, "not_provable")])
@@ -71,7 +73,9 @@ def test_the_least_probability(problem, expected):
 
 
 def test_the_ladder_of_bounds():
-    ladder = {rung.name: rung.probability for rung in rungs(SPHIR.replace(threshold=0), diameters(SPHIR.replace(threshold=0)))}
+    ladder = {
+        rung.name: rung.probability for rung in rungs(SPHIR.replace(threshold=0), diameters(SPHIR.replace(threshold=0)))
+    }
     assert [ladder["Markov"], ladder["Dependent inputs"]] == pytest.approx([1 - 11 / 39.895] * 2)
     assert ladder["McDiarmid"] == pytest.approx(np.exp(-2 * (11 / 40.5173) ** 2), abs=1e-5)
     assert min(ladder.values()) >= 0.714693
@@ -99,7 +103,11 @@ def test_each_remedy_is_proved_to_work():
     remedies = list(what_it_would_take(SPHIR, 0.9))
     assert [found.outcome for found in remedies] == ["value", "none", "none", "value", "none"]
     assert remedies[0].value == pytest.approx(9 + 0.1 * 30.895, abs=0.011)
-    assert all(bound(with_value(SPHIR, found.parameter, found.value), gap=1e-7).proved <= 0.9 for found in remedies if found.value)
+    assert all(
+        bound(with_value(SPHIR, found.parameter, found.value), gap=1e-7).proved <= 0.9
+        for found in remedies
+        if found.value
+    )
 
 
 @given(problems(1, 2, 3))
@@ -110,12 +118,18 @@ def test_the_least_constants_match_a_program_over_all_pairs(problem):
     if len(problem.values) and widths.all():
         runs = np.abs(problem.points[:, None] - problem.points).reshape(-1, len(widths))
         rises = ((problem.values - problem.error)[:, None] - problem.values - problem.error - fit.tolerance).ravel()
-        assert fit.lipschitz @ widths == pytest.approx(linprog(widths, A_ub=-runs, b_ub=1e-12 - rises).fun, rel=2e-3, abs=1e-6)
+        assert fit.lipschitz @ widths == pytest.approx(
+            linprog(widths, A_ub=-runs, b_ub=1e-12 - rises).fun, rel=2e-3, abs=1e-6
+        )
 
 
 def test_advice_for_sphir():
     advice = advise(SPHIR, 1.0)
-    assert (advice.least_tolerance, SPHIR.ids[advice.replicates.first], SPHIR.ids[advice.replicates.second]) == (0.25, "A62", "A77")
+    assert (advice.least_tolerance, SPHIR.ids[advice.replicates.first], SPHIR.ids[advice.replicates.second]) == (
+        0.25,
+        "A62",
+        "A77",
+    )
     gaps = {name: diameters(SPHIR.replace(lipschitz=fit.lipschitz)).gap_size for name, fit in advice.fits.items()}
     assert gaps["least-gap"] < gaps["least-sum"] < 23.225
     assert (np.diff([fit.lipschitz @ np.ptp(SPHIR.ranges, axis=1) for fit in advice.trade_off]) <= 0).all()

@@ -15,7 +15,21 @@ from tests.core.strategies import seeds
 from tests.problems import SPHIR, no_data, scattered
 
 # The paper's figure, for θ = 0 to 12.
-PAPER = [0.714693, 0.740630, 0.762502, 0.783168, 0.804987, 0.828055, 0.852486, 0.878401, 0.905941, 0.935265, 0.966550, 1, 1]
+PAPER = [
+    0.714693,
+    0.740630,
+    0.762502,
+    0.783168,
+    0.804987,
+    0.828055,
+    0.852486,
+    0.878401,
+    0.905941,
+    0.935265,
+    0.966550,
+    1,
+    1,
+]
 
 
 @pytest.mark.parametrize(("threshold", "expected"), list(enumerate(PAPER)))
@@ -64,7 +78,11 @@ def test_the_bundled_worst_case_does_not_collapse():
 @pytest.mark.parametrize("inputs", [2, 4, 6, 12])
 def test_a_run_stopped_at_any_time_gives_a_valid_bracket(inputs):
     problem, seen = scattered(inputs, 40, 1), []
-    results = [bound(problem, time_limit=0), bound(problem, gap=0, time_limit=1, callback=seen.append), bound(problem, callback=lambda _: True)]
+    results = [
+        bound(problem, time_limit=0),
+        bound(problem, gap=0, time_limit=1, callback=seen.append),
+        bound(problem, callback=lambda _: True),
+    ]
     assert (results[0].status, results[2].status) == ("time_limit", "cancelled")
     for result in (*results, *seen):
         assert_admissible(problem, result)
@@ -103,7 +121,9 @@ def test_the_batched_simplex_matches_highs(seed):
     bounds = box_maximum((weights[..., None] * found.majorants).sum(axis=1) + found.penalty, low, high)
     for n in range(5):
         matrix = np.hstack([-rows[n, :3].T, np.eye(3)[groups, :2]])
-        exact = linprog(np.append(np.zeros(3), -weights[n]), A_ub=matrix, b_ub=rows[n, 3], bounds=[(0, 1)] * 3 + [(None, None)] * 2)
+        exact = linprog(
+            np.append(np.zeros(3), -weights[n]), A_ub=matrix, b_ub=rows[n, 3], bounds=[(0, 1)] * 3 + [(None, None)] * 2
+        )
         assert found.empty[n] == (exact.status == 2)
         assert found.empty[n] or bounds[n] == pytest.approx(-exact.fun, abs=1e-9)
 

@@ -31,10 +31,7 @@ def test_no_scenario_from_a_separate_search_exceeds_the_proof(problem, seed):
 
 @given(problems(2), seeds)
 def test_three_atoms_gain_nothing(problem, seed):
-    assert (
-        brute_force.product_search(problem, np.random.default_rng(seed), atoms=3)
-        <= solved(problem).proved + 1e-9
-    )
+    assert brute_force.product_search(problem, np.random.default_rng(seed), atoms=3) <= solved(problem).proved + 1e-9
 
 
 @given(problems(2, 3))

@@ -14,7 +14,10 @@ from tests.problems import SPHIR
 @contextmanager
 def dask():
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, open_executor(cluster.scheduler_address) as executor:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        open_executor(cluster.scheduler_address) as executor,
+    ):
         yield executor
 
 
@@ -25,7 +28,10 @@ def executor(request):
 
 
 def results(executor):
-    curve = [point.bound and point.bound.proved for point in sweep(SPHIR, "tolerance", [0, 1, 2], time_limit=None, executor=executor)]
+    curve = [
+        point.bound and point.bound.proved
+        for point in sweep(SPHIR, "tolerance", [0, 1, 2], time_limit=None, executor=executor)
+    ]
     return curve, [(shot.x.tolist(), shot.bound_if_predicted) for shot in plan(SPHIR, 2, executor=executor).shots]
 
 

@@ -46,9 +46,7 @@ def test_a_decimal_tie_can_fail():
     assert bound(line((0.1, 1000.9), mean=1000.5, threshold=1000)).proved == pytest.approx(0.5)
 
 
-@given(
-    hundredths(0, 1), hundredths(-0.5, 1.5), hundredths(0.1, 2), hundredths(-0.2, 1), hundredths(-0.3, 0.3)
-)
+@given(hundredths(0, 1), hundredths(-0.5, 1.5), hundredths(0.1, 2), hundredths(-0.2, 1), hundredths(-0.3, 0.3))
 def test_closed_form_solver_and_brute_force_agree(z, value, slope, mean, threshold):
     problem = line((z, value), lipschitz=slope, mean=mean, threshold=threshold)
     formula, rough = (
@@ -138,7 +136,4 @@ def test_the_non_binding_map_matches_the_paper(point, polygon, path):
     )
     assert (drawn | inside(polygon, along, on_path + 1e-6)).all()
     for ends, values in segments:
-        assert (
-            with_one_more(problem, ends.mean(keepdims=True), values.mean(keepdims=True))[1]
-            == Effect.NON_BINDING
-        )
+        assert with_one_more(problem, ends.mean(keepdims=True), values.mean(keepdims=True))[1] == Effect.NON_BINDING

@@ -45,7 +45,12 @@ def test_the_plan_advances_where_peaks_tie():
 
 
 def test_proposals_obey_the_rig():
-    rig = Rig(steps={"v": 25}, levels={"h": [0.062, 0.1, 0.5]}, ranges={"alpha": (10, 10), "v": (2410, 3110)}, limits=["v <= 2600 + 5000*h"])
+    rig = Rig(
+        steps={"v": 25},
+        levels={"h": [0.062, 0.1, 0.5]},
+        ranges={"alpha": (10, 10), "v": (2410, 3110)},
+        limits=["v <= 2600 + 5000*h"],
+    )
     h, alpha, v = settings(plan(SPHIR, 4, rig=rig)).T
     assert set(h) <= {0.062, 0.1}
     assert set(alpha) == {10}
@@ -67,7 +72,12 @@ def test_no_past_or_pending_shot_is_repeated():
 
 @pytest.mark.parametrize(
     ("rig", "message"),
-    [(Rig(limits=["v <= 100"]), "No setting obeys"), (Rig(levels={"h": [9]}), "no value of h"), (Rig(steps={"w": 1}), 'names "w"'), (Rig(ranges={"v": (2, 1)}), "Swap")],
+    [
+        (Rig(limits=["v <= 100"]), "No setting obeys"),
+        (Rig(levels={"h": [9]}), "no value of h"),
+        (Rig(steps={"w": 1}), 'names "w"'),
+        (Rig(ranges={"v": (2, 1)}), "Swap"),
+    ],
 )
 def test_an_impossible_rig_is_explained(rig, message):
     with pytest.raises(BadInput, match=message):
@@ -174,7 +184,9 @@ def test_an_abandoned_shot_no_longer_counts():
 
 
 def test_a_result_passes_the_filter_and_gets_the_largest_error():
-    filtered = shots.accepted(replace(example("bearing"), id=None, filter=(("run", ("R7",)),)), [(np.array([9.5]), None)])
+    filtered = shots.accepted(
+        replace(example("bearing"), id=None, filter=(("run", ("R7",)),)), [(np.array([9.5]), None)]
+    )
     problem = shots.recorded(filtered, "N1", 85).problem
     assert (problem.ids[-1], problem.error[-1]) == ("N1", 3)
 

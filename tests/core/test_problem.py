@@ -48,7 +48,9 @@ def test_a_problem_cannot_be_changed():
 
 def test_a_data_frame_gives_the_names():
     frame = pd.DataFrame({"a": [0.1, 0.9], "b": [0.2, 0.3], "y": [1, 1.2]})
-    problem = Problem(frame[["a", "b"]], frame["y"], ranges=[(0, 1)] * 2, lipschitz=[1, 1], threshold=0, mean_at_least=1)
+    problem = Problem(
+        frame[["a", "b"]], frame["y"], ranges=[(0, 1)] * 2, lipschitz=[1, 1], threshold=0, mean_at_least=1
+    )
     assert problem.names == ("a", "b")
 
 
@@ -98,7 +100,11 @@ def test_an_upper_limit_below_every_response_is_unreachable():
     ],
 )
 def test_the_witness_check_finds_each_fault(points, weights, values, fault):
-    found = list(scenario_faults(no_data([1, 1], 0.5), Scenario(*(np.array(part, dtype=float) for part in (points, weights, values)))))
+    found = list(
+        scenario_faults(
+            no_data([1, 1], 0.5), Scenario(*(np.array(part, dtype=float) for part in (points, weights, values)))
+        )
+    )
     assert any(fault in text for text in found)
 
 
@@ -108,6 +114,13 @@ def test_the_witness_check_finds_a_contradicted_observation():
 
 
 def test_rounding_goes_to_the_safe_side():
-    assert [probability_up(value) for value in (3 / 7, 0.20000001, 0.2 + 1e-14, 1e-30, 0, 1)] == ["0.4286", "0.2001", "0.2000", "0.0001", "0.0000", "1.0000"]
+    assert [probability_up(value) for value in (3 / 7, 0.20000001, 0.2 + 1e-14, 1e-30, 0, 1)] == [
+        "0.4286",
+        "0.2001",
+        "0.2000",
+        "0.0001",
+        "0.0000",
+        "1.0000",
+    ]
     assert (probability_down(0.99999), percent_up(0.935261)) == ("0.9999", "93.53%")
     assert (round_outward(1.23401, up=True), round_outward(-1.23401, up=False)) == (1.235, -1.235)

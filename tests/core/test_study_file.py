@@ -52,12 +52,34 @@ numbers = st.floats(-1e50, 1e50) | st.integers(-(2**62), 2**62)
 @given(st.data())
 def test_saving_and_reopening_changes_nothing(data):
     names = data.draw(st.lists(st.text(min_size=1), min_size=3, max_size=3, unique=True))
-    rows = data.draw(st.lists(st.tuples(numbers, numbers | st.sampled_from(["", "n/a"]), numbers | st.text()), max_size=5))
-    table = replace(Table.of(names, rows), units=data.draw(st.tuples(*[st.text()] * 3)), lines=tuple(range(7, 7 + len(rows))))
-    part = Input(names[0], data.draw(st.text()), range=(-1.0, data.draw(st.floats(0, 1e9))), lipschitz=data.draw(st.floats(0, 1e9)))
-    question = Question(data.draw(st.floats(-1e9, 1e9)), mean_at_least=data.draw(st.floats(-1e9, 1e9)), acceptable=data.draw(st.none() | st.floats(0, 1)))
+    rows = data.draw(
+        st.lists(st.tuples(numbers, numbers | st.sampled_from(["", "n/a"]), numbers | st.text()), max_size=5)
+    )
+    table = replace(
+        Table.of(names, rows), units=data.draw(st.tuples(*[st.text()] * 3)), lines=tuple(range(7, 7 + len(rows)))
+    )
+    part = Input(
+        names[0],
+        data.draw(st.text()),
+        range=(-1.0, data.draw(st.floats(0, 1e9))),
+        lipschitz=data.draw(st.floats(0, 1e9)),
+    )
+    question = Question(
+        data.draw(st.floats(-1e9, 1e9)),
+        mean_at_least=data.draw(st.floats(-1e9, 1e9)),
+        acceptable=data.draw(st.none() | st.floats(0, 1)),
+    )
     rules = ((names[2], (rows[0][2],)),) if rows and data.draw(st.booleans()) else ()
-    study = Study(table, (part,), Output(names[1]), question, data.draw(st.text()), names[2], rules, frozenset(range(1, len(rows), 2)))
+    study = Study(
+        table,
+        (part,),
+        Output(names[1]),
+        question,
+        data.draw(st.text()),
+        names[2],
+        rules,
+        frozenset(range(1, len(rows), 2)),
+    )
     assert parse_study(study_bytes(study), None)[0] == study
 
 
@@ -102,11 +124,28 @@ def test_a_table_is_found_beside_its_study_but_never_for_an_upload(tmp_path):
 
 def test_units_that_disagree_are_pointed_out(tmp_path):
     (tmp_path / "t.csv").write_text("x (cm),y\n0.375,0.25\n")
-    _, notes = parse_study(SMALL.replace(INLINE, 'file = "t.csv"').replace('name = "x"', 'name = "x"\nunit = "m"').encode(), tmp_path)
+    _, notes = parse_study(
+        SMALL.replace(INLINE, 'file = "t.csv"').replace('name = "x"', 'name = "x"\nunit = "m"').encode(), tmp_path
+    )
     assert "x is in cm in the table, but in m in the study" in notes[0]
 
 
-VALUES = ["1", "-1", "nan", "1e308", "9" * 400, '"x"', '""', "[]", "[[]]", '[1, "a"]', "{}", "{a = 1}", "true", "2020-01-01"]
+VALUES = [
+    "1",
+    "-1",
+    "nan",
+    "1e308",
+    "9" * 400,
+    '"x"',
+    '""',
+    "[]",
+    "[[]]",
+    '[1, "a"]',
+    "{}",
+    "{a = 1}",
+    "true",
+    "2020-01-01",
+]
 
 
 @given(st.integers(0, 200), st.sampled_from(VALUES), st.binary(max_size=40))

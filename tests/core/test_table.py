@@ -47,7 +47,13 @@ def workbook(rows, **sheets):
     return saved.getvalue()
 
 
-PREAMBLE = ["Impact tests, winter", "Operator: A. N. Other; rig 2", "Ambient,21.5,45", "", *(f"Note {n}: gauge {n} read 0.{n}" for n in range(70))]
+PREAMBLE = [
+    "Impact tests, winter",
+    "Operator: A. N. Other; rig 2",
+    "Ambient,21.5,45",
+    "",
+    *(f"Note {n}: gauge {n} read 0.{n}" for n in range(70)),
+]
 FORMS = {
     "plain": text(),
     "tabs, as pasted": text("\t", ending="\r\n"),
@@ -71,8 +77,12 @@ FORMS = {
     "units in the cells": text(rows=[[name, f"{h} in", f"{alpha}°", v, area] for name, h, alpha, v, area in ROWS]),
     "unnamed index": text(names=["", *NAMES], rows=[[n, *row] for n, row in enumerate(ROWS)]),
     "index with no header cell": text(" ", rows=[[f'"{n + 1}"', *row] for n, row in enumerate(ROWS)]),
-    "text columns": text(names=[*NAMES, "remark"], rows=[[*row, '"fine, but\nlate"' if n % 3 else ""] for n, row in enumerate(ROWS)]),
-    "a stray quotation mark": text(names=[*NAMES, "remark"], rows=[[*row, '"' * (n in (3, 9))] for n, row in enumerate(ROWS)]),
+    "text columns": text(
+        names=[*NAMES, "remark"], rows=[[*row, '"fine, but\nlate"' if n % 3 else ""] for n, row in enumerate(ROWS)]
+    ),
+    "a stray quotation mark": text(
+        names=[*NAMES, "remark"], rows=[[*row, '"' * (n in (3, 9))] for n, row in enumerate(ROWS)]
+    ),
     "empty rows": text(rows=[*ROWS[:5], [], [""] * 5, *ROWS[5:]]),
     "a footer": text(below=["", "Mean,0.09,18.75,2549.1,10.24", "Total,2.966,600,81572,327.53", "Checked on Monday"]),
     "totals with no label": text(below=[",2.966,600,81572,327.53"]),
@@ -80,10 +90,25 @@ FORMS = {
     "spaces and capitals": text(" , ", names=[" SHOT", "H ", "Alpha", "V", "AREA"]),
     "aligned": aligned(),
     "aligned, under a preamble": aligned(above=PREAMBLE),
-    "aligned, with units and a rule": aligned(["shot", "h (in)", "alpha (deg)", "v (m/s)", "area (mm2)"], [["-" * 9] * 5, *ROWS]),
-    "aligned, with remarks": aligned([*NAMES, "remark"], [[*row, "a bit late" * (n % 5 == 0)] for n, row in enumerate(ROWS)]),
+    "aligned, with units and a rule": aligned(
+        ["shot", "h (in)", "alpha (deg)", "v (m/s)", "area (mm2)"], [["-" * 9] * 5, *ROWS]
+    ),
+    "aligned, with remarks": aligned(
+        [*NAMES, "remark"], [[*row, "a bit late" * (n % 5 == 0)] for n, row in enumerate(ROWS)]
+    ),
     "xlsx": workbook([NAMES, *ROWS]),
-    "xlsx, dressed up": workbook([["Shots"], [], [None, *NAMES], [None, *UNITS], *([None, *row] for row in ROWS), [], [None, "Average", 0.09, 19, 2549, 10.2]], Notes=[["Read me"]]),
+    "xlsx, dressed up": workbook(
+        [
+            ["Shots"],
+            [],
+            [None, *NAMES],
+            [None, *UNITS],
+            *([None, *row] for row in ROWS),
+            [],
+            [None, "Average", 0.09, 19, 2549, 10.2],
+        ],
+        Notes=[["Read me"]],
+    ),
     "xlsx, numbers as text": workbook([NAMES, *([name, *map(german, rest)] for name, *rest in ROWS)]),
 }
 
@@ -99,7 +124,9 @@ def study_of(reading, roles=None):
 @pytest.mark.parametrize("named", [False, True])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_table(form, named):
-    study = study_of(read(FORMS[form], NAMES[1:] * named), Roles(("h", "alpha", "v"), "area", "shot") if named else None)
+    study = study_of(
+        read(FORMS[form], NAMES[1:] * named), Roles(("h", "alpha", "v"), "area", "shot") if named else None
+    )
     assert np.array_equal(study.problem.points, SPHIR.points)
     assert np.array_equal(study.problem.values, SPHIR.values)
     assert study.problem.ids == SPHIR.ids

@@ -32,9 +32,7 @@ def command(
         study = io.load(source, threshold, mean)
         found = explain(study.problem, gap=gap, time_limit=time_limit, callback=show)
         acceptable = study.question.acceptable
-        remedies = (
-            [] if acceptable is None or as_json else list(what_it_would_take(study.problem, acceptable))
-        )
+        remedies = [] if acceptable is None or as_json else list(what_it_would_take(study.problem, acceptable))
     if as_json:
         io.print_json(
             {
@@ -56,15 +54,10 @@ def command(
     for kind, members in words.relevance(found):
         io.say(f"{kind}: {members}")
     io.say("\nThe simplex-like loop:")
-    io.print_table(
-        ["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps]
-    )
+    io.print_table(["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps])
     if remedies:
         io.say(f"\nWhat it would take to be within {acceptable:g}, changing one thing:")
         io.print_table(
             ["", ""],
-            [
-                (words.parameter_name(study.problem, one.parameter), words.remedy(study, one))
-                for one in remedies
-            ],
+            [(words.parameter_name(study.problem, one.parameter), words.remedy(study, one)) for one in remedies],
         )

@@ -41,12 +41,9 @@ def command(
         ),
     ] = None,
     inputs: Annotated[
-        list[str] | None,
-        typer.Option("--input", help="An input's column; repeat for each.", rich_help_panel=_COLUMNS),
+        list[str] | None, typer.Option("--input", help="An input's column; repeat for each.", rich_help_panel=_COLUMNS)
     ] = None,
-    response: Annotated[
-        str | None, typer.Option(help="The output's column.", rich_help_panel=_COLUMNS)
-    ] = None,
+    response: Annotated[str | None, typer.Option(help="The output's column.", rich_help_panel=_COLUMNS)] = None,
     row_id: Annotated[
         str | None, typer.Option("--id", help="The column that names each row.", rich_help_panel=_COLUMNS)
     ] = None,
@@ -56,15 +53,10 @@ def command(
     keep: Annotated[
         list[str] | None,
         typer.Option(
-            "--filter",
-            metavar="COLUMN=VALUE",
-            help="Use only these rows; repeat for more.",
-            rich_help_panel=_COLUMNS,
+            "--filter", metavar="COLUMN=VALUE", help="Use only these rows; repeat for more.", rich_help_panel=_COLUMNS
         ),
     ] = None,
-    threshold: Annotated[
-        float | None, typer.Option(help="Where failure begins.", rich_help_panel=_QUESTION)
-    ] = None,
+    threshold: Annotated[float | None, typer.Option(help="Where failure begins.", rich_help_panel=_QUESTION)] = None,
     mean: Annotated[
         float | None, typer.Option(help="The limit on the mean in service.", rich_help_panel=_QUESTION)
     ] = None,
@@ -72,14 +64,11 @@ def command(
         Literal["below", "above"], typer.Option(help="The side that fails.", rich_help_panel=_QUESTION)
     ] = "below",
     acceptable: Annotated[
-        float | None,
-        typer.Option(help="The largest probability that counts as safe.", rich_help_panel=_QUESTION),
+        float | None, typer.Option(help="The largest probability that counts as safe.", rich_help_panel=_QUESTION)
     ] = None,
     tolerance: Annotated[
         float | None,
-        typer.Option(
-            min=0, help="Fit the slopes for this tolerance.", show_default="the least", rich_help_panel=_FIT
-        ),
+        typer.Option(min=0, help="Fit the slopes for this tolerance.", show_default="the least", rich_help_panel=_FIT),
     ] = None,
     safety_factor: Annotated[
         float, typer.Option(min=1, help="Multiply the fitted slopes by this.", rich_help_panel=_FIT)
@@ -88,12 +77,8 @@ def command(
         Literal["least-gap", "least-sum"], typer.Option(help="Which slopes to write.", rich_help_panel=_FIT)
     ] = "least-gap",
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.", rich_help_panel=_FORM)] = None,
-    delimiter: Annotated[
-        str | None, typer.Option(help="The character between cells.", rich_help_panel=_FORM)
-    ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(help='The decimal mark: "." or ",".', rich_help_panel=_FORM)
-    ] = None,
+    delimiter: Annotated[str | None, typer.Option(help="The character between cells.", rich_help_panel=_FORM)] = None,
+    decimal: Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".', rich_help_panel=_FORM)] = None,
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_FORM)] = None,
     header_line: Annotated[
         int | None, typer.Option(min=1, help="The line that names the columns.", rich_help_panel=_FORM)
@@ -106,15 +91,11 @@ def command(
     with io.reported(str(table), as_json), io.progress():
         content = read_file(table)
         check_free(target, overwrite=force)
-        options = ReadOptions(
-            sheet, "\t" if delimiter == r"\t" else delimiter, decimal, encoding, header_line
-        )
+        options = ReadOptions(sheet, "\t" if delimiter == r"\t" else delimiter, decimal, encoding, header_line)
         reading = read_table(content, options, [*inputs, response] if inputs and response else ())
         roles = _roles(reading.table, inputs or [], response, row_id, error, keep or [])
         study = draft_study(reading.table, roles, Question(0.0, mean_at_least=0.0), table.stem)
-        study = replace(
-            study, question=first_question(study.problem.values, fails, threshold, mean, acceptable)
-        )
+        study = replace(study, question=first_question(study.problem.values, fails, threshold, mean, acceptable))
         io.print_notes(str(table), [*reading.notes, *study.notes()])
         advice = advise(study.problem, tolerance, safety_factor)
         study = with_fit(study, advice.fits[fit], safety_factor)
@@ -146,12 +127,7 @@ def command(
 
 
 def _roles(
-    table: Table,
-    inputs: list[str],
-    response: str | None,
-    row_id: str | None,
-    error: str | None,
-    keep: list[str],
+    table: Table, inputs: list[str], response: str | None, row_id: str | None, error: str | None, keep: list[str]
 ) -> Roles:
     """The user's choices, and guesses for the rest."""
 

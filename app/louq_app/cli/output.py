@@ -26,9 +26,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object 
 ThresholdOption = Annotated[float | None, typer.Option(help="Use this threshold instead of the study's.")]
 MeanOption = Annotated[float | None, typer.Option(help="Use this limit on the mean instead of the study's.")]
 GapOption = Annotated[float, typer.Option(min=0, max=1, help="Stop when proved and attained are this close.")]
-TimeOption = Annotated[
-    float, typer.Option(min=0, help="Seconds after which to stop with what is proved so far.")
-]
+TimeOption = Annotated[float, typer.Option(min=0, help="Seconds after which to stop with what is proved so far.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
@@ -90,9 +88,7 @@ def load(source: str, threshold: float | None = None, mean: float | None = None)
     study, notes = open_study(source)
     print_notes(source, notes)
     changes = {
-        key: value
-        for key, value in (("threshold", threshold), (study.problem.mean_key, mean))
-        if value is not None
+        key: value for key, value in (("threshold", threshold), (study.problem.mean_key, mean)) if value is not None
     }
     return study.with_question(**changes) if changes else study
 

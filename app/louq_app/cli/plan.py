@@ -24,8 +24,7 @@ def command(
         Path | None, typer.Option(metavar="TABLE", help="Choose only among this table's rows.")
     ] = None,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a run sheet, as .csv or .xlsx."),
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a run sheet, as .csv or .xlsx.")
     ] = None,
     threshold: io.ThresholdOption = None,
     mean: io.MeanOption = None,
@@ -55,20 +54,12 @@ def command(
             spread = [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), study.rig)]
         if output:
             sheet = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
-            write_file(
-                output,
-                (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet),
-                overwrite=force,
-            )
+            write_file(output, (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet), overwrite=force)
     if as_json:
         io.print_json(
             {
                 "shots": [
-                    {
-                        "x": shot.x.tolist(),
-                        "predicted": shot.predicted,
-                        "bound_if_predicted": shot.bound_if_predicted,
-                    }
+                    {"x": shot.x.tolist(), "predicted": shot.predicted, "bound_if_predicted": shot.bound_if_predicted}
                     for shot in found.shots
                 ],
                 "start": found.start,

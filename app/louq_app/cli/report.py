@@ -15,11 +15,7 @@ def command(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE.html",
-            help="Where to write it.",
-            show_default="the study's name, here",
+            "--output", "-o", metavar="FILE.html", help="Where to write it.", show_default="the study's name, here"
         ),
     ] = None,
     threshold: io.ThresholdOption = None,

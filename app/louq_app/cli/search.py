@@ -25,9 +25,7 @@ def command(
     follow_collapse: Annotated[
         bool, typer.Option("--follow-collapse", help="Carry on in the collapsed shape.")
     ] = False,
-    trace: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write each generation to this file.")
-    ] = None,
+    trace: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write each generation to this file.")] = None,
     threshold: io.ThresholdOption = None,
     mean: io.MeanOption = None,
     force: io.ForceOption = False,
@@ -57,16 +55,13 @@ def command(
                 "proved": proof.proved,
                 "generations": len(run.trace),
                 "collapsed": [
-                    {"input": study.inputs[event.axis].name, "generation": event.generation}
-                    for event in collapses
+                    {"input": study.inputs[event.axis].name, "generation": event.generation} for event in collapses
                 ],
                 "witness": io.witness_json(run.witness),
             }
         )
         return
-    io.say(
-        f"Search on {'×'.join(map(str, run.support))} atoms, seed {seed}. {words.search_outcome(run, proof)}"
-    )
+    io.say(f"Search on {'×'.join(map(str, run.support))} atoms, seed {seed}. {words.search_outcome(run, proof)}")
     for event in collapses:
         io.say(words.collapse(study, event))
     io.say(f"The proved bound, which does not come from the search, is {probability_up(proof.proved, 7)}.")

@@ -9,19 +9,13 @@ from louq_app.cli import output as io
 
 
 def command(
-    source: Annotated[
-        str | None, typer.Argument(metavar="[STUDY]", help="Open this study instead of Explore.")
-    ] = None,
-    address: Annotated[
-        str, typer.Option(help="Where to listen. 0.0.0.0 lets a whole room in.")
-    ] = "127.0.0.1",
+    source: Annotated[str | None, typer.Argument(metavar="[STUDY]", help="Open this study instead of Explore.")] = None,
+    address: Annotated[str, typer.Option(help="Where to listen. 0.0.0.0 lets a whole room in.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535)] = 5006,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
     allow_origin: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="HOST:PORT", help="A name by which visitors reach this server; repeat for more."
-        ),
+        typer.Option(metavar="HOST:PORT", help="A name by which visitors reach this server; repeat for more."),
     ] = None,
     password: Annotated[
         str | None, typer.Option(envvar="LOUQ_PASSWORD", help="Ask visitors for this password.")
@@ -37,11 +31,4 @@ def command(
 
     with io.reported(source or "louq serve"):
         site = open_site(io.load(source) if source else None, workers, scheduler, lessons)
-        serve(
-            site,
-            address=address,
-            port=port,
-            origins=allow_origin or [],
-            password=password,
-            browser=not no_browser,
-        )
+        serve(site, address=address, port=port, origins=allow_origin or [], password=password, browser=not no_browser)

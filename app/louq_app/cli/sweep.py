@@ -81,10 +81,7 @@ def _parameter(study: Study, over: str) -> Parameter:
 
 def _point_json(point: SweepPoint) -> dict[str, Any]:
     if point.bound is None:
-        return {
-            "value": point.value,
-            "error": {"kind": point.error and point.error.kind, "message": str(point.error)},
-        }
+        return {"value": point.value, "error": {"kind": point.error and point.error.kind, "message": str(point.error)}}
     return {
         "value": point.value,
         "attained": point.bound.attained,

@@ -44,9 +44,7 @@ class Pool:
 
     def submit(self, job: Job) -> None:
         with self._changed:
-            ahead = len(self._waiting) - sum(
-                worker.job is None or worker.job.cancelled for worker in self._workers
-            )
+            ahead = len(self._waiting) - sum(worker.job is None or worker.job.cancelled for worker in self._workers)
             if ahead >= 0:
                 job.report("queued", ahead)
             self._waiting.append(job)

@@ -27,11 +27,11 @@ class Pools:
 class Slot(param.Parameterized):
     """`status` says what is going on, or why the last run failed. A task that emits text sets it."""
 
-    running: bool = param.Boolean(False)
-    status: str = param.String("")
+    running = param.Boolean(False)
+    status = param.String("")
 
     def __init__(self, pools: Pools, dispatch: Dispatch) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self._pools, self._dispatch = pools, dispatch
         self._current: tuple[Pool, Job] | None = None
 
@@ -74,7 +74,9 @@ class Slot(param.Parameterized):
                 if handler := done if kind == "done" else failed:
                     handler(content)
             elif kind == "queued":
-                self.status = f"All workers are busy. Waiting in the queue, behind {content} other run{'s' * (content != 1)}."
+                self.status = (
+                    f"All workers are busy. Waiting in the queue, behind {content} other run{'s' * (content != 1)}."
+                )
             elif (texts := [item for item in emitted if isinstance(item, str)]) or any(
                 kind == "started" for kind, _ in batch
             ):

@@ -15,14 +15,7 @@ from louq_core.analysis.planning.candidates import Outcomes, gain_maps, outcomes
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.relevance import Explanation, explain
-from louq_core.analysis.sensitivity import (
-    Parameter,
-    assumptions,
-    least_fitting,
-    sweep,
-    sweep_range,
-    what_it_would_take,
-)
+from louq_core.analysis.sensitivity import Parameter, assumptions, least_fitting, sweep, sweep_range, what_it_would_take
 from louq_core.analysis.verdict import least_probability, rungs
 from louq_core.arrays import Floats
 from louq_core.bounds.clock import Clock
@@ -62,9 +55,7 @@ def solve(emit: Emit, problem: Problem, seconds: float) -> tuple[Bound, float]:
     return result, least_probability(problem, gap, Clock(0 if result.status == "cancelled" else seconds / 4))
 
 
-def curve(
-    emit: Emit, problem: Problem, parameter: Parameter, values: Sequence[float], scheduler: str | None
-) -> bool:
+def curve(emit: Emit, problem: Problem, parameter: Parameter, values: Sequence[float], scheduler: str | None) -> bool:
     gap = max(practical_gap(problem), 1e-5)
     with _executor(scheduler) as executor:
         points = sweep(problem, parameter, values, gap=gap, time_limit=_POINT_SECONDS, executor=executor)
@@ -95,9 +86,7 @@ def relevance(emit: Emit, problem: Problem) -> Explanation:
     return explain(problem, callback=emit)
 
 
-def evolve(
-    emit: Emit, problem: Problem, support: Sequence[int], seed: int, follow: bool, paced: bool
-) -> Search:
+def evolve(emit: Emit, problem: Problem, support: Sequence[int], seed: int, follow: bool, paced: bool) -> Search:
     def report(generation: Generation) -> bool:
         time.sleep(_SECONDS_PER_GENERATION * paced)
         return emit(generation)
@@ -120,11 +109,7 @@ def gains(
         through = campaign.settings.pool[0]
     with _executor(scheduler) as executor:
         _stream(
-            emit,
-            (
-                (through, found)
-                for found in gain_maps(campaign, through, axes, proved=proved, executor=executor)
-            ),
+            emit, ((through, found) for found in gain_maps(campaign, through, axes, proved=proved, executor=executor))
         )
 
 
@@ -161,11 +146,7 @@ def batch(
     going = not emit(found) and not emit(
         [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), rig)]
     )
-    if (
-        going
-        and acceptable is not None
-        and not emit("Counting the shots that the acceptable probability needs")
-    ):
+    if going and acceptable is not None and not emit("Counting the shots that the acceptable probability needs"):
         emit(outlook(problem, rig, found, acceptable, callback=lambda: emit(None)))
 
 

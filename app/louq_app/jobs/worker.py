@@ -44,9 +44,7 @@ def main() -> None:
             answer("failed", error)
         except Exception as error:  # noqa: BLE001 (a bug must reach the visitor and the log, not hang the page)
             traceback.print_exc()
-            answer(
-                "failed", LouqError(f"louq hit a bug, and has no result: {error!r}. Your study is unchanged.")
-            )
+            answer("failed", LouqError(f"louq hit a bug, and has no result: {error!r}. Your study is unchanged."))
 
 
 def _listen(inbox: "queue.SimpleQueue[tuple[Any, threading.Event]]") -> None:

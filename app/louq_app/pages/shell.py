@@ -42,10 +42,7 @@ class Shell(View):
         elif page != "learn":
             visit.study.value = study_from(link, site.study)
 
-        self._header, self._body = (
-            Html(on_action=self.guard(self._act), css_classes=["header"]),
-            stack(style="body"),
-        )
+        self._header, self._body = (Html(on_action=self.guard(self._act), css_classes=["header"]), stack(style="body"))
         self._page: View | None = None
         self._keeping, self._kept = self.slot(), visit.study.value
         self.panel = stack(self._header, self._body, self._bridge, style="app")
@@ -88,9 +85,7 @@ class Shell(View):
             **visit.place(visit.page),
             **switches,
         }
-        self._bridge.param.update(
-            link=links.query(link), explore=links.query(visit.explore.link_values(whole=True))
-        )
+        self._bridge.param.update(query=links.query(link), explore=links.query(visit.explore.link_values(whole=True)))
 
     def _keep_study(self) -> None:
         """The browser keeps a copy, so that neither a reload nor a restart of the server loses an edit."""
@@ -131,13 +126,7 @@ class Shell(View):
 
         if len(kept) > _SMALL_BYTES:
             self._keeping.run(
-                "",
-                tasks.call,
-                parse_study,
-                kept,
-                None,
-                done=restore,
-                failed=lambda error: visit.complain(str(error)),
+                "", tasks.call, parse_study, kept, None, done=restore, failed=lambda error: visit.complain(str(error))
             )
         elif kept:
             self.guard(lambda: restore(parse_study(kept, None)))()

@@ -20,17 +20,12 @@ class Tabs(View):
     def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab]) -> None:
         super().__init__(visit)
         self._page, self._tabs = page, tabs
-        self._bar, self._room = (
-            Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key))),
-            stack(),
-        )
+        self._bar, self._room = (Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key))), stack())
         self._shown: tuple[str, View] | None = None
         self.panel = stack(self._bar, self._room)
         self._on_close.append(lambda: self._shown[1].close() if self._shown else None)
         if (key := visit.place(page).get("tab")) and key not in tabs:
-            visit.link_faults.append(
-                f"The link's tab={key[:40]} was ignored. Choose one of {', '.join(tabs)}."
-            )
+            visit.link_faults.append(f"The link's tab={key[:40]} was ignored. Choose one of {', '.join(tabs)}.")
             visit.go(page, tab=next(iter(tabs)))
         self.watch(visit, "places", self._show)
 
@@ -56,9 +51,7 @@ class Analysis(View):
     def follow(self, *content: Any, controls: Any = None, cancellable: bool = True) -> None:
         self._content = stack(*content, style="stale")
         self.panel = stack(
-            *[controls] * (controls is not None),
-            self._content,
-            self.activity(self.work, cancellable=cancellable),
+            *[controls] * (controls is not None), self._content, self.activity(self.work, cancellable=cancellable)
         )
         self.watch(self.store, "value solved moving", self._check)
 

@@ -43,9 +43,7 @@ class View:
         self._on_close.append(child.close)
         return child
 
-    def watch(
-        self, store: param.Parameterized, names: str, update: Callable[[], None], *, now: bool = True
-    ) -> None:
+    def watch(self, store: param.Parameterized, names: str, update: Callable[[], object], *, now: bool = True) -> None:
         """Call `update` when any of the store's parameters change."""
 
         def run(*_: Any) -> None:
@@ -131,7 +129,8 @@ class View:
         action: Callable[[str], object] | None = None,
         style: str = "field",
         hint: str = "",
-    ) -> pn.widgets.TextInput:
+    ) -> Any:
+        """A box for text. Panel types its value as optional, but it is never None here."""
         return self.control(pn.widgets.TextInput(label=label, value=value, placeholder=hint), action, style)
 
     def checkbox(self, label: str, value: bool, action: Callable[[bool], object] | None = None) -> Checkbox:

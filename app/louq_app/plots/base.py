@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTickFormatter, ColorBar, ColumnDataSource, Legend, LegendItem, Range1d
+from bokeh.models import BasicTickFormatter, ColumnDataSource, Range1d
+from bokeh.models.annotations.legends import ColorBar, Legend, LegendItem
 from bokeh.palettes import viridis
 from bokeh.plotting import figure
 
@@ -26,19 +27,12 @@ def new_figure(look: Look, x_label: str, y_label: str, **options: Any) -> Any:
 
 def styled(plot: Any, look: Look) -> Any:
     colours = look.colours
-    plot.update(
-        toolbar_location=None,
-        sizing_mode="stretch_both",
-        outline_line_color=colours.line,
-        min_border_right=14,
-    )
+    plot.update(toolbar_location=None, sizing_mode="stretch_both", outline_line_color=colours.line, min_border_right=14)
     plot.update(background_fill_color=colours.card, border_fill_color=colours.card)
     for grid in plot.grid:
         grid.update(grid_line_color=colours.line)
     for axis in plot.axis:
-        axis.update(
-            axis_line_color=colours.edge, major_tick_line_color=colours.edge, minor_tick_line_color=None
-        )
+        axis.update(axis_line_color=colours.edge, major_tick_line_color=colours.edge, minor_tick_line_color=None)
         axis.update(axis_label_text_font_style="normal", axis_label_standoff=4)
         for text, pixels in (("axis_label", 13), ("major_label", 12)):
             axis.update(**_text(look, text, pixels))
@@ -72,9 +66,7 @@ def _style_legend(legend: Any, look: Look) -> None:
 
 def add_legend(plot: Any, look: Look, entries: dict[str, Any], columns: int = 3, side: str = "below") -> None:
     """A legend, by default under the axes, where it covers no data."""
-    items = [
-        LegendItem(label={"value": f"{label}  "}, renderers=[renderer]) for label, renderer in entries.items()
-    ]
+    items = [LegendItem(label={"value": f"{label}  "}, renderers=[renderer]) for label, renderer in entries.items()]
     legend = Legend(items=items, ncols=columns, orientation="horizontal")
     _style_legend(legend, look)
     plot.add_layout(legend, side)
@@ -88,7 +80,7 @@ def stand_ins(plot: Any, entries: dict[str, Any]) -> dict[str, Any]:
 
 
 def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "below") -> None:
-    size = {"height" if side == "below" else "width": 9}
+    size: dict[str, Any] = {"height" if side == "below" else "width": 9}
     bar = ColorBar(
         color_mapper=mapper,
         title=plain(title),
@@ -100,10 +92,7 @@ def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "
     )
     bar.formatter = BasicTickFormatter(power_limit_low=-5)
     bar.update(
-        title_text_font_style="normal",
-        label_standoff=3,
-        **_text(look, "title", 12),
-        **_text(look, "major_label", 11),
+        title_text_font_style="normal", label_standoff=3, **_text(look, "title", 12), **_text(look, "major_label", 11)
     )
     plot.add_layout(bar, side)
 
@@ -126,12 +115,12 @@ def source(*columns: str) -> Any:
 
 def fill(target: Any, **columns: Any) -> None:
     """Set a source's columns, unless they are the same: each message costs the browser a repaint."""
-    data = {name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
+    data = {
+        name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
         for name, values in columns.items()
     }
     if any(
-        isinstance(values, np.ndarray) or isinstance(target.data.get(name), np.ndarray)
-        for name, values in data.items()
+        isinstance(values, np.ndarray) or isinstance(target.data.get(name), np.ndarray) for name, values in data.items()
     ) or data != dict(target.data):
         target.data = data
 
@@ -150,20 +139,17 @@ def image_columns(x: Floats, y: Floats, values: Floats) -> dict[str, list[Any]]:
 
 def add_image(plot: Any, mapper: Any, **options: Any) -> Any:
     return plot.image(
-        "image",
-        "x",
-        "y",
-        "dw",
-        "dh",
-        source=source("image", "x", "y", "dw", "dh"),
-        color_mapper=mapper,
-        **options,
+        "image", "x", "y", "dw", "dh", source=source("image", "x", "y", "dw", "dh"), color_mapper=mapper, **options
     )
 
 
 def padded(low: float, high: float, share: float = 0.03) -> tuple[float, float]:
     pad = share * (high - low) or 0.05 * abs(high) or 0.5
     return float(low - pad), float(high + pad)
+
+
+def fixed_range(ends: tuple[float, float]) -> Range1d:
+    return Range1d(start=ends[0], end=ends[1])
 
 
 def set_range(axis: Range1d, ends: tuple[float, float]) -> None:

@@ -39,11 +39,7 @@ def _rendered(look: Look, layers: Sequence[Any], x_label: str, y_label: str, **o
 
 def _labels(look: Look, rows: Sequence[tuple[Any, Any, str]], **options: Any) -> Any:
     return hv.Labels(list(rows), ["x", "y"], "text").opts(
-        backend="bokeh",
-        text_color=look.colours.ink,
-        text_font_size=look.font(12),
-        text_font={"value": FONT},
-        **options,
+        backend="bokeh", text_color=look.colours.ink, text_font_size=look.font(12), text_font={"value": FONT}, **options
     )
 
 
@@ -51,19 +47,18 @@ def ladder(look: Look, rungs: Sequence[Rung], proved: float, acceptable: float |
     """Each bound as a bar from 0, loosest first. A close-up would hide how little some gain."""
     ranked = [Rung("P̂", "", proved), *sorted(rungs, key=lambda rung: rung.probability)]
     rows = [
-        (rung.name, rung.probability, look.colours.edge if n else look.colours.bound)
-        for n, rung in enumerate(ranked)
+        (rung.name, rung.probability, look.colours.edge if n else look.colours.bound) for n, rung in enumerate(ranked)
     ]
-    bars = hv.Bars(rows, "x", ["y", "colour"]).opts(
-        backend="bokeh", color="colour", line_alpha=0, bar_width=0.55
-    )
+    bars = hv.Bars(rows, "x", ["y", "colour"]).opts(backend="bokeh", color="colour", line_alpha=0, bar_width=0.55)
     texts = _labels(
         look,
         [
             (rung.name, rung.probability, f" {probability_up(rung.probability)}{'*' * (not rung.tight)}")
             for rung in ranked
         ],
-        text_align="left", yoffset=0.01)
+        text_align="left",
+        yoffset=0.01,
+    )
     plot = _rendered(
         look,
         [bars, texts],
@@ -89,9 +84,7 @@ def falling(
 ) -> Any:
     """Bounds after 0, 1, 2, ... steps, which may have `names`. None marks a contradiction."""
     colours, layers = look.colours, []
-    heights = [value for values in series.values() for value in values if value is not None] + [
-        acceptable
-    ] * (acceptable is not None)
+    heights = [value for values in (*series.values(), [acceptable]) for value in values if value is not None]
     low, high = padded(min(heights, default=0), max(heights, default=1), 0.15)
     for n, (name, values) in enumerate(series.items()):
         colour, rows = (
@@ -104,9 +97,7 @@ def falling(
             )
         )
         layers.append(
-            hv.Scatter(rows, label=name).opts(
-                backend="bokeh", color=colour, marker=_MARKERS[n], size=look.dot(7)
-            )
+            hv.Scatter(rows, label=name).opts(backend="bokeh", color=colour, marker=_MARKERS[n], size=look.dot(7))
         )
         if broken := [(step, (low + high) / 2) for step, value in enumerate(values) if value is None]:
             layers.append(
@@ -143,9 +134,7 @@ def history(
 ) -> Any:
     """The bound at the start, then after each named step."""
     names = [name or "start" for name, _ in steps]
-    return falling(
-        look, {"Proved": [proved for _, proved in steps]}, x_label, names=names, acceptable=acceptable
-    )
+    return falling(look, {"Proved": [proved for _, proved in steps]}, x_label, names=names, acceptable=acceptable)
 
 
 def trade_off(look: Look, study: Study, fits: Sequence[Fit], tolerance: float) -> Any:

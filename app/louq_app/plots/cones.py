@@ -25,13 +25,7 @@ class SketchPlot:
         self.look = look
         # The same room under all three keeps their axes level, whatever their legends need.
         self.plot = new_figure(
-            look,
-            "",
-            "",
-            name=name,
-            x_range=Range1d(),
-            y_range=Range1d(),
-            min_border_bottom=round(look.dot(112)),
+            look, "", "", name=name, x_range=Range1d(), y_range=Range1d(), min_border_bottom=round(look.dot(112))
         )
         self.points = source("x", "y", "size", "ring")
 
@@ -44,13 +38,7 @@ class SketchPlot:
             "x", "y", source=self.points, size="ring", fill_alpha=0, line_color=colours.ink, line_width=1.5
         )
         return self.plot.scatter(
-            "x",
-            "y",
-            source=self.points,
-            size="size",
-            color=colours.ink,
-            line_color=colours.card,
-            line_width=1.5,
+            "x", "y", source=self.points, size="size", color=colours.ink, line_color=colours.card, line_width=1.5
         )
 
     def show_axes(self, sketch: Sketch) -> None:
@@ -60,9 +48,7 @@ class SketchPlot:
         set_range(self.plot.y_range, sketch.view)
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(sketch.x.label), plain(sketch.y.label)
         ring = (np.arange(sketch.count) == sketch.selected) * (size + 10)
-        fill(
-            self.points, x=problem.points[:, 0], y=problem.values, size=np.full(sketch.count, size), ring=ring
-        )
+        fill(self.points, x=problem.points[:, 0], y=problem.values, size=np.full(sketch.count, size), ring=ring)
 
 
 class ConesPlot(SketchPlot):
@@ -101,17 +87,10 @@ class ConesPlot(SketchPlot):
             plot.line("x", envelope, source=self._region, color=colours.bound, line_width=look.stroke(1.3))
         self._levels = Levels(plot, look)
         function = plot.line(
-            "x",
-            "y",
-            source=self._function,
-            color=colours.witness,
-            line_width=look.stroke(2.8),
-            line_join="round",
+            "x", "y", source=self._function, color=colours.witness, line_width=look.stroke(2.8), line_join="round"
         )
         self._atoms = WitnessDots(plot, look)
-        plot.segment(
-            "x0", "y0", "x1", "y1", source=self._clashes, color=colours.failure, line_width=look.stroke(3)
-        )
+        plot.segment("x0", "y0", "x1", "y1", source=self._clashes, color=colours.failure, line_width=look.stroke(3))
         for end in "01":
             plot.scatter(
                 f"x{end}",
@@ -151,43 +130,29 @@ class ConesPlot(SketchPlot):
         )
         xs, ys = [], []
         for start, end in outline.failing[shown]:
-            x = np.unique(
-                np.append(np.linspace(start, end, 12), outline.x[(start < outline.x) & (outline.x < end)])
-            )
-            past = (
-                (margin[0], problem.threshold) if problem.fails == "below" else (problem.threshold, margin[1])
-            )
+            x = np.unique(np.append(np.linspace(start, end, 12), outline.x[(start < outline.x) & (outline.x < end)]))
+            past = (margin[0], problem.threshold) if problem.fails == "below" else (problem.threshold, margin[1])
             lower, upper = np.clip(envelopes(problem, x[:, None]), *past)
             xs.append([*x.tolist(), *x[::-1].tolist()])
             ys.append([*lower.tolist(), *upper[::-1].tolist()])
         fill(self._failing, xs=xs, ys=ys)
         self._show_cones(sketch)
         (first, second), places = pairs.T, problem.points[:, 0]
-        fill(
-            self._clashes,
-            x0=places[first],
-            y0=problem.values[first],
-            x1=places[second],
-            y1=problem.values[second],
-        )
+        fill(self._clashes, x0=places[first], y0=problem.values[first], x1=places[second], y1=problem.values[second])
 
         witness = result.witness if isinstance(result, Bound) and result.proved > 0 else None
         x, y, _ = worst_case_function(problem, witness) if witness else np.zeros((3, 0))
         fill(self._function, x=x, y=y)
-        self._atoms.show(
-            *((witness.points[:, 0], witness.values, witness.weights) if witness else np.zeros((3, 0))),
-            middle=problem.ranges[0].mean(),
+        places, values, weights = (
+            (witness.points[:, 0], witness.values, witness.weights) if witness else np.zeros((3, 0))
         )
+        self._atoms.show(places, values, weights, problem.ranges[0].mean())
 
     def _show_cones(self, sketch: Sketch) -> None:
         problem, xs, ys = sketch.problem, [], []
         for row in range(sketch.count) if sketch.count <= _CONES_DRAWN else [sketch.selected]:
             x = np.sort(np.append(problem.ranges[0], problem.points[row]))
-            opening = (
-                problem.tolerance
-                + problem.error[row]
-                + problem.lipschitz[0] * np.abs(x - problem.points[row])
-            )
+            opening = problem.tolerance + problem.error[row] + problem.lipschitz[0] * np.abs(x - problem.points[row])
             xs += [x.tolist()] * 2
             ys += [(problem.values[row] + side * opening).tolist() for side in (-1, 1)]
         fill(self._cones, xs=xs, ys=ys)

@@ -5,16 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh.models import HoverTool, Range1d
 
-from louq_app.plots.base import (
-    PROBABILITY_LABEL,
-    add_legend,
-    fill,
-    new_figure,
-    padded,
-    plain,
-    set_range,
-    source,
-)
+from louq_app.plots.base import PROBABILITY_LABEL, add_legend, fill, new_figure, padded, plain, set_range, source
 from louq_app.plots.marks import Rule, Stretches
 from louq_app.theme import Look
 from louq_core.analysis.planning.candidates import Outcomes
@@ -54,12 +45,7 @@ class SweepPlot:
         }
         if markov:
             entries["Markov's bound"] = plot.line(
-                "x",
-                "markov",
-                source=self._points,
-                color=colours.muted,
-                line_dash="dashed",
-                line_width=look.stroke(1.5),
+                "x", "markov", source=self._points, color=colours.muted, line_dash="dashed", line_width=look.stroke(1.5)
             )
         gap = plot.segment(
             "x",
@@ -73,13 +59,7 @@ class SweepPlot:
         )
         dots = plot.scatter("x", "proved", source=self._points, color=colours.bound, size=look.dot(6))
         entries["This study"] = plot.scatter(
-            "x",
-            "y",
-            source=self._here,
-            size=look.dot(15),
-            fill_alpha=0,
-            color=colours.ink,
-            line_width=look.stroke(2),
+            "x", "y", source=self._here, size=look.dot(15), fill_alpha=0, color=colours.ink, line_width=look.stroke(2)
         )
         self._acceptable = Rule(plot, look, colours.ink, "Acceptable", "dotted")
         plot.add_tools(HoverTool(renderers=[dots], tooltips=[("At", "@x"), ("Proved", "@text")]))
@@ -87,11 +67,7 @@ class SweepPlot:
             add_legend(plot, look, entries | {"Gap still open": gap}, columns=4)
 
     def show(
-        self,
-        points: Sequence[SweepPoint],
-        span: tuple[float, float],
-        acceptable: float | None,
-        least: float = -np.inf,
+        self, points: Sequence[SweepPoint], span: tuple[float, float], acceptable: float | None, least: float = -np.inf
     ) -> None:
         """Values below `least` contradict the data."""
         points = sorted(points, key=lambda point: point.value)
@@ -119,18 +95,11 @@ class SweepPlot:
         set_range(
             self.plot.y_range,
             _probability_range(
-                [
-                    *proved,
-                    *attained,
-                    *markov[: len(x) * self._markov],
-                    *[acceptable] * (acceptable is not None),
-                ]
+                [*proved, *attained, *markov[: len(x) * self._markov], np.nan if acceptable is None else acceptable]
             ),
         )
         self._contradicts.show([(span[0], min(least, span[1]))] if least > span[0] else [])
-        self._unreachable.show(
-            _runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points]))
-        )
+        self._unreachable.show(_runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points])))
         self._acceptable.show(acceptable)
 
     def mark(self, value: float, proved: float | None) -> None:
@@ -141,10 +110,7 @@ class OutcomesPlot:
     def __init__(self, look: Look) -> None:
         self.plot = plot = new_figure(look, "", "P̂ after the shot", x_range=Range1d(), y_range=Range1d())
         colours = look.colours
-        self._idle, self._refuting = (
-            Stretches(plot, colours.muted, " "),
-            Stretches(plot, colours.failure, "/"),
-        )
+        self._idle, self._refuting = (Stretches(plot, colours.muted, " "), Stretches(plot, colours.failure, "/"))
         self._curve, self._predicted = source("x", "y"), source("x", "y")
         plot.line("x", "y", source=self._curve, color=colours.bound, line_width=look.stroke(2.5))
         predicted = plot.scatter(
@@ -159,11 +125,7 @@ class OutcomesPlot:
         add_legend(
             plot,
             look,
-            {
-                "Predicted": predicted,
-                "No gain": self._idle.renderer,
-                "Refutes an assumption": self._refuting.renderer,
-            },
+            {"Predicted": predicted, "No gain": self._idle.renderer, "Refutes an assumption": self._refuting.renderer},
         )
 
     def show(self, found: Outcomes, label: str) -> None:
@@ -175,8 +137,5 @@ class OutcomesPlot:
         fill(self._predicted, x=[found.predicted], y=np.array([found.bound_if_predicted]))
         self._idle.show(_runs(found.values, found.idle))
         self._refuting.show(
-            [
-                *_runs(found.values, np.isnan(found.bounds)),
-                *[(left, low), (high, right)] * bool(np.isfinite(low)),
-            ]
+            [*_runs(found.values, np.isnan(found.bounds)), *[(left, low), (high, right)] * bool(np.isfinite(low))]
         )

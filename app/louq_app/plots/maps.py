@@ -1,5 +1,7 @@
 """Explore's two maps: P̂ over the selected point's position, and what one more point would do."""
 
+from typing import Any
+
 import numpy as np
 from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 
@@ -37,13 +39,9 @@ class LandscapePlot(SketchPlot):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "landscape")
         plot = self.plot
-        self._mapper = LinearColorMapper(probability_palette(10), low=0, high=1, nan_color=_CLEAR)
+        self._mapper = LinearColorMapper(palette=probability_palette(10), low=0, high=1, nan_color=_CLEAR)
         self._image = add_image(plot, self._mapper)
-        self._borders, self._cases, self._misprint = (
-            source("xs", "ys"),
-            source("x", "y", "case"),
-            source("xs", "ys"),
-        )
+        self._borders, self._cases, self._misprint = (source("xs", "ys"), source("x", "y", "case"), source("xs", "ys"))
         borders = plot.multi_line(
             "xs", "ys", source=self._borders, color="#9aa3ad", line_width=look.stroke(1.5), line_dash="dashed"
         )
@@ -111,7 +109,7 @@ class OneMorePlot(SketchPlot):
         plot, colours = self.plot, look.colours
         grey, refuting = ("#77818f", "#1f6f5a") if look.dark else ("#a9b1bc", "#9fdcc8")
         self._mapper = LinearColorMapper(
-            gain_palette(look), low=0, high=1, nan_color=_CLEAR, low_color=grey, high_color=refuting
+            palette=gain_palette(look), low=0, high=1, nan_color=_CLEAR, low_color=grey, high_color=refuting
         )
         self._image, self._lines = add_image(plot, self._mapper), source("xs", "ys")
         plot.multi_line(
@@ -125,25 +123,27 @@ class OneMorePlot(SketchPlot):
             look,
             {
                 name: plot.quad([np.nan], [0], [0], [0], color=colour, line_color=colours.edge)
-                for name, colour in swatches.items()}, columns=2 if look.presenter else 3)
+                for name, colour in swatches.items()
+            },
+            columns=2 if look.presenter else 3,
+        )
         words = CustomJSHover(
             args={"mapper": self._mapper},
             code=f"""const [now] = mapper.tags
             if (isNaN(value)) return "impossible: too steep"
             if (value == {_REFUTES}) return "refutes the mean"
-            return value < 0 ? `non-binding: P̂ stays ${{now.toFixed(4)}}` : `binding: P̂ falls to ${{Math.abs(now - value).toFixed(4)}}`""",
+            if (value < 0) return `non-binding: P̂ stays ${{now.toFixed(4)}}`
+            return `binding: P̂ falls to ${{Math.abs(now - value).toFixed(4)}}`""",
         )
         plot.add_tools(
             HoverTool(
-                renderers=[self._image],
-                tooltips=[("A point here", "@image{custom}")],
-                formatters={"@image": words},
+                renderers=[self._image], tooltips=[("A point here", "@image{custom}")], formatters={"@image": words}
             )
         )
 
     def show_map(self, found: OneMore) -> None:
         now = float(_rounded_up(np.array(found.now)))
-        codes = [np.nan, _REFUTES, _NON_BINDING, (now - _rounded_up(found.probability)).clip(min=0)]
+        codes: list[Any] = [np.nan, _REFUTES, _NON_BINDING, (now - _rounded_up(found.probability)).clip(min=0)]
         self._image.data_source.data = image_columns(found.x, found.y, np.choose(found.effect, codes))
         self._mapper.high = max(0.1, np.ceil(now * 10 - 1e-9) / 10) + 1e-6
         self._mapper.tags = [now]

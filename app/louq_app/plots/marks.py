@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import HoverTool, Label, Span
+from bokeh.models import HoverTool
+from bokeh.models.annotations.geometry import Span
+from bokeh.models.annotations.labels import Label
 
 from louq_app.plots.base import FONT, fill, source
 from louq_app.theme import Look
@@ -29,13 +31,21 @@ class Rule:
             line_width=look.stroke(1.5),
             visible=False,
         )
-        units = (
+        units: dict[str, Any] = (
             {"y_units": "screen", "y": 4, "x": 0, "x_offset": 4}
             if upright
             else {"x_units": "screen", "x": 4, "y": 0, "y_offset": 2}
         )
         self._label = Label(
-            text=name, text_color=colour, text_font=FONT, text_font_size=look.font(12), background_fill_color=look.colours.card, background_fill_alpha=0.6, visible=False, **units)
+            text=name,
+            text_color=colour,
+            text_font=FONT,
+            text_font_size=look.font(12),
+            background_fill_color=look.colours.card,
+            background_fill_alpha=0.6,
+            visible=False,
+            **units,
+        )
         plot.add_layout(self._line)
         plot.add_layout(self._label)
 

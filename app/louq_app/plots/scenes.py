@@ -21,12 +21,10 @@ _SCATTER_POINTS = 3000
 
 def _listed(values: Floats) -> Any:
     """JSON has no NaN. Plotly leaves a gap at null."""
-    return np.where(np.isfinite(values), values.astype(object), None).tolist()
+    return np.ma.masked_invalid(values).tolist()
 
 
-def _figure(
-    look: Look, traces: list[Figure], labels: Sequence[str], eye: tuple[float, float, float]
-) -> Figure:
+def _figure(look: Look, traces: list[Figure], labels: Sequence[str], eye: tuple[float, float, float]) -> Figure:
     colours = look.colours
     # Plotly reads tags in its labels, so users' text is escaped.
     axes = {
@@ -43,10 +41,7 @@ def _figure(
         "data": traces,
         "layout": {
             "scene": axes
-            | {
-                "aspectmode": "cube",
-                "camera": {"eye": dict(zip("xyz", eye, strict=True)), "center": {"z": -0.2}},
-            },
+            | {"aspectmode": "cube", "camera": {"eye": dict(zip("xyz", eye, strict=True)), "center": {"z": -0.2}}},
             "uirevision": "keep the camera",
             "margin": dict.fromkeys("lrtb", 0),
             "paper_bgcolor": colours.card,
@@ -95,10 +90,10 @@ def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
     shape = {"lipschitz": float(problem.lipschitz[0]), "threshold": problem.threshold}
     for ends, values in case_borders(**shape) if found.closed else []:
         z = np.linspace(ends.min(), ends.max(), 41)
-        value = np.interp(z, *(part[np.argsort(ends)] for part in (ends, values)))
+        value = np.interp(z, np.sort(ends), values[np.argsort(ends)])
         height = np.where(
             (sketch.view[0] <= value) & (value <= sketch.view[1]),
-            closed_form(z, value, mean=problem.mean, **shape),
+            closed_form(z, value, mean=problem.mean, as_printed=False, **shape),
             np.nan,
         )
         traces.append(
@@ -115,13 +110,7 @@ def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
     if sketch.point and isinstance(sketch.result, Bound):
         marker = {"color": look.colours.failure, "size": look.dot(7), "line": {"color": "white", "width": 2}}
         traces.append(
-            _dots(
-                "",
-                np.array([[*sketch.point, sketch.result.proved]]),
-                marker,
-                showlegend=False,
-                hoverinfo="skip",
-            )
+            _dots("", np.array([[*sketch.point, sketch.result.proved]]), marker, showlegend=False, hoverinfo="skip")
         )
     return _figure(look, traces, (sketch.x.label, sketch.y.label, PROBABILITY_LABEL), (1.9, 1.5, 1.5))
 
@@ -136,13 +125,7 @@ def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) ->
         for name, value in zip(problem.ids[every], shots[:, -1], strict=True)
     ]
     traces = [
-        _dots(
-            "Observed",
-            shots[:, axes],
-            {"color": colours.ink, "size": look.dot(3.5)},
-            text=names,
-            hoverinfo="text",
-        )
+        _dots("Observed", shots[:, axes], {"color": colours.ink, "size": look.dot(3.5)}, text=names, hoverinfo="text")
     ]
     atoms, fails = np.column_stack([witness.points, witness.values]), failing_points(problem, witness)
     for name, chosen, colour, symbol in (

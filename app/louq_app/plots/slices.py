@@ -39,18 +39,17 @@ class _OverInputs:
         across, up = (*grid.axes, -1)[:2]
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(labels[across]), plain(labels[up])
         set_range(self.plot.x_range, padded(grid.ticks[0][0], grid.ticks[0][-1], 0.04))
-        set_range(
-            self.plot.y_range, padded(*(grid.ticks[1][[0, -1]] if len(grid.axes) > 1 else heights), 0.06)
-        )
+        bottom, top = grid.ticks[1][[0, -1]] if len(grid.axes) > 1 else heights
+        set_range(self.plot.y_range, padded(bottom, top, 0.06))
 
 
 def _hatching(grid: Grid, chosen: Mask) -> dict[str, Floats]:
     """Rectangles that cover the `chosen` cells, one for each run in a row. A line's are of any height."""
     rows = np.atleast_2d(chosen)
     row, column = np.nonzero(np.diff(np.pad(rows, ((0, 0), (1, 1))), axis=1))
-    edges = [
-        np.concatenate([ticks[:1], (ticks[1:] + ticks[:-1]) / 2, ticks[-1:]]) for ticks in grid.ticks
-    ] + [np.array([-1.0, 2.0])]
+    edges = [np.concatenate([ticks[:1], (ticks[1:] + ticks[:-1]) / 2, ticks[-1:]]) for ticks in grid.ticks] + [
+        np.array([-1.0, 2.0])
+    ]
     return {
         "left": edges[0][column[::2]],
         "right": edges[0][column[1::2]],
@@ -80,11 +79,7 @@ class LinePlot(_OverInputs):
         for envelope in ("lower", "upper"):
             plot.line("x", envelope, source=self._band, color=colours.bound, line_width=look.stroke(1.3))
         plot.line("x", "y", source=self._truth, color=colours.ink, line_width=look.stroke(2.5))
-        self._levels, self._shots, self._atoms = (
-            Levels(plot, look),
-            Shots(plot, look),
-            WitnessDots(plot, look),
-        )
+        self._levels, self._shots, self._atoms = (Levels(plot, look), Shots(plot, look), WitnessDots(plot, look))
         add_legend(
             plot,
             look,
@@ -98,38 +93,23 @@ class LinePlot(_OverInputs):
         )
 
     def show(
-        self,
-        problem: Problem,
-        labels: Sequence[str],
-        cut: Slice,
-        witness: Scenario | None,
-        truth: Floats | None = None,
+        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
     ) -> None:
         (axis,), (x,) = cut.grid.axes, cut.grid.ticks
         levels = np.concatenate(
-            [
-                cut.lower,
-                cut.upper,
-                problem.values,
-                [problem.threshold, problem.mean],
-                witness.values if witness else [],
-            ]
+            [cut.lower, cut.upper, problem.values, [problem.threshold, problem.mean], witness.values if witness else []]
         )
         ends = (float(levels[np.isfinite(levels)].min()), float(levels[np.isfinite(levels)].max()))
         self._show_axes(cut.grid, labels, ends)
         lower, upper = (envelope.clip(*padded(*ends, share=1)) for envelope in (cut.lower, cut.upper))
         past = (-np.inf, problem.threshold) if problem.fails == "below" else (problem.threshold, np.inf)
-        fill(
-            self._band, x=x, lower=lower, upper=upper, **{"from": lower.clip(*past), "to": upper.clip(*past)}
-        )
+        fill(self._band, x=x, lower=lower, upper=upper, **{"from": lower.clip(*past), "to": upper.clip(*past)})
         fill(self._truth, x=x[: 0 if truth is None else None], y=[] if truth is None else truth)
         self._levels.show(problem, float(np.quantile(x, 0.7)))
         self._shots.show(problem, problem.points[:, axis], problem.values, cut.distances)
         atoms = np.zeros((3, 0))
         if witness:
-            on_line = distances_from(problem, witness.points, cut.grid.points[0], [axis]) <= 1e-9 * (
-                ends[1] - ends[0]
-            )
+            on_line = distances_from(problem, witness.points, cut.grid.points[0], [axis]) <= 1e-9 * (ends[1] - ends[0])
             atoms = np.array([witness.points[:, axis], witness.values, witness.weights])[:, on_line]
         self._atoms.show(atoms[0], atoms[1], atoms[2], float(x.mean()))
 
@@ -141,7 +121,7 @@ class PlanePlot(_OverInputs):
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
         self._mapper = LinearColorMapper(
-            Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=_CLEAR
+            palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=_CLEAR
         )
         self._image, self._failing = add_image(plot, self._mapper), source("left", "right", "bottom", "top")
         failing = plot.quad(
@@ -154,23 +134,17 @@ class PlanePlot(_OverInputs):
             line_alpha=0,
             hatch_pattern="/",
             hatch_color=colours.failure,
-            hatch_scale=20, hatch_alpha=0.6,
+            hatch_scale=20,
+            hatch_alpha=0.6,
         )
         self._shots, self._atoms = Shots(plot, look), WitnessDots(plot, look)
         add_colour_bar(plot, look, self._mapper, "", "right")
         add_legend(
-            plot,
-            look,
-            {"Observed": self._shots.renderer, "Can fail": failing, "Worst case": self._atoms.renderer},
+            plot, look, {"Observed": self._shots.renderer, "Can fail": failing, "Worst case": self._atoms.renderer}
         )
 
     def show(
-        self,
-        problem: Problem,
-        labels: Sequence[str],
-        cut: Slice,
-        witness: Scenario | None,
-        truth: Floats | None = None,
+        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
     ) -> None:
         self._show_axes(cut.grid, labels)
         below, (across, up) = problem.fails == "below", cut.grid.axes
@@ -180,10 +154,7 @@ class PlanePlot(_OverInputs):
         self.plot.right[0].title = plain(
             f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
         )
-        fill(
-            self._failing,
-            **_hatching(cut.grid, cut.can_fail if truth is None else truth <= problem.threshold),
-        )
+        fill(self._failing, **_hatching(cut.grid, cut.can_fail if truth is None else truth <= problem.threshold))
         self._shots.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
         places, place = np.unique(
             witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
@@ -198,7 +169,7 @@ class GainPlot(_OverInputs):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "gain")
         plot, colours = self.plot, look.colours
-        self._mapper = LinearColorMapper(gain_palette(look), low=0, nan_color=_CLEAR)
+        self._mapper = LinearColorMapper(palette=gain_palette(look), low=0, nan_color=_CLEAR)
         self._image, self._curve, self._barred = (
             add_image(plot, self._mapper),
             source("x", "y"),
@@ -219,11 +190,7 @@ class GainPlot(_OverInputs):
             hatch_scale=9,
         )
         self._shots = Shots(plot, look)
-        self._pending, self._proposals, self._chosen = (
-            source("x", "y"),
-            source("x", "y", "number"),
-            source("x", "y"),
-        )
+        self._pending, self._proposals, self._chosen = (source("x", "y"), source("x", "y", "number"), source("x", "y"))
         pending = plot.scatter(
             "x",
             "y",
@@ -287,9 +254,7 @@ class GainPlot(_OverInputs):
         for item, points in zip(self.plot.legend[0].items[1:3], (proposals, pending), strict=True):
             item.visible = bool(len(points))
         fill(self._pending, **self._projected(pending))
-        fill(
-            self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))]
-        )
+        fill(self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))])
         fill(self._chosen, **self._projected(chosen))
 
     def _projected(self, points: Floats) -> dict[str, Floats]:

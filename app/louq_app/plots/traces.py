@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import Range1d
 
-from louq_app.plots.base import add_legend, new_figure, padded, set_range, source
+from louq_app.plots.base import add_legend, fixed_range, new_figure, padded, set_range, source
 from louq_app.plots.marks import Rule
 from louq_app.theme import Look
 from louq_core.bounds.search import Generation
@@ -24,7 +24,7 @@ class Traces:
     def __init__(self, look: Look, study: Study, axes: Sequence[int]) -> None:
         colours, self._axes = look.colours, list(axes)
 
-        self._generations = Range1d(0, _FIRST_SPAN)
+        self._generations = Range1d(start=0, end=_FIRST_SPAN)
 
         def panel(label: str, **options: Any) -> Any:
             plot = new_figure(look, "", label, x_range=self._generations, **options)
@@ -32,8 +32,8 @@ class Traces:
             return plot
 
         self.best, self.distance = (
-            panel("Probability", y_range=Range1d(-0.03, 1.25)),
-            panel("Distance", y_axis_type="log", y_range=Range1d(_LEAST_DISTANCE / 3, 3)),
+            panel("Probability", y_range=Range1d(start=-0.03, end=1.25)),
+            panel("Distance", y_axis_type="log", y_range=Range1d(start=_LEAST_DISTANCE / 3, end=3)),
         )
         self._proved = Rule(self.best, look, colours.bound, "Proved")
         self._runs = [source("x", "best", "distance") for _ in range(RUNS_SHOWN)]
@@ -41,8 +41,8 @@ class Traces:
             {"color": colour, "line_dash": dash, "line_width": look.stroke(2)}
             for colour, dash in zip((colours.witness, colours.proposal, colours.muted), _DASHES, strict=True)
         ]
-        lines = [self.best.line("x", "best", source=run, **style)
-            for run, style in zip(self._runs, styles, strict=True)
+        lines = [
+            self.best.line("x", "best", source=run, **style) for run, style in zip(self._runs, styles, strict=True)
         ]
         for run, style in zip(self._runs, styles, strict=True):
             self.distance.line("x", "distance", source=run, **style)
@@ -56,14 +56,13 @@ class Traces:
             "xs", "ys", source=self._values, color=colours.witness, alpha=0.7, line_width=look.stroke(1.2)
         )
         self._atoms = source(
-            "x",
-            *(f"{what} {axis} {atom}" for what in ("position", "weight") for axis in axes for atom in (0, 1)),
+            "x", *(f"{what} {axis} {atom}" for what in ("position", "weight") for axis in axes for atom in (0, 1))
         )
         self.positions = [
-            panel(study.inputs[axis].label, y_range=Range1d(*padded(*study.inputs[axis].range, 0.08)))
+            panel(study.inputs[axis].label, y_range=fixed_range(padded(*study.inputs[axis].range, 0.08)))
             for axis in axes
         ]
-        self.weights = [panel("Weight", y_range=Range1d(-0.08, 1.08)) for _ in axes]
+        self.weights = [panel("Weight", y_range=Range1d(start=-0.08, end=1.08)) for _ in axes]
         for plot in self.weights:
             plot.xaxis.axis_label = "Generation"
         self._collapses: dict[int, list[Rule]] = {axis: [] for axis in axes}
@@ -109,10 +108,7 @@ class Traces:
 
     def _show_newest(self, trace: Sequence[Generation]) -> None:
         values = np.array([step.values for step in trace], dtype=np.float32).T if trace else np.zeros((0, 0))
-        self._values.data = {
-            "xs": [np.arange(len(trace), dtype=np.float32)] * len(values),
-            "ys": list(values),
-        }
+        self._values.data = {"xs": [np.arange(len(trace), dtype=np.float32)] * len(values), "ys": list(values)}
         self._generations.end = max(self._generations.end, _FIRST_SPAN * (1 + len(trace) // _FIRST_SPAN))
         set_range(self.values.y_range, padded(values.min(), values.max(), 0.08) if trace else (0, 1))
         since = {event.axis: event.generation for event in trace[-1].collapses} if trace else {}

@@ -20,12 +20,12 @@ from louq_core.files.study import Study
 class BatchStore(param.Parameterized):
     """`spread` has the bounds of a space-filling design. Every edit works out the predictions afresh."""
 
-    plan: Plan | None = param.Parameter(None)
-    spread: list[float] = param.List([])
-    outlook: Outlook | None = param.Parameter(None)
+    plan: param.Parameter[Plan | None] = param.Parameter(None)
+    spread: param.List[list[float]] = param.List([])
+    outlook: param.Parameter[Outlook | None] = param.Parameter(None)
 
     def __init__(self, studies: StudyStore, slot: Slot, scheduler: str | None) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.slot, self._studies, self._scheduler = slot, studies, scheduler
         self.asked = False
         self._study: Study | None = None
@@ -46,9 +46,7 @@ class BatchStore(param.Parameterized):
         self._revise([*self.shots, Proposal(x, np.nan, np.nan)])
 
     def edit(self, index: int, axis: int, value: float) -> None:
-        self._check(
-            x := np.where(np.arange(len(self.shots[index].x)) == axis, value, self.shots[index].x), index
-        )
+        self._check(x := np.where(np.arange(len(self.shots[index].x)) == axis, value, self.shots[index].x), index)
         self._revise([*self.shots[:index], Proposal(x, np.nan, np.nan), *self.shots[index + 1 :]])
 
     def reject(self, index: int) -> None:
@@ -60,8 +58,7 @@ class BatchStore(param.Parameterized):
         )
         self._studies.change(
             accepted(
-                self._studies.value,
-                [(shot.x, None if np.isnan(shot.predicted) else shot.predicted) for shot in chosen],
+                self._studies.value, [(shot.x, None if np.isnan(shot.predicted) else shot.predicted) for shot in chosen]
             )
         )
         self._revise(rest)

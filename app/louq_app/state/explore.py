@@ -13,8 +13,8 @@ NUDGE_KEYS = tuple(_NUDGES)
 
 
 class ExploreStore(History[Sketch]):
-    surface: bool = param.Boolean(False)
-    misprint: bool = param.Boolean(False)
+    surface = param.Boolean(False)
+    misprint = param.Boolean(False)
 
     def __init__(self) -> None:
         super().__init__(Sketch.of((0.375, 0.25)))
@@ -31,9 +31,7 @@ class ExploreStore(History[Sketch]):
         sketch, (right, up) = self.value, _NUDGES[key.removeprefix("Shift+")]
         if sketch.point:
             (low, high), (x, y) = sketch.problem.ranges[0], sketch.point
-            nudged = sketch.snapped(
-                x + right * (high - low) / 100, y + up * (sketch.view[1] - sketch.view[0]) / 150
-            )
+            nudged = sketch.snapped(x + right * (high - low) / 100, y + up * (sketch.view[1] - sketch.view[0]) / 150)
             self.edit(sketch.moved(sketch.selected, nudged[0] if right else x, nudged[1] if up else y))
 
     def delete_selected(self) -> None:

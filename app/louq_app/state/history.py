@@ -11,11 +11,11 @@ _DEPTH = 200
 class History(param.Parameterized, Generic[T]):
     """`moving` is true during a drag, all of which is one step to undo."""
 
-    value: T = param.Parameter()
-    moving: bool = param.Boolean(False)
+    value: param.Parameter[T] = param.Parameter()
+    moving = param.Boolean(False)
 
     def __init__(self, value: T, **params: Any) -> None:
-        super().__init__(value=value, **params)
+        super().__init__(value=value, **params)  # type: ignore[no-untyped-call]
         self._past: list[T] = []
         self._future: list[T] = []
 

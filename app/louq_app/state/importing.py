@@ -27,19 +27,15 @@ class Import:
 
     def role_of(self, column: str) -> str:
         roles = self.roles
-        return {
-            **dict.fromkeys(roles.inputs, "input"),
-            roles.id: "row name",
-            roles.error: "error",
-            roles.output: "output",
-        }.get(column, "not used")
+        single = {roles.id: "row name", roles.error: "error", roles.output: "output"}
+        return "input" if column in roles.inputs else single.get(column, "not used")
 
     def assign(self, column: str, role: str) -> None:
         """Only inputs come in numbers, so a column that held any other role gives it up."""
         columns = self.reading.table.columns if self.reading else ()
-        held = {
-            name: self.role_of(name) for name in columns if role == "input" or self.role_of(name) != role
-        } | {column: role}
+        held = {name: self.role_of(name) for name in columns if role == "input" or self.role_of(name) != role} | {
+            column: role
+        }
         holder = {role: name for name, role in held.items()}
         inputs = tuple(name for name in columns if held.get(name) == "input")
         self.roles = replace(
@@ -54,12 +50,9 @@ class Import:
         """The study so far, with no slopes yet."""
         if not (self.reading and self.roles.inputs and self.roles.output):
             raise BadInput("Choose one output and at least one input, in the boxes under the columns' names.")
-        study = draft_study(
-            self.reading.table, self.roles, Question(0.0, mean_at_least=0.0), PurePath(self.name).stem
-        )
+        study = draft_study(self.reading.table, self.roles, Question(0.0, mean_at_least=0.0), PurePath(self.name).stem)
         threshold, mean = (
-            links.number(self.answers[key]) if self.answers[key].strip() else None
-            for key in ("threshold", "mean")
+            links.number(self.answers[key]) if self.answers[key].strip() else None for key in ("threshold", "mean")
         )
         fails = self.answers["fails"] == "below"
         question = first_question(

@@ -60,14 +60,7 @@ def landscape_key(sketch: Sketch) -> bytes:
         *sketch.view,
     ]
     return np.concatenate(
-        [
-            numbers,
-            problem.lipschitz,
-            *problem.ranges,
-            *problem.points[others],
-            problem.values[others],
-            problem.error,
-        ]
+        [numbers, problem.lipschitz, *problem.ranges, *problem.points[others], problem.values[others], problem.error]
     ).tobytes()
 
 
@@ -75,11 +68,7 @@ def landscape(sketch: Sketch, *, coarse: bool, small: bool = False) -> Landscape
     problem, (x, y) = sketch.problem, _grid(sketch, coarse, _FINE if has_closed_form(sketch) and not small else _MEDIUM)
     if has_closed_form(sketch):
         values = closed_form(
-            x,
-            y[:, None],
-            lipschitz=float(problem.lipschitz[0]),
-            mean=problem.mean,
-            threshold=problem.threshold,
+            x, y[:, None], lipschitz=float(problem.lipschitz[0]), mean=problem.mean, threshold=problem.threshold
         )
         return Landscape(x, y, values, closed=True)
     others = keep_observations(problem, np.arange(sketch.count) != sketch.selected)
@@ -105,8 +94,7 @@ class OneMore:
     def clicked(self, x: float, y: float) -> tuple[float, float]:
         """Where a click means: on a line if it is within a cell or two, and else the centre of its cell."""
         x, near = (
-            float(f"{ticks[np.abs(ticks - value).argmin()]:.12g}")
-            for ticks, value in ((self.x, x), (self.y, y))
+            float(f"{ticks[np.abs(ticks - value).argmin()]:.12g}") for ticks, value in ((self.x, x), (self.y, y))
         )
         for ends, values in self.lines:
             if (
@@ -120,13 +108,9 @@ class OneMore:
 def one_more(sketch: Sketch, *, coarse: bool) -> OneMore:
     (x, y), result = _grid(sketch, coarse), sketch.result
     if not isinstance(result, Bound):
-        return OneMore(
-            x, y, np.full((len(y), len(x)), np.nan), np.zeros((len(y), len(x)), dtype=np.intp), 0.0, []
-        )
+        return OneMore(x, y, np.full((len(y), len(x)), np.nan), np.zeros((len(y), len(x)), dtype=np.intp), 0.0, [])
     lines = [] if coarse or sketch.new_error else thin_non_binding(sketch.problem, result.witness)
-    return OneMore(
-        x, y, *with_one_more(sketch.problem, *np.meshgrid(x, y), sketch.new_error), result.proved, lines
-    )
+    return OneMore(x, y, *with_one_more(sketch.problem, *np.meshgrid(x, y), sketch.new_error), result.proved, lines)
 
 
 def comparisons(sketch: Sketch) -> tuple[float, float]:
@@ -134,7 +118,9 @@ def comparisons(sketch: Sketch) -> tuple[float, float]:
     problem = sketch.problem
     swing = float(problem.lipschitz[0] * np.ptp(problem.ranges)) + problem.tolerance
     margin = safe_side(problem) * (problem.mean - problem.threshold)
-    return mcdiarmid_bound(margin, subdiameters(problem, Clock(None))), seesaw_probability(margin, swing) if margin > 0 else 1.0
+    return mcdiarmid_bound(margin, subdiameters(problem, Clock(None))), seesaw_probability(
+        margin, swing
+    ) if margin > 0 else 1.0
 
 
 def printed_value(sketch: Sketch) -> float | None:

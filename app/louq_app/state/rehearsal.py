@@ -53,9 +53,7 @@ class Rehearsal:
         if self.revealed:
             raise BadInput("The truth is out. Start a new game.")
         if x.shape != self.truth.tilts.shape or not ((x >= 0) & (x <= 1)).all():
-            raise BadInput(
-                f"A shot needs {len(self.truth.tilts)} number(s) from 0 to 1, with a space between them."
-            )
+            raise BadInput(f"A shot needs {len(self.truth.tilts)} number(s) from 0 to 1, with a space between them.")
 
     def played(self, x: Floats) -> Self:
         """The class fires at `x`, and the planner, which sees only its own results, fires too."""

@@ -21,9 +21,7 @@ def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float
         slopes: dict[Parameter, float] = {
             k: round_outward(slope * error.least_factor, up=True) for k, slope in enumerate(problem.lipschitz)
         }
-        found[
-            f"Use slope {slopes[0]:g}"
-            if len(slopes) == 1
-            else f"Multiply the slopes by {error.least_factor:g}"
-        ] = slopes
+        found[f"Use slope {slopes[0]:g}" if len(slopes) == 1 else f"Multiply the slopes by {error.least_factor:g}"] = (
+            slopes
+        )
     return found

@@ -41,9 +41,7 @@ class Sketch:
     @classmethod
     def of(cls, *points: tuple[float, float]) -> Self:
         table = np.array(points).reshape(-1, 2)
-        return cls(
-            Problem(table[:, 0], table[:, 1], ranges=[0, 1], lipschitz=[1], threshold=0, mean_at_least=0.5)
-        )
+        return cls(Problem(table[:, 0], table[:, 1], ranges=[0, 1], lipschitz=[1], threshold=0, mean_at_least=0.5))
 
     @classmethod
     def of_study(cls, study: Study) -> Self:
@@ -112,20 +110,13 @@ class Sketch:
 
     def moved(self, index: int, x: float, y: float) -> Self:
         chosen = np.arange(self.count) == index
-        points, values = (
-            np.where(chosen[:, None], x, self.problem.points),
-            np.where(chosen, y, self.problem.values),
-        )
+        points, values = (np.where(chosen[:, None], x, self.problem.points), np.where(chosen, y, self.problem.values))
         return replace(self, problem=self.problem.replace(points=points, values=values), selected=index)
 
     def added(self, x: float, y: float) -> Self:
-        name = next(
-            str(n) for n in range(self.count + 1, 2 * self.count + 2) if str(n) not in self.problem.ids
-        )
+        name = next(str(n) for n in range(self.count + 1, 2 * self.count + 2) if str(n) not in self.problem.ids)
         return replace(
-            self,
-            problem=add_observation(self.problem, [x], y, error=self.new_error, name=name),
-            selected=self.count,
+            self, problem=add_observation(self.problem, [x], y, error=self.new_error, name=name), selected=self.count
         )
 
     @property
@@ -134,17 +125,13 @@ class Sketch:
 
     def without(self, index: int) -> Self:
         return replace(
-            self,
-            problem=keep_observations(self.problem, np.arange(self.count) != index),
-            selected=max(0, index - 1),
+            self, problem=keep_observations(self.problem, np.arange(self.count) != index), selected=max(0, index - 1)
         )
 
     def link_values(self, *, whole: bool) -> dict[str, str | float | None]:
         """Unless it is asked for `whole`, a link leaves out more points than an address can hold."""
         problem = self.problem
-        rows = np.column_stack(
-            [problem.points, problem.values, problem.error][: 2 + bool(problem.error.any())]
-        )
+        rows = np.column_stack([problem.points, problem.values, problem.error][: 2 + bool(problem.error.any())])
         return {
             "L": float(problem.lipschitz[0]),
             "m": problem.mean,
@@ -155,9 +142,7 @@ class Sketch:
             else None,
             "selected": self.selected + 1 if self.selected else None,
             "fails": "above" if problem.fails == "above" else None,
-            "range": None
-            if problem.ranges.tolist() == [[0, 1]]
-            else links.joined(problem.ranges[0].tolist(), ":"),
+            "range": None if problem.ranges.tolist() == [[0, 1]] else links.joined(problem.ranges[0].tolist(), ":"),
             "view": None if self.view == Sketch.view else links.joined(self.view, ":"),
             "x": None if self.x == _X else self.x.label,
             "y": None if self.y == _Y else self.y.label,
@@ -195,9 +180,7 @@ def sketch_from(link: links.Link) -> Sketch:
 
     sketch = link.apply(Sketch.of((0.375, 0.25)), "points", points)
     if link.choice("fails", ("below", "above"), "below") == "above":
-        sketch = replace(
-            sketch, problem=sketch.problem.replace(fails="above", mean_at_least=None, mean_at_most=0.5)
-        )
+        sketch = replace(sketch, problem=sketch.problem.replace(fails="above", mean_at_least=None, mean_at_most=0.5))
     sketch = link.apply(
         sketch,
         "range",

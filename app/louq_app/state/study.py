@@ -50,7 +50,7 @@ def with_side(study: Study, fails: str) -> Study:
 class StudyStore(History[Study]):
     """Nothing is solved until `wake`, so that a visitor who stays on Explore costs no worker."""
 
-    solved: Solved | None = param.Parameter(None)
+    solved: param.Parameter[Solved | None] = param.Parameter(None)
 
     def __init__(self, study: Study, slot: Slot) -> None:
         super().__init__(study)
@@ -89,9 +89,7 @@ class StudyStore(History[Study]):
             tasks.solve,
             problem,
             _QUICK_SECONDS,
-            done=lambda found: finished(
-                Solved(problem, found[0], None, found[1], found[0].status != "time_limit")
-            ),
+            done=lambda found: finished(Solved(problem, found[0], None, found[1], found[0].status != "time_limit")),
             failed=lambda error: finished(Solved(problem, error=error)),
             quick=True,
         )
@@ -110,9 +108,7 @@ class StudyStore(History[Study]):
             self.solved = Solved(problem, result, None, least, final=least is not None)
 
         def failed(error: LouqError) -> None:
-            self.solved = (
-                Solved(problem, replace(known, status="cancelled")) if known else Solved(problem, error=error)
-            )
+            self.solved = Solved(problem, replace(known, status="cancelled")) if known else Solved(problem, error=error)
 
         self._hurrying = False
         self.slot.run(
@@ -180,14 +176,10 @@ def study_from(link: links.Link, default: Study) -> Study:
         ),
     )
     study = link.apply(
-        study,
-        "acceptable",
-        lambda old, text: old.with_question(acceptable=links.number(text) if text else None),
+        study, "acceptable", lambda old, text: old.with_question(acceptable=links.number(text) if text else None)
     )
     return link.apply(
         study,
         "off",
-        lambda old, text: replace(
-            old, exclude=frozenset(int(links.number(row)) for row in text.split(",") if row)
-        ),
+        lambda old, text: replace(old, exclude=frozenset(int(links.number(row)) for row in text.split(",") if row)),
     )

@@ -20,17 +20,17 @@ class _Component(JSComponent):
     __abstract = True
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(margin=0, css_classes=["component", *params.pop("css_classes", ())], **params)
+        super().__init__(margin=0, css_classes=["component", *params.pop("css_classes", ())], **params)  # type: ignore[no-untyped-call]
 
 
 class Html(_Component):
     """Markup from `markup.part`. `on_action(name, argument, value)` hears of data-action="name:argument"."""
 
-    html: str = param.String("")
+    html = param.String("")
     _esm = asset("js/html.js")
 
     def __init__(
-        self, html: str = "", on_action: Callable[[str, str, Any], None] | None = None, **params: Any
+        self, html: str = "", on_action: Callable[[str, str, Any], object] | None = None, **params: Any
     ) -> None:
         super().__init__(html=html, **params)
         self._on_action = on_action
@@ -59,13 +59,11 @@ class Buttons(Html):
 class Checkbox(Html):
     """Bokeh's own checkbox has no label that a screen reader, or a click, can find."""
 
-    value: bool = param.Boolean(False)
+    value = param.Boolean(False)
 
     def __init__(self, label: str, value: bool) -> None:
         super().__init__(
-            part("checkbox", label, value),
-            lambda _, __, ticked: self.param.update(value=bool(ticked)),
-            value=value,
+            part("checkbox", label, value), lambda _, __, ticked: self.param.update(value=bool(ticked)), value=value
         )
         self.param.watch(lambda event: self.param.update(html=part("checkbox", label, event.new)), "value")
 
@@ -73,24 +71,23 @@ class Checkbox(Html):
 class Slider(_Component):
     """`on_change(text, final)` hears of every move, newest first, and of typed values."""
 
-    label: str = param.String("")
-    value: float = param.Number(0.0)
-    start: float = param.Number(0.0)
-    end: float = param.Number(1.0)
-    step: float = param.Number(0.01)
+    label = param.String("")
+    value = param.Number(0.0)
+    start = param.Number(0.0)
+    end = param.Number(1.0)
+    step = param.Number(0.01)
     _esm = asset("js/slider.js")
 
     def __init__(self, on_change: Callable[[str, bool], None], **params: Any) -> None:
         super().__init__(**params)
         self._on_change = on_change
 
-    def show(self, label: str, value: float, span: tuple[float, float]) -> None:
+    def display(self, label: str, value: float, span: tuple[float, float]) -> None:
         """The ends are round numbers that hold both `span` and `value`."""
         low, high = min(span[0], value), max(span[1], value)
         step = 10.0 ** math.floor(math.log10(high - low or 1.0) - 1.8)
         start, end = (
-            float(f"{steps * step:.12g}")
-            for steps in (math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9))
+            float(f"{steps * step:.12g}") for steps in (math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9))
         )
         self.param.update(label=label, start=start, end=end, step=step, value=value)
 
@@ -123,15 +120,13 @@ class _Receiver(_Component):
 class FilePicker(_Receiver):
     """`on_file(name, content)` gets the upload, or `on_refusal(size)` the size of one that is too large."""
 
-    label: str = param.String("")
-    accept: str = param.String(".csv,.tsv,.txt,.dat,.prn,.xlsx,.xlsm,.xls,.toml")
-    limit: int = param.Integer(MAX_BYTES)
-    study_limit: int = param.Integer(MAX_SAVED_BYTES)
+    label = param.String("")
+    accept = param.String(".csv,.tsv,.txt,.dat,.prn,.xlsx,.xlsm,.xls,.toml")
+    limit = param.Integer(MAX_BYTES)
+    study_limit = param.Integer(MAX_SAVED_BYTES)
     _esm = asset("js/picker.js")
 
-    def __init__(
-        self, label: str, on_file: Callable[[str, bytes], None], on_refusal: Callable[[int], None]
-    ) -> None:
+    def __init__(self, label: str, on_file: Callable[[str, bytes], None], on_refusal: Callable[[int], None]) -> None:
         super().__init__(label=label)
         self._on_file, self._on_refusal = on_file, on_refusal
 
@@ -145,11 +140,11 @@ class FilePicker(_Receiver):
 class Bridge(_Receiver):
     """The tab itself. `keys` are the keys that the visible page wants to hear of."""
 
-    link: str = param.String("")
-    explore: str = param.String("")
-    dark: bool = param.Boolean(False)
-    presenter: bool = param.Boolean(False)
-    keys: list[str] = param.List([])
+    query = param.String("")
+    explore = param.String("")
+    dark = param.Boolean(False)
+    presenter = param.Boolean(False)
+    keys: param.List[list[str]] = param.List([])
     _esm = asset("js/bridge.js")
 
     def __init__(self, on_key: Callable[[str], None], on_restore: Callable[[bytes, str, bool], None]) -> None:
@@ -173,17 +168,15 @@ class Bridge(_Receiver):
 class Scene(_Component):
     """A Plotly figure."""
 
-    figure: str = param.String('{"data": [], "layout": {}}')
-    label: str = param.String("")
-    library: str = param.String("")
+    figure = param.String('{"data": [], "layout": {}}')
+    label = param.String("")
+    library = param.String("")
     _esm = asset("js/scene.js")
 
     def __init__(self, label: str) -> None:
         dist = Path(pn.__file__).parent / "dist"
         script = next(dist.glob("bundled/plotlyplot/plotly-*.min.js")).relative_to(dist)
-        super().__init__(
-            label=label, library=f"static/extensions/panel/{script.as_posix()}", css_classes=["fills"]
-        )
+        super().__init__(label=label, library=f"static/extensions/panel/{script.as_posix()}", css_classes=["fills"])
 
-    def show(self, figure: dict[str, Any]) -> None:
+    def display(self, figure: dict[str, Any]) -> None:
         self.figure = json.dumps(figure, allow_nan=False)

@@ -24,9 +24,7 @@ def text(*lines: str, style: str = "", title: str = "") -> Html:
 
 def set_class(box: Any, name: str, present: bool) -> None:
     if (name in box.css_classes) != present:
-        box.css_classes = (
-            [*box.css_classes, name] if present else [other for other in box.css_classes if other != name]
-        )
+        box.css_classes = [*box.css_classes, name] if present else [other for other in box.css_classes if other != name]
 
 
 class Frame:

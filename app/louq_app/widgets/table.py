@@ -43,21 +43,12 @@ class TableView:
         self.panel = Html(on_action=self._act)
 
     def show(
-        self,
-        sheet: Sheet,
-        decorate: Decorate | None = None,
-        before: Sequence[str] = (),
-        after: Sequence[str] = (),
+        self, sheet: Sheet, decorate: Decorate | None = None, before: Sequence[str] = (), after: Sequence[str] = ()
     ) -> None:
         """`before` and `after` head the columns that `decorate` adds."""
         if list(sheet.columns) != list(self._sheet.columns):
             self._sorting, self._first = None, 0
-        self._sheet, self._decorate, self._before, self._after = (
-            sheet,
-            decorate or self._decorate,
-            before,
-            after,
-        )
+        self._sheet, self._decorate, self._before, self._after = (sheet, decorate or self._decorate, before, after)
         self._draw()
 
     def turn_to_end(self) -> None:

@@ -91,9 +91,7 @@ def budgeted_bound(problem: Problem, gap: float = GAP, steps: int = _FINAL_STEPS
     return solve(problem, gap, Clock(None), lambda attained, proved: next(counter) >= steps)
 
 
-def bound_if(
-    problem: Problem, error: float, shot: tuple[Floats, float], gap: float = _TRIAL_GAP
-) -> Bound | None:
+def bound_if(problem: Problem, error: float, shot: tuple[Floats, float], gap: float = _TRIAL_GAP) -> Bound | None:
     """The bracket after one more outcome that fits the data; None if it would refute the mean."""
     try:
         return budgeted_bound(add_observation(problem, *shot, error=error), gap, _TRIAL_STEPS)
@@ -128,10 +126,7 @@ class Campaign:
         """Solve again. More data never raise P̂, so the earlier proved bound holds too."""
         result = budgeted_bound(self.problem)
         self.bound = Bound(
-            result.attained,
-            max(result.attained, min(result.proved, self.bound.proved)),
-            result.status,
-            result.witness,
+            result.attained, max(result.attained, min(result.proved, self.bound.proved)), result.status, result.witness
         )
         self.forecast = Forecast(self.problem, self.error)
 
@@ -149,10 +144,7 @@ class Campaign:
         The softened gain is added to it, so that the plan advances where peaks tie and no one shot gains.
         """
         pool = self.fresh(self.settings.pool)
-        if (
-            not len(pool)
-            or (gains := self.forecast.gains(pool)).max() == 0 == len(self.bound.witness.weights) - 1
-        ):
+        if not len(pool) or (gains := self.forecast.gains(pool)).max() == 0 == len(self.bound.witness.weights) - 1:
             return self.farthest_shot()
         witness = self.bound.witness
         heights = canonical(self.problem).to_heights(witness.values).clip(min=0)
@@ -188,12 +180,10 @@ class Campaign:
         rng, widths = np.random.default_rng(0), np.ptp(self.problem.ranges, axis=1)
         for radius in (0.1, 0.03):
             near = self.fresh(
-                self.settings.nearest(
-                    pool[gains.argmax()] + radius * widths * rng.normal(size=(48, len(widths)))
-                )
+                self.settings.nearest(pool[gains.argmax()] + radius * widths * rng.normal(size=(48, len(widths))))
             )
             pool, gains = np.vstack([pool, near]), np.append(gains, self.forecast.gains(near))
-        sites, chosen = scaled(self.problem, pool), []
+        sites, chosen = scaled(self.problem, pool), list[int]()
         apart = 0.15 * float(widths @ self.problem.lipschitz)
         while len(chosen) < _FROM_STAND_IN and gains.max() >= 0:
             chosen.append(int(gains.argmax()))

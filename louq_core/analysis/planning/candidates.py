@@ -33,12 +33,7 @@ class GainMap:
 
 
 def gain_maps(
-    campaign: Campaign,
-    through: Floats,
-    axes: Sequence[int],
-    *,
-    proved: bool,
-    executor: Executor | None = None,
+    campaign: Campaign, through: Floats, axes: Sequence[int], *, proved: bool, executor: Executor | None = None
 ) -> Iterator[GainMap]:
     """Ever better maps over one or two `axes`, with the other inputs held at `through`."""
 
@@ -54,9 +49,7 @@ def gain_maps(
         grid, points, allowed = blank(15)
         gains = np.full(len(points), np.nan)
         shots = list(zip(points, map(float, campaign.forecast.predicted(points)), strict=True))
-        for n, after in enumerate(
-            fan_out(partial(bound_if, campaign.problem, campaign.error), shots, executor)
-        ):
+        for n, after in enumerate(fan_out(partial(bound_if, campaign.problem, campaign.error), shots, executor)):
             gains[n] = max(0.0, campaign.bound.proved - after.proved) if after else np.nan
             if (n + 1) % 15 == 0:
                 yield GainMap(grid, gains.reshape(grid.shape).copy(), allowed, proved=True)
@@ -102,11 +95,7 @@ def outcomes(campaign: Campaign, x: Floats, executor: Executor | None = None) ->
     )
     bounds = np.full(len(values), before.proved)
     results = fan_out(
-        partial(bound_if, problem, campaign.error, gap=GAP),
-        [(x, float(value)) for value in values[~idle]],
-        executor,
+        partial(bound_if, problem, campaign.error, gap=GAP), [(x, float(value)) for value in values[~idle]], executor
     )
     bounds[~idle] = [min(result.proved, before.proved) if result else np.nan for result in results]
-    return Outcomes(
-        x, before.proved, (low, high), predicted, values, bounds, idle | (bounds >= before.attained - 1e-9)
-    )
+    return Outcomes(x, before.proved, (low, high), predicted, values, bounds, idle | (bounds >= before.attained - 1e-9))

@@ -41,17 +41,14 @@ class Forecast:
         self._floor, self._ceiling = form.envelopes(self._probes)
         # ℓ¹ distance is the greatest of 2^K signed sums, so the farthest failing probe is cheap to find.
         self._signed = (
-            (2 * corner_bits(len(form.widths)) - 1) @ self._probes.T
-            if len(form.widths) <= _DIRECTIONS_UP_TO
-            else None
+            (2 * corner_bits(len(form.widths)) - 1) @ self._probes.T if len(form.widths) <= _DIRECTIONS_UP_TO else None
         )
 
     def interval(self, points: Floats) -> tuple[Floats, Floats]:
         """The least and greatest outcomes (M,) at `points` that contradict no observation; infinite with none."""
         floor, ceiling = self._envelopes(self._form.from_inputs(points))
         ends = np.sort(
-            [self._form.to_response(floor - self._error), self._form.to_response(ceiling + self._error)],
-            axis=0,
+            [self._form.to_response(floor - self._error), self._form.to_response(ceiling + self._error)], axis=0
         )
         return ends[0], ends[1]
 
@@ -82,9 +79,7 @@ class Forecast:
             total = np.exp((reaches - top) / (_SOFTNESS * top)).sum(axis=1) / np.exp(
                 (before - top) / (_SOFTNESS * top)
             ).sum().clip(1e-300)
-            return np.asarray(
-                1 - margin / np.maximum(top + _SOFTNESS * top * np.log(total.clip(1e-300)), margin / 2)
-            )
+            return np.asarray(1 - margin / np.maximum(top + _SOFTNESS * top * np.log(total.clip(1e-300)), margin / 2))
 
         gains = np.zeros(len(places))
         for start in range(0, len(places) if margin > 0 else 0, _AT_ONCE):
@@ -112,17 +107,11 @@ class Forecast:
             self._ceiling >= form.margin - form.slack,
             self._floor <= form.margin_at_most + form.slack,
         )
-        least = np.minimum(
-            form.margin - self._blur - distance[:, high_enough].max(axis=1, initial=0), ceiling
-        )
-        most = np.maximum(
-            form.margin_at_most + self._blur + distance[:, low_enough].max(axis=1, initial=0), floor
-        )
+        least = np.minimum(form.margin - self._blur - distance[:, high_enough].max(axis=1, initial=0), ceiling)
+        most = np.maximum(form.margin_at_most + self._blur + distance[:, low_enough].max(axis=1, initial=0), floor)
         middle = (floor + ceiling) / 2
         return np.where(
-            (least <= middle) & (middle <= most),
-            middle,
-            (np.maximum(floor, least) + np.minimum(ceiling, most)) / 2,
+            (least <= middle) & (middle <= most), middle, (np.maximum(floor, least) + np.minimum(ceiling, most)) / 2
         )
 
     def _reaches(self, floor: Floats, ceiling: Floats) -> Floats:
@@ -133,8 +122,6 @@ class Forecast:
         if self._signed is not None:
             farthest = np.full(ceiling.shape, -np.inf)
             for signed in self._signed:
-                nearest_end = np.where(failing, signed[could_fail], np.inf).min(
-                    axis=1, keepdims=True, initial=np.inf
-                )
+                nearest_end = np.where(failing, signed[could_fail], np.inf).min(axis=1, keepdims=True, initial=np.inf)
                 np.maximum(farthest, signed - nearest_end, out=farthest)
         return np.minimum(ceiling, form.tolerance + farthest)

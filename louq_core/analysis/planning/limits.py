@@ -23,12 +23,7 @@ def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
     rest, expecting = text, True
     while rest.strip() and len(text) < 1000:
         if not expecting and not direction and (relation := re.match(r"<=|>=|≤|≥", rest)):
-            direction, side, rest, expecting = (
-                1 if relation[0] in "<=≤" else -1,
-                -1,
-                rest[relation.end() :],
-                True,
-            )
+            direction, side, rest, expecting = (1 if relation[0] in "<=≤" else -1, -1, rest[relation.end() :], True)
         elif (match := term.match(rest)) and (expecting or match["sign"]):
             size = float(match["factor"] or match["number"] or 1) * (1 if match["sign"] in "+" else -1)
             weights[names.index(match["name"]) if match["name"] else -1] += side * size
@@ -36,7 +31,5 @@ def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
         else:
             raise BadInput(f'Cannot read "{rest.strip()[:30]}" in the limit "{text}". {hint}')
     if expecting or not direction or not weights[:-1].any() or not np.isfinite(weights).all():
-        raise BadInput(
-            f'The limit "{text[:80]}" needs an input, <= or >=, and something on both sides. {hint}'
-        )
+        raise BadInput(f'The limit "{text[:80]}" needs an input, <= or >=, and something on both sides. {hint}')
     return direction * weights[:-1], -direction * float(weights[-1])

@@ -56,10 +56,7 @@ def outlook(
         floor = min(floor, proved_after(tried))
         if is_acceptable(floor, acceptable):
             needed = bisect.bisect(
-                range(tried),
-                False,
-                lo=before + 1,
-                key=lambda count: is_acceptable(proved_after(count), acceptable),
+                range(tried), False, lo=before + 1, key=lambda count: is_acceptable(proved_after(count), acceptable)
             )
             return Outlook(needed, needed, proved_after(needed))
         if tried < goal:

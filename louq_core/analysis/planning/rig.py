@@ -53,14 +53,9 @@ class Rig:
                 raise BadInput(f"{name} has both a step and levels. Keep one of them.")
         for name, (low, high) in self.ranges.items():
             if not low <= high:
-                raise BadInput(
-                    f"The planning range of {name} runs from {low:g} down to {high:g}. Swap its ends."
-                )
+                raise BadInput(f"The planning range of {name} runs from {low:g} down to {high:g}. Swap its ends.")
         for kind, settings in (("candidate", self.candidates), ("pending shot", self.pending)):
-            if any(
-                len(setting) != len(problem.names) or not all(map(math.isfinite, setting))
-                for setting in settings
-            ):
+            if any(len(setting) != len(problem.names) or not all(map(math.isfinite, setting)) for setting in settings):
                 raise BadInput(f"Each {kind} needs {len(problem.names)} finite numbers, one for each input.")
         if self.error is not None and not self.error >= 0:
             raise BadInput(f"The measurement error is {self.error:g}. It must be 0 or more.")
@@ -95,18 +90,15 @@ class Settings:
         self.pool: Floats = np.unique(pool[self._obeys(pool)], axis=0)
         if not len(self.pool):
             raise BadInput(
-                f"No {'listed candidate' if self._listed else 'setting'} obeys all of the rig's limits. Ease one of them."
+                f"No {'listed candidate' if self._listed else 'setting'} obeys all of the rig's limits. Ease one of"
+                " them."
             )
 
     def _narrow(self, k: int, levels: Sequence[float] | None) -> None:
         """Move input k's ends in to values that the rig can set."""
         if levels is not None:
             kept = np.unique([level for level in levels if self._low[k] <= level <= self._high[k]])
-            self._levels[k], self._low[k], self._high[k] = (
-                kept,
-                kept.min(initial=np.inf),
-                kept.max(initial=-np.inf),
-            )
+            self._levels[k], self._low[k], self._high[k] = (kept, kept.min(initial=np.inf), kept.max(initial=-np.inf))
         elif step := self._steps[k]:
             first, last = (np.array([self._low[k], self._high[k]]) - self._origin[k]) / step
             self._low[k], self._high[k] = _tidy(
@@ -162,13 +154,7 @@ class Settings:
     def _spread(self) -> Floats:
         spans = self._high - self._low
         counts = [
-            len(self._levels[k])
-            if k in self._levels
-            else round(span / step) + 1
-            if step
-            else math.inf
-            if span
-            else 1
+            len(self._levels[k]) if k in self._levels else round(span / step) + 1 if step else math.inf if span else 1
             for k, (span, step) in enumerate(zip(spans, self._steps, strict=True))
         ]
         if math.prod(counts) <= _WHOLE_GRID:
@@ -200,9 +186,7 @@ class Settings:
             )
             for cost in rng.normal(size=(24, len(units)))
         )
-        vertices = np.array([self._low + run.x * units for run in runs if run.x is not None]).reshape(
-            -1, len(units)
-        )
+        vertices = np.array([self._low + run.x * units for run in runs if run.x is not None]).reshape(-1, len(units))
         return (
             np.vstack([vertices, rng.dirichlet(np.full(len(vertices), 0.1), _POOL // 2) @ vertices])
             if len(vertices)

@@ -44,9 +44,7 @@ class Probe:
 
     def heights(self, failing: Mask, tolerance: float) -> Floats:
         """The best heights if the `failing` corners (B, C) can fail."""
-        return np.minimum(
-            self.ceiling, np.where(failing, 0, tolerance + distance_to_failure(failing, self.lengths))
-        )
+        return np.minimum(self.ceiling, np.where(failing, 0, tolerance + distance_to_failure(failing, self.lengths)))
 
 
 def coarse_scores(nodes: Nodes, mass: Floats, values: Floats) -> list[Floats]:
@@ -56,10 +54,7 @@ def coarse_scores(nodes: Nodes, mass: Floats, values: Floats) -> list[Floats]:
     """
     start, end = faces(values)
     width = nodes["share_high"] - nodes["share_low"]
-    return [
-        mass * (nodes["state"] == UNDECIDED),
-        _SHARE_FACTOR * np.ptp(end - start, axis=1).T + _TIE_BREAK * width,
-    ]
+    return [mass * (nodes["state"] == UNDECIDED), _SHARE_FACTOR * np.ptp(end - start, axis=1).T + _TIE_BREAK * width]
 
 
 def fine_scores(
@@ -68,9 +63,7 @@ def fine_scores(
     """Scores for every kind of cut, and the place (B, 2K) at which to cut each atom's range."""
     low, high = nodes["low"], nodes["high"]
     # Where the mean has room the price is 0, yet lower heights would use that room up. A seesaw's is 1/R.
-    price = hull.price.clip(
-        (1 - nodes["bound"].clip(0, 0.99)) / land.form.margin / 2, 1e3 / land.form.margin
-    )[:, None]
+    price = hull.price.clip((1 - nodes["bound"].clip(0, 0.99)) / land.form.margin / 2, 1e3 / land.form.margin)[:, None]
     # What the bound gains at each vertex by moving each atom away from the program's solution.
     drift = np.maximum(
         relaxed.slopes * (low - relaxed.atoms)[:, None], relaxed.slopes * (high - relaxed.atoms)[:, None]
@@ -81,10 +74,7 @@ def fine_scores(
     middle = price * (hull.mix[:, None] @ drift)[:, 0]
     width = nodes["share_high"] - nodes["share_low"]
     share += (
-        _DRIFT_FACTOR
-        * middle.sum(axis=1, keepdims=True)
-        * width
-        / np.maximum(width.max(axis=1, keepdims=True), 1e-300)
+        _DRIFT_FACTOR * middle.sum(axis=1, keepdims=True) * width / np.maximum(width.max(axis=1, keepdims=True), 1e-300)
     )
     middle += _TIE_BREAK * (high - low)
 

@@ -54,10 +54,7 @@ def height_caps(land: Landscape, nodes: Nodes, reaches: Floats, target: float) -
     radii = (nodes["high"] - nodes["low"]) @ np.eye(2)[bits].reshape(len(bits), -1).T / 2 + EVALUATION_ERROR
     ceiling, top_cones = land.above.lowest(centres)
     depth, bottom_cones = land.below.lowest(centres)
-    nodes["above"], nodes["below"] = (
-        refreshed(nodes["above"], top_cones),
-        refreshed(nodes["below"], bottom_cones),
-    )
+    nodes["above"], nodes["below"] = (refreshed(nodes["above"], top_cones), refreshed(nodes["below"], bottom_cones))
 
     # rises[:, s]: how high a corner can be that differs from a failing one on the inputs s.
     lengths = Edges.of(nodes["low"], nodes["high"], nodes["order"]).longest @ bits.T

@@ -61,9 +61,7 @@ def relax(land: Landscape, nodes: Nodes, caps: Floats) -> Relaxation:
     below = nodes["below"][each, failures]
 
     per_corner = (nodes["above"].shape[2], paths.shape[2], 1)
-    groups = np.concatenate(
-        [*(np.repeat(np.arange(corners), n) for n in per_corner), np.full(below[0].size, corners)]
-    )
+    groups = np.concatenate([*(np.repeat(np.arange(corners), n) for n in per_corner), np.full(below[0].size, corners)])
     borders = corners * np.cumsum(per_corner)
     rows = np.zeros((count, low.shape[1] + 1, len(groups)))
     ceilings, links, lids, floors = np.split(rows, borders, axis=2)
@@ -79,9 +77,7 @@ def relax(land: Landscape, nodes: Nodes, caps: Floats) -> Relaxation:
     vertices = share_vertices(nodes, caps, land.form.margin)
     mean = vertices.weights @ (solution.majorants * decided[..., None]) + solution.penalty[:, None]
     slopes = mean[..., :-1]
-    greatest = (slopes @ low[..., None] + np.maximum(slopes, 0) @ (high - low)[..., None])[..., 0] + mean[
-        ..., -1
-    ]
+    greatest = (slopes @ low[..., None] + np.maximum(slopes, 0) @ (high - low)[..., None])[..., 0] + mean[..., -1]
 
     worth = np.split(solution.worth, borders, axis=1)
     multipliers = np.split(solution.multipliers, borders, axis=1)
@@ -90,8 +86,7 @@ def relax(land: Landscape, nodes: Nodes, caps: Floats) -> Relaxation:
     push[each, failures] = multipliers[3].reshape(below.shape).sum(axis=2)
     return Relaxation(
         atoms=solution.point,
-        heights=(solution.majorants[..., :-1] @ solution.point[..., None])[..., 0]
-        + solution.majorants[..., -1],
+        heights=(solution.majorants[..., :-1] @ solution.point[..., None])[..., 0] + solution.majorants[..., -1],
         slopes=slopes,
         vertices=replace(vertices, surplus=greatest + EVALUATION_ERROR - land.form.margin),
         empty=solution.empty,
@@ -120,7 +115,7 @@ def _on_the_way(corners: int) -> Floats:
     """Entry [g, (c, f)] is 1 where corner g is not f, and lies on a shortest way from c to f."""
     crossed = crossings(corners)
     passed = (crossed[:, :, None] & ~crossed == 0) & (crossed[:, None] != 0)
-    return passed.reshape(corners, -1).astype(float)
+    return np.asarray(passed.reshape(corners, -1), dtype=np.float64)
 
 
 def _paths_to_failure(state: Ints, lengths: Floats) -> Ints:

@@ -46,9 +46,7 @@ class CubeSearch:
         trim_shares(nodes, vertices, hull.price, target)
 
         coarse = np.hstack(scores).max(axis=1) > _COARSE
-        self._frontier.add(
-            split(nodes[coarse], [score[coarse] for score in scores], nodes["low"][coarse], target)
-        )
+        self._frontier.add(split(nodes[coarse], [score[coarse] for score in scores], nodes["low"][coarse], target))
         if (fine := ~coarse & (nodes["bound"] > target)).any():
             self._frontier.add(self._expand(nodes[fine], caps[fine], gap))
         return True

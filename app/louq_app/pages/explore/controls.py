@@ -30,9 +30,7 @@ class Headline(View):
         sketch, result = self._store.value, self._store.value.result
         if not isinstance(result, Bound):
             cause = str(result).partition(". ")[0] + "."
-            self.panel.html = part(
-                "hero", "—", cause, fault=True, remedies=list(mends(sketch.problem, result))
-            )
+            self.panel.html = part("hero", "—", cause, fault=True, remedies=list(mends(sketch.problem, result)))
             return
         classical, blind = map(probability_up, comparisons(sketch))
         details = [f"McDiarmid's bound: {classical}. With no data: {blind}."]
@@ -43,27 +41,20 @@ class Headline(View):
                 else " The paper's formula is right here."
             )
         self.panel.html = part(
-            "hero",
-            probability_up(result.proved),
-            words.claim(sketch.problem, sketch.response, result),
-            details,
+            "hero", probability_up(result.proved), words.claim(sketch.problem, sketch.response, result), details
         )
 
     def _mend(self, _: str, number: str, __: Any) -> None:
         sketch, result = self._store.value, self._store.value.result
         for changes in (
-            []
-            if isinstance(result, Bound)
-            else list(mends(sketch.problem, result).values())[int(number) :][:1]
+            [] if isinstance(result, Bound) else list(mends(sketch.problem, result).values())[int(number) :][:1]
         ):
             for parameter, value in changes.items():
                 self._store.edit(sketch.with_value(parameter, value))
 
 
 class Sliders(View):
-    def __init__(
-        self, visit: Visit, store: ExploreStore, parameters: Sequence[Parameter], style: str = ""
-    ) -> None:
+    def __init__(self, visit: Visit, store: ExploreStore, parameters: Sequence[Parameter], style: str = "") -> None:
         super().__init__(visit)
         self._store = store
         self.by_parameter = {parameter: self._slider(parameter) for parameter in parameters}
@@ -86,7 +77,5 @@ class Sliders(View):
             "tolerance": (0.0, height / 3),
         }
         for parameter, slider in self.by_parameter.items():
-            label = (
-                "Steepest slope (L)" if parameter == 0 else words.parameter_name(sketch.problem, parameter)
-            )
-            slider.show(label, value_of(sketch.problem, parameter), spans.get(parameter, sketch.view))
+            label = "Steepest slope (L)" if parameter == 0 else words.parameter_name(sketch.problem, parameter)
+            slider.display(label, value_of(sketch.problem, parameter), spans.get(parameter, sketch.view))

@@ -105,7 +105,7 @@ class Landscape(_Map):
             self._frame.show(self._scene or self._figure.plot)
         if self._scene:
             if not store.moving:  # a surface is too slow to follow a drag
-                self._scene.show(scenes.surface(self.look, sketch, landscape(sketch, coarse=False, small=True)))
+                self._scene.display(scenes.surface(self.look, sketch, landscape(sketch, coarse=False, small=True)))
             return
         self._figure.show_axes(sketch)
         key = landscape_key(sketch)

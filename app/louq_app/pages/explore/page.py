@@ -26,17 +26,13 @@ class Page(View):
         }
 
         self._presets = self.select(
-            "From the paper",
-            {"Choose an example…": "", **{name: name for name in PRESETS}}, "",
-            self._load,
+            "From the paper", {"Choose an example…": "", **{name: name for name in PRESETS}}, "", self._load
         )
         self._which = self.select("Point", {}, None, store.select, "small")
         self._x = self.entry("Input", action=partial(self._type, 0), style="small")
         self._y = self.entry("Response", action=partial(self._type, 1), style="small")
         self._surface = self.checkbox("3-D surface", store.surface, lambda on: store.param.update(surface=on))
-        self._misprint = self.checkbox(
-            "Paper's misprint", store.misprint, lambda on: store.param.update(misprint=on)
-        )
+        self._misprint = self.checkbox("Paper's misprint", store.misprint, lambda on: store.param.update(misprint=on))
         sliders = self.own(Sliders(visit, store, [0, "mean", "threshold", "tolerance"], "card wide"))
         tolerance = sliders.by_parameter["tolerance"]
         tolerance.visible = bool(store.value.problem.tolerance)
@@ -52,9 +48,7 @@ class Page(View):
         )
         self.panel = stack(
             row(self.own(Headline(visit, store)).panel, sliders.panel, style="top"),
-            row(
-                *(self.own(figure(visit, store)).panel for figure in (Cones, Landscape, OneMore)), style="top"
-            ),
+            row(*(self.own(figure(visit, store)).panel for figure in (Cones, Landscape, OneMore)), style="top"),
             row(
                 self._presets,
                 self._which,
@@ -74,8 +68,8 @@ class Page(View):
             options={name: n for n, name in enumerate(sketch.problem.ids)},
             value=sketch.selected if sketch.count else None,
         )
-        for box, value in zip((self._x, self._y), sketch.point or ("", ""), strict=True):
-            box.param.update(value=as_text(value), disabled=not sketch.count)
+        for axis, box in enumerate((self._x, self._y)):
+            box.param.update(value=as_text(sketch.point[axis]) if sketch.point else "", disabled=not sketch.count)
         self._buttons.enable({"Delete": sketch.count, "Undo": store.can_undo, "Redo": store.can_redo})
         self._surface.value, self._misprint.value = store.surface, store.misprint
         rows = tuple(zip(sketch.problem.points[:, 0].tolist(), sketch.problem.values.tolist(), strict=True))

@@ -39,19 +39,11 @@ class Page(View):
 
         titles = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(self._lessons.items(), 1)}
         self._choice = self.select(
-            "Lesson",
-            titles,
-            next(iter(self._lessons)),
-            lambda name: visit.go("learn", lesson=name, step="1"),
-            "",
+            "Lesson", titles, next(iter(self._lessons)), lambda name: visit.go("learn", lesson=name, step="1"), ""
         )
         self._text, self._sliders, self._room = Html(), stack(), stack(style="wide")
         self._buttons = self.buttons(
-            {
-                "Back": partial(self._turn, -1),
-                "Next": partial(self._turn, 1),
-                "Open in its full page": self._open,
-            },
+            {"Back": partial(self._turn, -1), "Next": partial(self._turn, 1), "Open in its full page": self._open},
             "Next",
         )
         side = stack(

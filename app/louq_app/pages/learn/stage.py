@@ -33,10 +33,7 @@ class Stage(View):
             sliders: View | None = explore.Sliders(visit, visit.explore, parameters) if parameters else None
         else:
             tabs = STUDY_TABS if page == "study" else PLAN_TABS
-            headline, main = (
-                Headline(visit),
-                self.own(tabs.get(tab or "", next(iter(tabs.values())))[1](visit)).panel,
-            )
+            headline, main = (Headline(visit), self.own(tabs.get(tab or "", next(iter(tabs.values())))[1](visit)).panel)
             sliders = Sliders(visit, parameters) if parameters else None
         self.sliders = [self.own(sliders).panel] if sliders else []
         self.panel = stack(self.own(headline).panel, main)

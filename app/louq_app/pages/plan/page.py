@@ -25,11 +25,7 @@ TABS: dict[str, Tab] = {
 class Page(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        files, headline, assumed = (
-            self.own(Files(visit)),
-            self.own(Headline(visit)),
-            Html(css_classes=["card"]),
-        )
+        files, headline, assumed = (self.own(Files(visit)), self.own(Headline(visit)), Html(css_classes=["card"]))
         self.keys = files.keys
         side = stack(files.panel, assumed, style="side last-when-narrow")
         self.panel = row(
@@ -38,9 +34,7 @@ class Page(View):
         self.watch(
             visit.study,
             "value",
-            lambda: assumed.param.update(
-                html=part("text", words.assumptions(visit.study.value), "muted", "Assumed")
-            ),
+            lambda: assumed.param.update(html=part("text", words.assumptions(visit.study.value), "muted", "Assumed")),
         )
 
         def show_study() -> None:

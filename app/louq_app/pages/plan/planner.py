@@ -40,19 +40,16 @@ class Planner(Analysis):
         self._typed = self.entry("Candidate", action=self._type, hint="one value for each input")
         self._map_note, self._story = Html(), Html()
         self._map_frame = Frame(
-            "Where a shot gains most", self.named(self._gains.plot),
+            "Where a shot gains most",
+            self.named(self._gains.plot),
             self._map_note,
             row(self._across, self._up, self._proved),
             height="half",
         )
         adding = row(self._typed, self.buttons({"Add to the batch": self._add}))
-        self._what_if = Frame(
-            "What if we shoot there?", self._outcomes.plot, self._story, adding, height="half"
-        )
+        self._what_if = Frame("What if we shoot there?", self._outcomes.plot, self._story, adding, height="half")
         self._proposals = self.own(Proposals(visit, self._examine))
-        self.follow(
-            row(self._map_frame.panel, self._what_if.panel, style="top"), controls=self._proposals.panel
-        )
+        self.follow(row(self._map_frame.panel, self._what_if.panel, style="top"), controls=self._proposals.panel)
         self.watch(visit.batch, "plan", self._mark, now=False)
         self.watch(self._examining, "status", self._show_status, now=False)
 

@@ -24,10 +24,7 @@ class Proposals(View):
         self._batch, self._examine = visit.batch, examine
         self._count = self.entry("Shots", "5", style="inline")
         self._buttons = self.buttons(
-            {
-                "Propose": self.propose,
-                "Accept all": lambda: self._accept(list(range(len(self._batch.shots)))),
-            },
+            {"Propose": self.propose, "Accept all": lambda: self._accept(list(range(len(self._batch.shots))))},
             "Propose",
         )
         self._table, self._story = TableView("Proposed shots", visit.download, self.guard(self._act)), Html()
@@ -51,12 +48,7 @@ class Proposals(View):
 
         def decorate(n: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
             settings = [
-                Control(
-                    "text",
-                    f"edit:{n},{k}",
-                    as_text(float(value)),
-                    f"{study.inputs[k].name} of proposal {n + 1}",
-                )
+                Control("text", f"edit:{n},{k}", as_text(float(value)), f"{study.inputs[k].name} of proposal {n + 1}")
                 for k, value in enumerate(batch.shots[n].x)
             ]
             actions = [
@@ -70,14 +62,8 @@ class Proposals(View):
         self._buttons.enable({"Accept all": batch.shots})
         acceptable, pending = study.question.acceptable, len(study.rig.pending)
         lines = [batch.plan.note if batch.plan else "Propose a batch, or add candidates from the map."]
-        lines += (
-            [words.outlook(study, batch.outlook, acceptable)]
-            if batch.outlook and acceptable is not None
-            else []
-        )
-        lines += [
-            f"Plans count on the predicted outcomes of {words.counted(pending, 'pending shot')}."
-        ] * bool(pending)
+        lines += [words.outlook(study, batch.outlook, acceptable)] if batch.outlook and acceptable is not None else []
+        lines += [f"Plans count on the predicted outcomes of {words.counted(pending, 'pending shot')}."] * bool(pending)
         self._story.html = part("text", [" ".join(lines)]) + part(
             "text", [words.PREDICTION_IS_NO_GUARANTEE * bool(batch.shots)], "muted"
         )
@@ -105,6 +91,4 @@ class Proposals(View):
 
     def _accept(self, indices: list[int]) -> None:
         self._batch.accept(indices)
-        self.visit.notify(
-            f"{words.counted(len(indices), 'shot')} now pending. The run sheet is under Record results."
-        )
+        self.visit.notify(f"{words.counted(len(indices), 'shot')} now pending. The run sheet is under Record results.")

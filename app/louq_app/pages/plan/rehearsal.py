@@ -20,7 +20,10 @@ from louq_core.analysis.slices import slice_through
 from louq_core.arrays import Floats
 from louq_core.rounding import probability_up
 
-_RULES = f"A hidden, synthetic response answers your shots. You and the planner have {ROUNDS} each, and the lower proved bound wins."
+_RULES = (
+    f"A hidden, synthetic response answers your shots. You and the planner have {ROUNDS} each, and the lower proved"
+    " bound wins."
+)
 
 
 class RehearsalGame(View):
@@ -60,9 +63,7 @@ class RehearsalGame(View):
         )
 
     def _tapped(self, event: Any) -> None:
-        self.guard(self._fire)(
-            np.array([event.x, event.y][: len(self._game.truth.tilts)]).clip(0, 1).round(3)
-        )
+        self.guard(self._fire)(np.array([event.x, event.y][: len(self._game.truth.tilts)]).clip(0, 1).round(3))
 
     def _fire(self, x: Floats) -> None:
         self._game.check(x)
@@ -91,9 +92,7 @@ class RehearsalGame(View):
                 game.truth(cut.grid.points) if game.revealed else None,
             )
             frame.retitle(f"{name}: at most {probability_up(side.result.proved)}")
-        self._frames[2].show(
-            charts.falling(self.look, {name: side.scores for name, side in sides.items()}, "Shots")
-        )
+        self._frames[2].show(charts.falling(self.look, {name: side.scores for name, side in sides.items()}, "Shots"))
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
         self._story.html = part("text", [_RULES], "muted") + part("text", [_standing(game)], "claim")
 
@@ -104,4 +103,7 @@ def _standing(game: Rehearsal) -> str:
     lead = game.planner.result.proved - game.ours.result.proved
     winner = "A draw" if abs(lead) < 1e-4 else "You win" if lead > 0 else "The planner wins"
     rate = game.truth.failure_rate(game.ours.problem.threshold)
-    return f"{winner}. With evenly spread inputs about {rate:.0%} of runs truly fail; the bound must also cover every other spread with that mean."
+    return (
+        f"{winner}. With evenly spread inputs about {rate:.0%} of runs truly fail; the bound must also cover every"
+        " other spread with that mean."
+    )

@@ -31,10 +31,7 @@ class Results(View):
         super().__init__(visit)
         self._store, self._work, self._reading = visit.study, self.slot(), self.slot()
         self._buttons = self.buttons(
-            {
-                _CSV: partial(self._export, csv_bytes, ".csv"),
-                _XLSX: partial(self._export, xlsx_bytes, ".xlsx"),
-            }
+            {_CSV: partial(self._export, csv_bytes, ".csv"), _XLSX: partial(self._export, xlsx_bytes, ".xlsx")}
         )
         self._table, self._notes = TableView("Planned shots", visit.download, self.guard(self._act)), Html()
         self._frame, self._steps = (
@@ -42,11 +39,7 @@ class Results(View):
             TableView("History", visit.download),
         )
         self._history = row(self._frame.panel, stack(self._steps.panel, style="card grow"), style="top")
-        top = row(
-            self._buttons,
-            self.picker("Read a filled-in run sheet…", self._read),
-            self.activity(self._reading),
-        )
+        top = row(self._buttons, self.picker("Read a filled-in run sheet…", self._read), self.activity(self._reading))
         self.panel = stack(
             stack(top, self._notes, self._table.panel, style="card"), self._history, self.activity(self._work)
         )
@@ -91,9 +84,7 @@ class Results(View):
         ) if self._history.visible else self._work.clear()
 
     def _export(self, writer: Any, ending: str) -> None:
-        self.visit.download(
-            file_name(self._store.value, f"-run-sheet{ending}"), writer(*run_sheet(self._store.value))
-        )
+        self.visit.download(file_name(self._store.value, f"-run-sheet{ending}"), writer(*run_sheet(self._store.value)))
 
     def _read(self, name: str, content: bytes) -> None:
         study = self._store.value

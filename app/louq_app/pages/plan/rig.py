@@ -17,7 +17,10 @@ from louq_core.files.cells import as_text
 from louq_core.files.shots import read_candidates
 from louq_core.files.study import Study
 
-_HELP = "Leave a box empty for no limit. Equal ends pin an input. Steps count from the low end of the range in service; levels have spaces between them."
+_HELP = (
+    "Leave a box empty for no limit. Equal ends pin an input. Steps count from the low end of the range in service;"
+    " levels have spaces between them."
+)
 _FORGET = "Forget the list"
 
 
@@ -31,9 +34,7 @@ class RigLimits(View):
             self._set_limits,
             "",
         )
-        self._forget = self.buttons(
-            {_FORGET: lambda: self._change(self._store.value.with_plan(candidates=()))}
-        )
+        self._forget = self.buttons({_FORGET: lambda: self._change(self._store.value.with_plan(candidates=()))})
         candidates = row(
             self.picker("Upload a list of candidates…", self._read),
             self._forget,
@@ -60,10 +61,7 @@ class RigLimits(View):
                 "step": as_text(item.step or ""),
                 "levels": links.joined(item.levels, " "),
             }
-            boxes = (
-                Control("text", f"{key}:{k}", value, f"{key} for {item.name}")
-                for key, value in values.items()
-            )
+            boxes = (Control("text", f"{key}:{k}", value, f"{key} for {item.name}") for key, value in values.items())
             rows.append([item.label, f"{item.range[0]:g} to {item.range[1]:g}", *boxes])
         self._table.html = part("table", ["input", "in service", "rig from", "to", "step", "levels"], rows)
         self._limits.param.update(
@@ -101,9 +99,7 @@ class RigLimits(View):
         self._change(study.with_input(axis, **changes))
 
     def _set_limits(self, typed: str) -> None:
-        self._change(
-            self._store.value.with_plan(limits=tuple(filter(None, map(str.strip, typed.splitlines()))))
-        )
+        self._change(self._store.value.with_plan(limits=tuple(filter(None, map(str.strip, typed.splitlines())))))
 
     def _read(self, _: str, content: bytes) -> None:
         def done(found: tuple[Study, list[str]]) -> None:
@@ -111,6 +107,4 @@ class RigLimits(View):
             if found[1]:
                 self.visit.notify(" ".join(words.first_few(found[1])))
 
-        self._reading.run(
-            "Reading", tasks.call, read_candidates, self._store.value, content, done=self.guard(done)
-        )
+        self._reading.run("Reading", tasks.call, read_candidates, self._store.value, content, done=self.guard(done))

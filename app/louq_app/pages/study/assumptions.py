@@ -1,6 +1,7 @@
 """Ranges, units, errors and limits to edit, and slopes suggested by the data."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from louq_app import links, words
@@ -12,7 +13,7 @@ from louq_app.widgets.components import Html
 from louq_app.widgets.layout import row, stack, text
 from louq_app.widgets.table import Control
 from louq_core.errors import BadInput
-from louq_core.files.cells import as_text
+from louq_core.files.cells import Cell, as_text
 
 
 class Assumptions(View):
@@ -20,15 +21,13 @@ class Assumptions(View):
         super().__init__(visit)
         self._store = store = visit.study
         self._inputs = Html(on_action=self.guard(self._edit_input))
-        self._title = self.entry(
-            "Title", action=lambda title: store.change(replace(store.value, title=title))
-        )
+        self._title = self.entry("Title", action=lambda title: store.change(replace(store.value, title=title)))
         self._unit = self.entry(
             "Output's unit", action=lambda unit: store.change(store.value.with_output(unit=unit.strip()))
         )
         self._error = self.entry("Measurement error (δ)", action=self._set_error, hint="a number or a column")
         self._means = {
-            key: self.entry(label, action=lambda typed, key=key: self._set_mean(key, typed))
+            key: self.entry(label, action=partial(self._set_mean, key))
             for key, label in (("mean_at_least", "Mean at least"), ("mean_at_most", "Mean at most"))
         }
         self._suggestions = self.own(Suggestions(visit, "Slopes that the data suggest", store.change))
@@ -45,7 +44,7 @@ class Assumptions(View):
         study, points = self._store.value, self._store.value.problem.points
         rows = []
         for k, item in enumerate(study.inputs):
-            values = {
+            values: dict[str, Cell] = {
                 "unit": item.unit,
                 "low end": item.range[0],
                 "high end": item.range[1],
@@ -96,6 +95,4 @@ class Assumptions(View):
         self._store.change(self._store.value.with_output(error=error))
 
     def _set_mean(self, key: str, typed: str) -> None:
-        self._store.change(
-            self._store.value.with_question(**{key: links.number(typed) if typed.strip() else None})
-        )
+        self._store.change(self._store.value.with_question(**{key: links.number(typed) if typed.strip() else None}))

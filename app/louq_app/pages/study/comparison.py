@@ -36,6 +36,4 @@ class Comparison(Analysis):
             self._uses.html = part("terms", words.rung_terms(rungs))
             self.fresh()
 
-        self.work.run(
-            "Computing the other bounds", tasks.other_bounds, study.problem, items=found.extend, done=done
-        )
+        self.work.run("Computing the other bounds", tasks.other_bounds, study.problem, items=found.extend, done=done)

@@ -45,7 +45,7 @@ class Sliders(View):
                 and slider.start <= value <= slider.end
                 and abs(value) >= 3 * slider.step * (value != 0)
             )
-            slider.show(
+            slider.display(
                 words.parameter_label(study, parameter),
                 value,
                 (slider.start, slider.end) if keep else sweep_range(problem, parameter),
@@ -65,13 +65,9 @@ class Controls(View):
             lambda side: store.change(with_side(store.value, side)),
             "fill",
         )
-        self._acceptable = self.entry(
-            "Acceptable risk", action=self._set_acceptable, style="fill", hint="such as 0.01"
-        )
+        self._acceptable = self.entry("Acceptable risk", action=self._set_acceptable, style="fill", hint="such as 0.01")
         self._independent = self.checkbox(
-            "The inputs are independent",
-            True,
-            lambda on: store.change(store.value.with_question(independent=on)),
+            "The inputs are independent", True, lambda on: store.change(store.value.with_question(independent=on))
         )
         self._explore = self.buttons({"Open in Explore": lambda: open_in_explore(visit)})
         self.panel = stack(

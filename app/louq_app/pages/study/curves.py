@@ -64,7 +64,7 @@ class ThresholdCurve(Analysis):
 
     def _mark(self) -> None:
         if self._figure and (solved := self.store.solved):
-            self._figure.mark(solved.problem.threshold, solved.bound and solved.bound.proved)
+            self._figure.mark(solved.problem.threshold, solved.bound.proved if solved.bound else None)
 
 
 class Sensitivity(Analysis):
@@ -73,7 +73,8 @@ class Sensitivity(Analysis):
         self._remedies, self._frames = Html(css_classes=["card", "grow"]), row(style="top")
         self._figures: dict[Parameter, SweepPlot] = {}
         key = text(
-            "The ring is this study. Red hatching (/) contradicts the data; green hatching (\\) puts the mean out of reach.",
+            "The ring is this study. Red hatching (/) contradicts the data; green hatching (\\) puts the mean out of"
+            " reach.",
             style="muted",
         )
         self.follow(self._frames, key)
@@ -100,10 +101,7 @@ class Sensitivity(Analysis):
         def draw(parameters: set[Parameter]) -> None:
             for parameter in parameters:
                 self._figures[parameter].show(
-                    points[parameter],
-                    sweep_range(problem, parameter),
-                    acceptable,
-                    least.get(parameter, -np.inf),
+                    points[parameter], sweep_range(problem, parameter), acceptable, least.get(parameter, -np.inf)
                 )
                 self._figures[parameter].mark(value_of(problem, parameter), result.proved)
             lead = (
@@ -111,10 +109,7 @@ class Sensitivity(Analysis):
                 if acceptable is None
                 else f"To be proved within {100 * acceptable:.10g}%, changing one thing:"
             )
-            pairs = [
-                (words.parameter_name(problem, found.parameter), words.remedy(study, found))
-                for found in remedies
-            ]
+            pairs = [(words.parameter_name(problem, found.parameter), words.remedy(study, found)) for found in remedies]
             self._remedies.html = part("text", [lead], "muted", "What would it take?") + part("terms", pairs)
 
         def arrived(found: list[Any]) -> None:

@@ -38,9 +38,7 @@ class RowFilter(View):
         super().__init__(visit)
         self._on_change = on_change
         self._column = self.select("Only rows where", {}, None, self._choose_column)
-        self._value = self.select(
-            "is", {}, None, lambda kept: on_change(((self._column.value, kept),) if kept else ())
-        )
+        self._value = self.select("is", {}, None, lambda kept: on_change(((self._column.value, kept),) if kept else ()))
         self.panel = row(self._column, self._value)
 
     def show(self, table: Table, rules: Filter) -> None:
@@ -65,10 +63,7 @@ class RowFilter(View):
             if name in self._table.columns
             else {}
         )
-        options = {
-            "(choose)": (),
-            **{as_text(cell) or "(empty)": (cell,) for cell in list(cells)[:_FILTER_VALUES]},
-        }
+        options = {"(choose)": (), **{as_text(cell) or "(empty)": (cell,) for cell in list(cells)[:_FILTER_VALUES]}}
         options |= {" or ".join(map(as_text, kept)) or "(empty)": kept} if kept else {}
         self._value.param.update(options=options, value=kept, visible=bool(name))
 
@@ -78,9 +73,7 @@ class Data(View):
         super().__init__(visit)
         self._store = store = visit.study
         self._table, self._notes = TableView("Observations", visit.download, self.guard(self._act)), Html()
-        self._filter = self.own(
-            RowFilter(visit, lambda rules: store.change(replace(store.value, filter=rules)))
-        )
+        self._filter = self.own(RowFilter(visit, lambda rules: store.change(replace(store.value, filter=rules))))
         self._drawn: object = None
         self.panel = stack(
             row(self._filter.panel, self.buttons({"Add a row": self._add})),
@@ -99,10 +92,7 @@ class Data(View):
         def decorate(row: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
             shown = [
                 Control(
-                    "text",
-                    f"cell:{row},{k}",
-                    as_text(cell),
-                    f"{study.table.columns[k]} of row {study.row_ids[row]}",
+                    "text", f"cell:{row},{k}", as_text(cell), f"{study.table.columns[k]} of row {study.row_ids[row]}"
                 )
                 if k in study.used_columns
                 else cell

@@ -26,8 +26,7 @@ class Files(View):
             {"Save": self._save, "Report": self._report, "Undo": self._store.undo, "Redo": self._store.redo}
         )
         opening = row(
-            self.picker("Open a file…", self._open),
-            self.buttons({"Paste cells…": lambda: self._import(Import())}),
+            self.picker("Open a file…", self._open), self.buttons({"Paste cells…": lambda: self._import(Import())})
         )
         self.panel = stack(self._examples, opening, self._buttons, self.activity(self._work), style="card")
         self.watch(self._store, "value moving", self._show)
@@ -75,12 +74,12 @@ class Files(View):
 
     def _report(self) -> None:
         study = self._store.value
-        self._work.run(
-            "Writing the report",
-            tasks.report,
-            study,
-            done=lambda content: content and self.visit.download(file_name(study, ".html"), content),
-        )
+
+        def done(content: bytes | None) -> None:
+            if content:
+                self.visit.download(file_name(study, ".html"), content)
+
+        self._work.run("Writing the report", tasks.report, study, done=done)
 
 
 def open_in_explore(visit: Visit) -> None:

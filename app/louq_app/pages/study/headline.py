@@ -47,15 +47,17 @@ class Headline(View):
         if solved and solved.error:
             self._shown = {"number": "—", "claim": str(solved.error), "fault": True}
             self._actions = {
-                label: partial(self._mend, changes)
-                for label, changes in mends(solved.problem, solved.error).items()
+                label: partial(self._mend, changes) for label, changes in mends(solved.problem, solved.error).items()
             }
             if not isinstance(solved.error, InconsistentData | UnreachableMean):
                 self._actions = {"Try again": partial(store.solve, TIME_LIMIT)}
         elif solved and (result := solved.bound):
             detail = words.bracket(study, result)
             if not solved.final:
-                detail = f"{store.slot.status}: from {probability_down(result.attained, 6)} (attained) to {probability_up(result.proved, 6)} (proved)."
+                detail = (
+                    f"{store.slot.status}: from {probability_down(result.attained, 6)} (attained) to"
+                    f" {probability_up(result.proved, 6)} (proved)."
+                )
                 self._actions = {"Cancel": store.slot.cancel}
             elif result.status != "converged":
                 self._actions = {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)}
@@ -68,16 +70,8 @@ class Headline(View):
             }
             if (acceptable := study.question.acceptable) is not None:
                 kind = verdict(result, acceptable)
-                self._shown["verdict"] = (
-                    kind,
-                    words.VERDICTS[kind],
-                    words.verdict_reason(result, acceptable),
-                )
+                self._shown["verdict"] = (kind, words.VERDICTS[kind], words.verdict_reason(result, acceptable))
         if not store.current:
             self._actions = {}
-        waiting = (
-            {"details": [store.slot.status]} if not store.current and "queue" in store.slot.status else {}
-        )
-        self.panel.html = part(
-            "hero", **self._shown | waiting, remedies=list(self._actions), old=not store.current
-        )
+        waiting = {"details": [store.slot.status]} if not store.current and "queue" in store.slot.status else {}
+        self.panel.html = part("hero", **self._shown | waiting, remedies=list(self._actions), old=not store.current)

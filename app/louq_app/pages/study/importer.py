@@ -66,11 +66,13 @@ class Importer(View):
         answers = draft.answers
         question = row(
             self.select(
-                "Failure is", {"at or below": "below", "at or above": "above"},
+                "Failure is",
+                {"at or below": "below", "at or above": "above"},
                 answers["fails"],
                 partial(self._answer, "fails"),
             ),
-            self.entry("the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
+            self.entry(
+                "the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
             ),
             mean := self.entry("Mean in service", answers["mean"], partial(self._answer, "mean")),
             self.entry(
@@ -99,9 +101,7 @@ class Importer(View):
             rows=5,
             max_length=MAX_BYTES + 1,
         )
-        self.control(pasting, style="").param.watch(
-            lambda event: self.guard(self._paste)(event.new), "value_input"
-        )
+        self.control(pasting, style="").param.watch(lambda event: self.guard(self._paste)(event.new), "value_input")
         pasting.visible = draft.name == Import.name
         self.panel = stack(stack(top, pasting, self._preview, self._notes, form, style="card"), self._later)
         self._show() if draft.reading else self._read()
@@ -142,9 +142,7 @@ class Importer(View):
             self._notes.html = part("text", [f"{error} Your study is as it was."], "callout error")
 
         if draft.content or draft.name != Import.name:
-            self._work.run(
-                "Reading", tasks.call, read_table, draft.content, draft.options, done=done, failed=failed
-            )
+            self._work.run("Reading", tasks.call, read_table, draft.content, draft.options, done=done, failed=failed)
 
     def _assign(self, _: str, position: str, role: str) -> None:
         if self._draft.reading:
@@ -185,9 +183,7 @@ class Importer(View):
         try:
             study = draft.study()
         except LouqError as error:
-            self._notes.html = part("text", [reading.form], "muted") + part(
-                "text", [str(error)], "callout error"
-            )
+            self._notes.html = part("text", [reading.form], "muted") + part("text", [str(error)], "callout error")
             self._suggestions.show(None)
             return
         used = f"{reading.form} {len(study.problem.values):,} of {words.counted(len(table.rows), 'row')} will be used."
@@ -198,7 +194,8 @@ class Importer(View):
         self._summary.html = part(
             "text",
             [
-                f"In the table, {study.output.short_name} runs from {values.min():g} to {study.output.amount(values.max())}."
+                f"In the table, {study.output.short_name} runs from {values.min():g} to"
+                f" {study.output.amount(values.max())}."
             ],
             "muted",
             "2. Ask the question",

@@ -36,11 +36,7 @@ class Page(View):
             return
         files = self.own(Files(visit))
         self.keys = files.keys
-        main = stack(
-            self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS)).panel, style="wide"
-        )
+        main = stack(self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS)).panel, style="wide")
         self.panel = row(
-            stack(files.panel, self.own(Controls(visit)).panel, style="side last-when-narrow"),
-            main,
-            style="top",
+            stack(files.panel, self.own(Controls(visit)).panel, style="side last-when-narrow"), main, style="top"
         )

@@ -30,24 +30,16 @@ class Relevance(Analysis):
         positions = {name: row for row, name in enumerate(study.row_ids)}
 
         def decorate(_: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
-            return [use_box(study, positions[cells[0]]), *cells], "off" * (
-                positions[cells[0]] + 1 in study.exclude
-            )
+            return [use_box(study, positions[cells[0]]), *cells], "off" * (positions[cells[0]] + 1 in study.exclude)
 
         def done(found: Explanation) -> None:
             columns, rows = relevance_sheet(study, found)
-            off = [
-                [study.row_ids[number - 1], "switched off", "", "", "", ""]
-                for number in sorted(study.exclude)
-            ]
+            off = [[study.row_ids[number - 1], "switched off", "", "", "", ""] for number in sorted(study.exclude)]
             self._table.show(Sheet(columns, [*off, *rows]), decorate, before=["use"])
             self._frame.show(charts.history(self.look, found.steps, "Observation added", None))
             self._terms.html = part(
                 "terms",
-                [
-                    *words.RELEVANCE.items(),
-                    *[("Undecided", words.RELEVANCE_OPEN)] * (found.status != "converged"),
-                ],
+                [*words.RELEVANCE.items(), *[("Undecided", words.RELEVANCE_OPEN)] * (found.status != "converged")],
             )
             self.fresh()
 

@@ -18,7 +18,10 @@ from louq_core.files.export import csv_bytes
 from louq_core.files.study import Study
 from louq_core.scenario import Bound
 
-_INTRODUCTION = "The paper's method: evolve scenarios, and keep the worst. A search can only understate the risk, so it never sets the number above."
+_INTRODUCTION = (
+    "The paper's method: evolve scenarios, and keep the worst. A search can only understate the risk, so it never sets"
+    " the number above."
+)
 
 
 @dataclass
@@ -42,13 +45,10 @@ class SearchTraces(Analysis):
             self.checkbox("Slow down to watch", True),
         )
         self._buttons = self.buttons(
-            {"Run the search": self._run, "Cancel": self.work.cancel, "Trace as CSV": self._export},
-            "Run the search",
+            {"Run the search": self._run, "Cancel": self.work.cancel, "Trace as CSV": self._export}, "Run the search"
         )
         self._story, self._frames = Html(), stack()
-        controls = row(
-            self._support, self._seed, self._buttons, stack(self._follow, self._paced, style="tight")
-        )
+        controls = row(self._support, self._seed, self._buttons, stack(self._follow, self._paced, style="tight"))
         self.follow(self._story, self._frames, controls=controls, cancellable=False)
         self.watch(self.work, "running", self._tell)
 
@@ -86,8 +86,7 @@ class SearchTraces(Analysis):
         ]
         self._frames[:] = [
             row(
-                *(Frame(title, plot, height="short", style="third").panel for title, plot in group.items()),
-                style="top",
+                *(Frame(title, plot, height="short", style="third").panel for title, plot in group.items()), style="top"
             )
             for group in groups
         ]
@@ -112,9 +111,7 @@ class SearchTraces(Analysis):
 
         def ended(outcome: Search | Exception) -> None:
             run.outcome = (
-                words.search_outcome(outcome, self._result() or result)
-                if isinstance(outcome, Search)
-                else str(outcome)
+                words.search_outcome(outcome, self._result() or result) if isinstance(outcome, Search) else str(outcome)
             )
             self._tell()
 
@@ -135,9 +132,7 @@ class SearchTraces(Analysis):
     def _tell(self) -> None:
         newest = self._runs[0].trace if self._runs else []
         self._buttons.enable({"Cancel": self.work.running, "Trace as CSV": newest})
-        events = (
-            " ".join(words.collapse(self._study, event) for event in newest[-1].collapses) if newest else ""
-        )
+        events = " ".join(words.collapse(self._study, event) for event in newest[-1].collapses) if newest else ""
         pairs = [(run.name, f"{run.outcome} {events * (not n)}") for n, run in enumerate(self._runs)]
         self._story.html = part("terms", pairs) if pairs else part("text", [_INTRODUCTION], "muted")
 

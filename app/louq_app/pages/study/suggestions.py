@@ -27,9 +27,7 @@ class Suggestions(View):
         self._work = self.slot()
         self._study: Study | None = None
         self._advice: Advice | None = None
-        self._tolerance = self.entry(
-            "Tolerance", action=lambda _: self._advise(), hint="the least", style="small"
-        )
+        self._tolerance = self.entry("Tolerance", action=lambda _: self._advise(), hint="the least", style="small")
         self._factor = self.entry("Safety factor", f"{SAFETY_FACTOR:g}", lambda _: self._advise(), "small")
         self._fit = self.select(
             "Slopes with the",
@@ -38,9 +36,7 @@ class Suggestions(View):
             lambda _: self._draw(),
             "field",
         )
-        self._accept = self.buttons(
-            {_ACCEPT: lambda: (study := self._suggested()) and on_accept(study)}, _ACCEPT
-        )
+        self._accept = self.buttons({_ACCEPT: lambda: (study := self._suggested()) and on_accept(study)}, _ACCEPT)
         self._table, self._reasons = Html(), Html()
         self._frame = Frame("More tolerance allows gentler slopes", height="half")
         self._results = row(stack(self._table, self._reasons, style="wide"), self._frame.panel, style="top")
@@ -70,22 +66,16 @@ class Suggestions(View):
             self._draw()
             if self._study:
                 self._frame.show(
-                    charts.trade_off(
-                        self.look, self._study, advice.trade_off, advice.fits["least-sum"].tolerance
-                    )
+                    charts.trade_off(self.look, self._study, advice.trade_off, advice.fits["least-sum"].tolerance)
                 )
 
         if self._study:
-            self._work.run(
-                "Fitting slopes", tasks.call, advise, self._study.problem, tolerance, factor, done=done
-            )
+            self._work.run("Fitting slopes", tasks.call, advise, self._study.problem, tolerance, factor, done=done)
 
     def _suggested(self) -> Study | None:
-        return (
-            self._study
-            and self._advice
-            and with_fit(self._study, self._advice.fits[self._fit.value], self._advice.factor)
-        )
+        if self._study and self._advice:
+            return with_fit(self._study, self._advice.fits[self._fit.value], self._advice.factor)
+        return None
 
     def _draw(self) -> None:
         suggested = self._suggested()

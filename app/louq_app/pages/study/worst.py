@@ -67,17 +67,14 @@ class WorstCase(View):
     def _rebuild(self, labels: list[str]) -> None:
         self._labels, self._through, self._axes = labels, None, None
         self._sliders = [
-            Slider(self.guard(partial(self._move, axis)), css_classes=["field"])
-            for axis in range(len(labels))
+            Slider(self.guard(partial(self._move, axis)), css_classes=["field"]) for axis in range(len(labels))
         ]
         self._controls[:] = [self._along, self._against, *self._sliders, self._back]
         self._controls.visible = self._frames[1].panel.visible = len(labels) > 1
 
     def _draw(self) -> None:
         study, problem, witness = self._store.value, self._store.value.problem, self._witness
-        through = (telling_point(problem, witness) if self._through is None else self._through).clip(
-            *problem.ranges.T
-        )
+        through = (telling_point(problem, witness) if self._through is None else self._through).clip(*problem.ranges.T)
         order = telling_axes(problem, witness)
         along, against = self._axes or [*order, _SCATTER][:2]
         against = next((axis for axis in order if axis != along), _SCATTER) if against == along else against
@@ -92,15 +89,13 @@ class WorstCase(View):
         if not self._in_3d:
             self._plane.show(problem, labels, slice_through(problem, through, [along, against]), witness)
         elif witness and not self._store.moving:
-            self._scene.show(scenes.scatter(self.look, study, witness, [*order, len(order)][:3]))
+            self._scene.display(scenes.scatter(self.look, study, witness, [*order, len(order)][:3]))
         with self.quietly():
             self._along.param.update(options={label: k for k, label in enumerate(self._labels)}, value=along)
             planes = {f"Plane with {label}": k for k, label in enumerate(self._labels) if k != along}
             self._against.param.update(options=planes | {"3-D scatter": _SCATTER}, value=against)
         for axis, slider in enumerate(self._sliders):
-            slider.show(
-                f"Slice at {self._labels[axis]}", float(f"{through[axis]:.6g}"), study.inputs[axis].range
-            )
+            slider.display(f"Slice at {self._labels[axis]}", float(f"{through[axis]:.6g}"), study.inputs[axis].range)
             slider.visible = axis != along
         self._back.enable({"Back to the worst case": self._through is not None})
         self._held = through
