@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from bokeh.palettes import viridis
 from bokeh.plotting import figure
 
 from louq_app.theme import Look
-from louq_core.arrays import Floats
+from louq_core.arrays import Floats, Mask
 
 FONT = "system-ui, sans-serif"
+CLEAR = "rgba(0, 0, 0, 0)"
 PROBABILITY_LABEL = "Risk at most (P̂)"
 
 
@@ -135,6 +137,15 @@ def image_columns(x: Floats, y: Floats, values: Floats) -> dict[str, list[Any]]:
         "dw": [dx * len(x)],
         "dh": [dy * len(y)],
     }
+
+
+def cell_runs(ticks: Sequence[Floats], chosen: Mask) -> dict[str, Floats]:
+    """Rectangles that cover the `chosen` cells of a grid, one for each run in a row. A line's span 0 to 1 and more."""
+    row, column = np.nonzero(np.diff(np.pad(np.atleast_2d(chosen), ((0, 0), (1, 1))), axis=1))
+    across, up = [*(np.concatenate([at[:1], (at[1:] + at[:-1]) / 2, at[-1:]]) for at in ticks), np.array([-1.0, 2.0])][
+        :2
+    ]
+    return {"left": across[column[::2]], "right": across[column[1::2]], "bottom": up[row[::2]], "top": up[row[::2] + 1]}
 
 
 def add_image(plot: Any, mapper: Any, **options: Any) -> Any:

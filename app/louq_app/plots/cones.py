@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import Range1d
 
 from louq_app.plots.base import add_legend, fill, new_figure, padded, plain, set_range, source, stand_ins
-from louq_app.plots.marks import Levels, WitnessDots
+from louq_app.plots.marks import Levels, WitnessDots, can_fail
 from louq_app.state.sketch import Sketch
 from louq_app.theme import Look
 from louq_core.analysis.line_maps import shapes, worst_case_function
@@ -62,18 +62,7 @@ class ConesPlot(SketchPlot):
         )
         self._function, self._clashes = source("x", "y"), source("x0", "y0", "x1", "y1")
         region = plot.varea("x", "lower", "upper", source=self._region, color=colours.feasible, alpha=0.28)
-        failing = plot.patches(
-            "xs",
-            "ys",
-            source=self._failing,
-            color=colours.failure,
-            fill_alpha=0.22,
-            hatch_pattern="/",
-            hatch_color=colours.failure,
-            hatch_alpha=0.5,
-            hatch_scale=8,
-            line_width=look.stroke(1),
-        )
+        failing = plot.patches("xs", "ys", source=self._failing, line_width=look.stroke(1), **can_fail(look))
         plot.multi_line(
             "xs",
             "ys",

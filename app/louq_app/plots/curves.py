@@ -5,7 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh.models import HoverTool, Range1d
 
-from louq_app.plots.base import PROBABILITY_LABEL, add_legend, fill, new_figure, padded, plain, set_range, source
+from louq_app.plots.base import (
+    PROBABILITY_LABEL,
+    add_legend,
+    cell_runs,
+    fill,
+    new_figure,
+    padded,
+    plain,
+    set_range,
+    source,
+)
 from louq_app.plots.marks import Rule, Stretches
 from louq_app.theme import Look
 from louq_core.analysis.planning.candidates import Outcomes
@@ -17,9 +27,8 @@ from louq_core.rounding import probability_up
 
 def _runs(x: Floats, chosen: Mask) -> list[tuple[float, float]]:
     """The stretches of `x` where `chosen` holds, reaching halfway to the neighbours where it does not."""
-    edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    changes = np.flatnonzero(np.diff(np.concatenate([[0], chosen, [0]])))
-    return [(float(start), float(end)) for start, end in edges[changes].reshape(-1, 2)]
+    runs = cell_runs([x], chosen)
+    return list(zip(runs["left"].tolist(), runs["right"].tolist(), strict=True))
 
 
 def _probability_range(values: Sequence[float] | Floats) -> tuple[float, float]:

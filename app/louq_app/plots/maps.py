@@ -6,10 +6,12 @@ import numpy as np
 from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 
 from louq_app.plots.base import (
+    CLEAR,
     PROBABILITY_LABEL,
     add_colour_bar,
     add_image,
     add_legend,
+    cell_runs,
     fill,
     gain_palette,
     image_columns,
@@ -20,11 +22,11 @@ from louq_app.plots.cones import SketchPlot
 from louq_app.state.maps import Landscape, OneMore
 from louq_app.state.sketch import Sketch
 from louq_app.theme import Look
+from louq_core.analysis.line_maps import Effect
 from louq_core.arrays import Floats
 from louq_core.bounds.closed_form import case_borders, case_centres, misprint_band
 from louq_core.rounding import NOISE
 
-_CLEAR = "rgba(0, 0, 0, 0)"
 _NON_BINDING, _REFUTES = -1.0, 2.0
 
 
@@ -39,7 +41,7 @@ class LandscapePlot(SketchPlot):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "landscape")
         plot = self.plot
-        self._mapper = LinearColorMapper(palette=probability_palette(10), low=0, high=1, nan_color=_CLEAR)
+        self._mapper = LinearColorMapper(palette=probability_palette(10), low=0, high=1, nan_color=CLEAR)
         self._image = add_image(plot, self._mapper)
         self._borders, self._cases, self._misprint = (source("xs", "ys"), source("x", "y", "case"), source("xs", "ys"))
         borders = plot.multi_line(
@@ -107,23 +109,30 @@ class OneMorePlot(SketchPlot):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "one_more")
         plot, colours = self.plot, look.colours
-        grey, refuting = ("#77818f", "#1f6f5a") if look.dark else ("#a9b1bc", "#9fdcc8")
+        grey, refuting = ("#77818f", "#1f6f5a") if look.dark else ("#8b94a1", "#9fdcc8")
         self._mapper = LinearColorMapper(
-            palette=gain_palette(look), low=0, high=1, nan_color=_CLEAR, low_color=grey, high_color=refuting
+            palette=gain_palette(look), low=0, high=1, nan_color=CLEAR, low_color=grey, high_color=refuting
         )
         self._image, self._lines = add_image(plot, self._mapper), source("xs", "ys")
+        self._refuting = source("left", "right", "bottom", "top")
+        hatch = {"hatch_color": colours.mean, "hatch_scale": 8}
+        plot.quad(
+            "left", "right", "top", "bottom", source=self._refuting, alpha=0, hatch_pattern="/", hatch_alpha=1, **hatch
+        )
         plot.multi_line(
             "xs", "ys", source=self._lines, color=colours.muted, line_width=look.stroke(3), line_cap="round"
         )
         self.draw_points()
         add_colour_bar(plot, look, self._mapper, "Binding: how far P̂ falls")
-        swatches = {"Non-binding": grey, "Refutes m": refuting, "Impossible": colours.card}
+        swatches = {"Non-binding": (grey, " "), "Refutes m": (refuting, "/"), "Impossible": (colours.card, " ")}
         add_legend(
             plot,
             look,
             {
-                name: plot.quad([np.nan], [0], [0], [0], color=colour, line_color=colours.edge)
-                for name, colour in swatches.items()
+                name: plot.quad(
+                    [np.nan], [0], [0], [0], color=colour, line_color=colours.edge, hatch_pattern=pattern, **hatch
+                )
+                for name, (colour, pattern) in swatches.items()
             },
             columns=2 if look.presenter else 3,
         )
@@ -146,5 +155,6 @@ class OneMorePlot(SketchPlot):
         codes: list[Any] = [np.nan, _REFUTES, _NON_BINDING, (now - _rounded_up(found.probability)).clip(min=0)]
         self._image.data_source.data = image_columns(found.x, found.y, np.choose(found.effect, codes))
         self._mapper.high = max(0.1, np.ceil(now * 10 - 1e-9) / 10) + 1e-6
+        fill(self._refuting, **cell_runs((found.x, found.y), found.effect == Effect.REFUTES_MEAN))
         self._mapper.tags = [now]
         fill(self._lines, xs=[x.tolist() for x, _ in found.lines], ys=[y.tolist() for _, y in found.lines])

@@ -17,6 +17,12 @@ _LABELLED_ATOMS = 4
 _SHOTS_DRAWN = 600
 
 
+def can_fail(look: Look) -> dict[str, Any]:
+    """The style of a region of responses that fail."""
+    hatch = {"hatch_pattern": "/", "hatch_color": look.colours.failure, "hatch_alpha": 0.5, "hatch_scale": 8}
+    return {"color": look.colours.failure, "fill_alpha": 0.22, **hatch}
+
+
 class Rule:
     """A named line across a figure: level at a height, or `upright`."""
 

@@ -7,9 +7,11 @@ from bokeh.models import LinearColorMapper, Range1d
 from bokeh.palettes import Blues256
 
 from louq_app.plots.base import (
+    CLEAR,
     add_colour_bar,
     add_image,
     add_legend,
+    cell_runs,
     fill,
     gain_palette,
     image_columns,
@@ -19,15 +21,13 @@ from louq_app.plots.base import (
     set_range,
     source,
 )
-from louq_app.plots.marks import Levels, Shots, WitnessDots
+from louq_app.plots.marks import Levels, Shots, WitnessDots, can_fail
 from louq_app.theme import Look
 from louq_core.analysis.planning.candidates import GainMap
 from louq_core.analysis.slices import Grid, Slice, distances_from
-from louq_core.arrays import Floats, Mask
+from louq_core.arrays import Floats
 from louq_core.problem import Problem
 from louq_core.scenario import Scenario
-
-_CLEAR = "rgba(0, 0, 0, 0)"
 
 
 class _OverInputs:
@@ -43,39 +43,13 @@ class _OverInputs:
         set_range(self.plot.y_range, padded(bottom, top, 0.06))
 
 
-def _hatching(grid: Grid, chosen: Mask) -> dict[str, Floats]:
-    """Rectangles that cover the `chosen` cells, one for each run in a row. A line's are of any height."""
-    rows = np.atleast_2d(chosen)
-    row, column = np.nonzero(np.diff(np.pad(rows, ((0, 0), (1, 1))), axis=1))
-    edges = [np.concatenate([ticks[:1], (ticks[1:] + ticks[:-1]) / 2, ticks[-1:]]) for ticks in grid.ticks] + [
-        np.array([-1.0, 2.0])
-    ]
-    return {
-        "left": edges[0][column[::2]],
-        "right": edges[0][column[1::2]],
-        "bottom": edges[1][row[::2]],
-        "top": edges[1][row[::2] + 1],
-    }
-
-
 class LinePlot(_OverInputs):
     def __init__(self, look: Look, name: str | None = None) -> None:
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
         self._band, self._truth = source("x", "lower", "upper", "from", "to"), source("x", "y")
         band = plot.varea("x", "lower", "upper", source=self._band, color=colours.feasible, alpha=0.28)
-        failing = plot.varea(
-            "x",
-            "from",
-            "to",
-            source=self._band,
-            color=colours.failure,
-            fill_alpha=0.22,
-            hatch_pattern="/",
-            hatch_color=colours.failure,
-            hatch_alpha=0.5,
-            hatch_scale=8,
-        )
+        failing = plot.varea("x", "from", "to", source=self._band, **can_fail(look))
         for envelope in ("lower", "upper"):
             plot.line("x", envelope, source=self._band, color=colours.bound, line_width=look.stroke(1.3))
         plot.line("x", "y", source=self._truth, color=colours.ink, line_width=look.stroke(2.5))
@@ -121,7 +95,7 @@ class PlanePlot(_OverInputs):
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
         self._mapper = LinearColorMapper(
-            palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=_CLEAR
+            palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=CLEAR
         )
         self._image, self._failing = add_image(plot, self._mapper), source("left", "right", "bottom", "top")
         failing = plot.quad(
@@ -154,7 +128,7 @@ class PlanePlot(_OverInputs):
         self.plot.right[0].title = plain(
             f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
         )
-        fill(self._failing, **_hatching(cut.grid, cut.can_fail if truth is None else truth <= problem.threshold))
+        fill(self._failing, **cell_runs(cut.grid.ticks, cut.can_fail if truth is None else truth <= problem.threshold))
         self._shots.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
         places, place = np.unique(
             witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
@@ -169,7 +143,7 @@ class GainPlot(_OverInputs):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "gain")
         plot, colours = self.plot, look.colours
-        self._mapper = LinearColorMapper(palette=gain_palette(look), low=0, nan_color=_CLEAR)
+        self._mapper = LinearColorMapper(palette=gain_palette(look), low=0, nan_color=CLEAR)
         self._image, self._curve, self._barred = (
             add_image(plot, self._mapper),
             source("x", "y"),
@@ -241,7 +215,7 @@ class GainPlot(_OverInputs):
         if not flat:
             self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
         fill(self._curve, x=grid.ticks[0] if flat else [], y=np.nan_to_num(found.gains) if flat else [])
-        fill(self._barred, **_hatching(grid, ~found.allowed))
+        fill(self._barred, **cell_runs(grid.ticks, ~found.allowed))
         self.plot.legend[0].items[3].visible = not found.allowed.all()
         self._shots.show(
             problem,

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -19,7 +20,7 @@ from louq_app.visit import Visit
 from louq_app.widgets.components import Scene
 from louq_app.widgets.layout import Frame
 
-_MAP_PAUSE = 0.3
+_MAP_EVERY, _MAP_AT_REST = 0.6, 0.15
 
 
 class Cones(View):
@@ -65,25 +66,25 @@ class Cones(View):
 
 
 class _Map(View):
-    """While something is dragged, a map is redrawn only a few times a second, so that the cones can keep up."""
+    """While something is dragged, a map is redrawn only now and then, or at a pause, so that the cones keep up."""
 
     def follow(self, store: ExploreStore, names: str, show: Callable[[], None]) -> None:
-        drawn, waiting = 0.0, False
+        drawn = 0.0
 
-        def catch_up() -> None:
-            nonlocal waiting
-            waiting = False
-            if store.moving and self._on_close:
-                update()
+        def draw() -> None:
+            nonlocal drawn
+            drawn = time.monotonic()
+            show()
+
+        def if_at_rest(sketch: object) -> None:
+            if store.moving and store.value is sketch and self._on_close:
+                draw()
 
         def update() -> None:
-            nonlocal drawn, waiting
-            if not store.moving or time.monotonic() - drawn >= _MAP_PAUSE:
-                drawn = time.monotonic()
-                show()
-            elif not waiting:
-                waiting = True
-                self.visit.dispatch(catch_up, _MAP_PAUSE)
+            if not store.moving or time.monotonic() - drawn >= _MAP_EVERY:
+                draw()
+            else:
+                self.visit.dispatch(partial(if_at_rest, store.value), _MAP_AT_REST)
 
         self.watch(store, names, update)
 
