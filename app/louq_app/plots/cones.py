@@ -96,7 +96,7 @@ class ConesPlot(SketchPlot):
             "Possible": region,
             "Can fail": failing,
             "Worst case": function,
-            "Its share of runs": self._atoms.renderer,
+            "Its weights": self._atoms.renderer,
         }
         add_legend(plot, look, stand_ins(plot, entries), columns=2 if look.presenter else 3)
 
