@@ -74,12 +74,13 @@ class Forecast:
         places, margin = self._form.from_inputs(points), self._form.margin
         before = self._reaches(self._floor[None], self._ceiling[None])
         top = max(float(before.max()), margin)
+        blur = _SOFTNESS * top
+
+        def softened(reaches: Floats) -> Floats:
+            return np.asarray(blur * np.log(np.exp((reaches - top) / blur).sum(axis=1).clip(1e-300)))
 
         def stand_in(reaches: Floats) -> Floats:
-            total = np.exp((reaches - top) / (_SOFTNESS * top)).sum(axis=1) / np.exp(
-                (before - top) / (_SOFTNESS * top)
-            ).sum().clip(1e-300)
-            return np.asarray(1 - margin / np.maximum(top + _SOFTNESS * top * np.log(total.clip(1e-300)), margin / 2))
+            return 1 - margin / np.maximum(top + softened(reaches) - softened(before), margin)
 
         gains = np.zeros(len(places))
         for start in range(0, len(places) if margin > 0 else 0, _AT_ONCE):
