@@ -1,6 +1,7 @@
 """Links: a view as a query string, and back. Each value is read by itself, so one bad value spoils no other."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 from urllib.parse import parse_qsl, urlencode
@@ -45,6 +46,10 @@ class Link:
 
 def number(text: str) -> float:
     """A finite number as someone types it, with a decimal point or comma."""
+    if re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", text.strip()):
+        raise BadInput(
+            f'"{text}" could mean {text.replace(",", "")} or {text.replace(",", ".")}. Type the one you mean.'
+        )
     try:
         value = float(text.strip().replace("−", "-").replace(",", "."))
     except ValueError:
@@ -63,6 +68,8 @@ def numbers(text: str, separator: str, counts: Sequence[int]) -> list[float]:
 
 def several(text: str, count: int | None = None) -> list[float]:
     """Typed numbers with spaces or semicolons between them, since a comma may be a decimal mark."""
+    if count is None and re.fullmatch(r"[^ ;]+,[^ ;]+", text.strip()):
+        raise BadInput(f'"{text}" could be one number or several. Put spaces between numbers, or use a decimal point.')
     values = [number(part.rstrip(",")) for part in text.replace(";", " ").split()]
     if count not in (None, len(values)):
         raise BadInput(f"Give {count} numbers with spaces between them, one for each input.")

@@ -55,9 +55,10 @@ def joined(names: Sequence[str], most: int = 12) -> str:
 
 
 def first_few(notes: Sequence[str], most: int = 4) -> list[str]:
-    """The first notes in full, and the rest by their lines."""
-    rest = [note.partition(" is left out")[0] for note in notes[most:]]
-    return [*notes[:most], *[f"Likewise: {joined(rest, 200)}."] * bool(rest)]
+    """The notes, with all but the first few rows that are left out named only by their lines."""
+    rest = [note for note in notes if " is left out" in note][most:]
+    lines, shortened = [note.partition(" is left out")[0] for note in rest], set(rest)
+    return [note for note in notes if note not in shortened] + [f"Also left out: {joined(lines, 200)}."] * bool(rest)
 
 
 def setting(study: Study, x: Floats, axes: Sequence[int]) -> str:
@@ -70,7 +71,7 @@ def claim(problem: Problem, output: Quantity, result: Bound) -> str:
     if result.proved == 0:
         return f"No run gives {failure}."
     if result.attained == 1:
-        return f"Every run could give {failure}: the mean is not on the safe side of the threshold."
+        return f"Every run could give {failure}: the mean is not on the safe side. Check it, and the side that fails."
     return f"At most {percent_up(result.proved)} of runs give {failure}."
 
 
@@ -109,6 +110,8 @@ def assumptions(study: Study) -> list[str]:
         f" {part.lipschitz:.10g} {slope_unit(study, k)}".rstrip()
         for k, part in enumerate(study.inputs)
     ]
+    if flat := [part.short_name for part in study.inputs if not part.lipschitz and part.range[0] < part.range[1]]:
+        lines.append(f"A slope of 0 assumes that there is no effect at all of {joined(flat)}")
     lines.append(f"Tolerance: {output.amount(output.tolerance, 10)}")
     if output.error:
         error = (
@@ -287,6 +290,8 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
         f"Shots alone will not reach {limit}, by these predictions: after {counted(found.tried, 'shot')} the bound is"
         f" still {probability_up(found.floor)}. "
     )
+    if (needed := found.needed_without_limits) is not None:
+        text += f"The rig's limits stand in the way: without them, about {counted(needed, 'shot')} would do. "
     if found.remedy is None:
         return text + "No single assumption is enough either; the mean and the slopes must be tightened together."
     return (

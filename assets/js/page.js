@@ -6,7 +6,11 @@ window.louq = {
     sheet.replaceSync(css)
     const attach = Element.prototype.attachShadow
     Element.prototype.attachShadow = function (options) {
-      return Object.assign(attach.call(this, options), {adoptedStyleSheets: [sheet]})
+      const root = Object.assign(attach.call(this, options), {adoptedStyleSheets: [sheet]})
+      root.addEventListener("change", ({target}) => {
+        louq.entered = target.matches("[type=text], textarea") ? {box: target, at: performance.now()} : null
+      })
+      return root
     }
   },
 
@@ -58,8 +62,22 @@ window.louq = {
     close.onclick = () => notice.remove()
     notice.append(Object.assign(document.createElement("span"), {textContent: text}), close)
     tray.append(notice)
+    if (kind == "error") louq.markRefused()
     while (tray.children.length > 3) tray.firstChild.remove()
     if (kind == "info") setTimeout(() => notice.remove(), 6000)
+  },
+
+  // A box keeps what was typed in it, so a refusal that follows an entry must show on the box itself.
+  markRefused() {
+    const {box, at} = louq.entered ?? {}
+    if (!box || performance.now() - at > 4000) return
+    const text = box.value
+    Object.assign(box, {ariaInvalid: "true", title: "Refused. The value before it is still in use."})
+    const watch = setInterval(() => {
+      if (box.isConnected && box.value == text) return
+      Object.assign(box, {ariaInvalid: null, title: ""})
+      clearInterval(watch)
+    }, 200)
   },
 
   // PNG is the figure as shown. For SVG it is drawn once more, off screen, as vectors.
@@ -98,6 +116,7 @@ const visuals = Bokeh.require("core/visuals/visual").VisualProperties.prototype
 if (visuals._get_css_value) visuals._get_css_value = () => ""
 
 document.addEventListener("click", (event) => {
+  if (event.composedPath()[0].matches?.("button") && performance.now() - louq.entered?.at > 500) louq.entered = null
   const {save, figure, name, copy} = event.composedPath()[0].dataset ?? {}
   if (save) louq.saveFigure(figure, save, name)
   if (copy) louq.copyLink()

@@ -1,7 +1,7 @@
 """Constants and a tolerance that fit the data. Data bound them from below only: a fit is an assumption."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import linprog
@@ -105,7 +105,9 @@ class Fitter:
             fits.append(self._fit(tolerance, np.abs(probes - self._sites[nearest]), None, thorough=not rounds_left))
             swings = fits[-1].lipschitz * self._widths
             swings = (swings / swings.sum()).clip(min=1e-6)
-        return min((fits[0], fits[-1]), key=self.gap_size)
+        # The gap size is least when an input is assumed to do nothing. Where the other fit sees a slope, keep it.
+        slopes = np.where(fits[-1].lipschitz > 0, fits[-1].lipschitz, fits[0].lipschitz)
+        return min((fits[0], replace(fits[-1], lipschitz=slopes)), key=self.gap_size)
 
     def gap_size(self, fit: Fit) -> float:
         return gap_size(self._problem.replace(lipschitz=fit.lipschitz), Clock(_GAP_SECONDS))
@@ -190,8 +192,10 @@ def _least_swings(runs: Floats, rises: Floats, costs: Floats) -> tuple[Floats, F
     )
     if not solution.success:
         raise BadInput("No constants fit: two observations are almost at one setting. Raise the tolerance.")
-    swings = solution.x[:inputs].clip(min=0) * size
-    swings = swings + np.maximum(0, rises - runs @ swings) @ (runs > 0) * (1 + 1e-9)  # HiGHS's own tolerance
+    swings = np.where(solution.x[:inputs] > 1e-12, solution.x[:inputs], 0.0) * size
+    # HiGHS meets the pairs only to its own tolerance.
+    swings = swings + (rises * (runs @ swings == 0)) @ (runs > 0)
+    swings *= max(1.0, float((rises / (runs @ swings)).max()))
     return swings, -solution.ineqlin.marginals[: len(runs)] * rises
 
 

@@ -57,8 +57,15 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return {"." if comma is None else "," for point, comma in readings if (point is None) != (comma is None)}
 
 
-def split_unit(cells: Sequence[Cell]) -> tuple[Sequence[Cell], str]:
-    """A column such as '3 mm', '5 mm' without its unit, and the unit. Other columns come back as they are."""
+def split_unit(cells: Sequence[Cell], unit: str) -> tuple[Sequence[Cell], str]:
+    """A column such as '3 mm', '5 mm' without its unit, and the unit: the header's `unit`, or that of most cells."""
+    if unit:
+        bare: dict[Cell, str] = {
+            cell: cell.removesuffix(unit).rstrip()
+            for cell in set(cells)
+            if isinstance(cell, str) and cell.endswith(unit)
+        }
+        return [bare[cell] if cell in bare and is_number(bare[cell]) else cell for cell in cells], unit
     matches = {cell: _WITH_UNIT.fullmatch(cell) for cell in set(cells) if isinstance(cell, str)}
     units = {match[2] for match in matches.values() if match}
     marked = [matches.get(cell) if isinstance(cell, str) else None for cell in cells]

@@ -44,7 +44,7 @@ def guess_roles(table: Table) -> Roles:
         if 10 * len(set(cells)) < 9 * len(cells):
             return False
         if table.columns[k] not in numeric:
-            return True
+            return "" not in cells
         counts = (
             k == 0
             and len(cells) > 2
@@ -60,6 +60,8 @@ def guess_roles(table: Table) -> Roles:
 
     ids = [name for k, name in enumerate(table.columns) if is_id(k)]
     measured = [name for name in numeric if name not in ids]
+    if table.columns[-1] not in (*numeric, *ids) and any(is_number(row[-1]) for row in table.rows):
+        measured.append(table.columns[-1])  # results that are mostly still to come
     errors = [name for name in measured[2:] if _ERROR.fullmatch(folded(name_and_unit(name)[0]))][:1]
     measured = [name for name in measured if name not in errors]
     if len(measured) < 2:

@@ -134,12 +134,13 @@ def read_run_sheet(study: Study, content: bytes, options: ReadOptions | None = N
             notes.append(
                 f"{table.place(n)}: {name} was fired at other settings than planned. The sheet's were recorded."
             )
-        if (
-            study.status_of(find_shot(study, name)) == "retracted"
-            and study.table.numbers(study.used_columns[count])[(find_shot(study, name).row or 0) - 1] == row[-1]
-        ):
-            notes.append(f"{table.place(n)}: this result of {name} was retracted, and stays so.")
-            continue
+        if (shot := find_shot(study, name)).row is not None:
+            earlier = study.table.numbers(study.used_columns[count])[shot.row - 1]
+            if earlier != row[-1]:
+                notes.append(f"{table.place(n)}: the result of {name} was {earlier:.10g}, and is now {row[-1]:.10g}.")
+            elif study.status_of(shot) == "retracted":
+                notes.append(f"{table.place(n)}: this result of {name} was retracted, and stays so.")
+                continue
         study = recorded(
             study, name, float(row[-1]), x=row[:-1].tolist(), error=None if np.isnan(errors[n]) else float(errors[n])
         )

@@ -208,7 +208,8 @@ class Study:
             column = next(k for k in self.used_columns if np.isnan(table.numbers(k)[row]))
             cell = as_text(table.rows[row][column])
             fault = f'"{cell[:40]}" is not a number' if cell else "the value is missing"
-            notes.append(f"{table.place(int(row))} is left out: in {table.columns[column]}, {fault}.")
+            named = f" ({self.row_ids[row][:20]})" * (self.id is not None)
+            notes.append(f"{table.place(int(row))} is left out{named}: in {table.columns[column]}, {fault}.")
         for part, column in zip((*self.inputs, self.output), self.used_columns, strict=False):
             ours, theirs = (folded(unit).replace("^", "") for unit in (part.unit, table.units[column]))
             if ours and theirs and ours != theirs:

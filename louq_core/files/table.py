@@ -163,7 +163,10 @@ def _reading(layout: Layout, decimal: str | None, delimiter: str, form: str, not
         raise BadInput("No table was found. It needs a row of names, then rows with at least two numbers each.")
     names, units, rows = _aligned(layout)
     check_shape(len(rows), len(names))
-    columns, found_units = zip(*(split_unit([row[k] for row in rows]) for k in range(len(names))), strict=True)
+    units = [unit or name_and_unit(name)[1] for name, unit in zip(names, units, strict=True)]
+    columns, found_units = zip(
+        *(split_unit([row[k] for row in rows], unit) for k, unit in enumerate(units)), strict=True
+    )
     marks = [decimal_marks(column) for column in columns]
     shared = set[str]().union(*marks)
     # With no telling number anywhere, 1.234 is plain, except where semicolons hint at decimal commas.
@@ -196,7 +199,7 @@ def _reading(layout: Layout, decimal: str | None, delimiter: str, form: str, not
     table = Table(
         columns=unique(names[k] or f"column {k + 1}" for k in kept),
         rows=tuple(zip(*(cells[k] for k in kept), strict=True)),
-        units=tuple(units[k] or name_and_unit(names[k])[1] or found_units[k] for k in kept),
+        units=tuple(found_units[k] for k in kept),
         lines=tuple(record.line for record in layout.body),
     )
     form += ", with decimal commas" * ({decimal} == {","} or (not decimal and shared == {","}))

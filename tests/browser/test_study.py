@@ -160,3 +160,28 @@ def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
     report.says(f"runs give {trap}")
     report.page.wait_for_function("Bokeh.index.roots.filter(view => view.frame?.bbox.height > 200).length == 5")
     assert report.page.locator("img").count() == 0
+
+
+def test_ones_own_study_outlives_an_example_and_a_reload(visit):
+    tab = visit("page=study&tab=data").shows("0.9353")
+    tab.type("area of row A54", "16.98")
+    tab.shows("0.9363").page.get_by_label("Study", exact=True).select_option(label="Bearing temperature (synthetic)")
+    tab.shows("0.2648").page.wait_for_timeout(500)
+    tab.page.reload()
+    tab.shows("0.2648").page.get_by_label("Study", exact=True).select_option(
+        label="Yours: Hypervelocity impact (SPHIR)"
+    )
+    tab.shows("0.9363")
+
+
+def test_a_refused_value_is_marked_and_a_typo_can_be_switched_off(visit):
+    tab = visit("page=study&tab=data").shows("0.9353")
+    tab.type("Threshold", "1,000")
+    tab.says("could mean 1000 or 1.000")
+    expect(box := tab.page.get_by_role("textbox", name="Threshold")).to_have_attribute("aria-invalid", "true")
+    tab.type("Threshold", "2")
+    expect(box).not_to_have_attribute("aria-invalid", "true")
+    tab.type("area of row A49", "1338")
+    expect(tab.page.locator("tr.clash")).to_have_count(1)
+    tab.press("Switch off A49")
+    tab.says("31 of 32 rows are used")

@@ -87,6 +87,7 @@ def test_an_impossible_rig_is_explained(rig, message):
 def test_limits_are_read_as_typed():
     weights, ceiling = parse_limit("2 Print Speed - 1e1 ≥ -0.5*x + x2 - 3", ["x", "x2", "Print Speed"])
     assert (weights.tolist(), ceiling) == ([-0.5, 1, -2], -7)
+    assert parse_limit("wall <= 2", ["wall [mm]"])[1] == 2
     for text in ("x", "x <= ", "x * x2 <= 1", "y <= 1", "x < 1", "1 <= 2", "0 <= x <= 1"):
         with pytest.raises(BadInput, match="limit"):
             parse_limit(text, ["x", "x2"])
@@ -114,6 +115,13 @@ def test_the_outlook_counts_shots_or_names_an_assumption():
     assert 2 <= outlook(SPHIR, Rig(), found, 0.88).needed <= 20
     hopeless = outlook(SPHIR, Rig(steps={"h": 0.063, "alpha": 30, "v": 450}), found, 0.3)
     assert (hopeless.needed, hopeless.remedy.parameter) == (None, "mean")
+
+
+def test_the_outlook_blames_the_rig_where_it_is_the_obstacle():
+    problem, rig = example("bearing").problem, Rig(ranges={"load": (3, 4)}, steps={"load": 0.5})
+    ahead = outlook(problem, rig, plan(problem, 1, rig=rig), 0.05)
+    assert ahead.needed is None
+    assert ahead.needed_without_limits <= 3
 
 
 def test_space_filling_takes_the_farthest_setting():

@@ -31,7 +31,7 @@ INLINE = 'columns = ["x", "y"]\nrows = [[0.375, 0.25]]'
 def test_format_1_keeps_opening_whole():
     study, notes = open_study(SAVED / "format-1.toml")
     assert study.problem.ids == ("007",)
-    assert notes == ['Line 6 is left out: in sag, "n/a" is not a number.']
+    assert notes == ['Line 6 is left out (gap): in sag, "n/a" is not a number.']
     assert [study.status_of(shot) for shot in study.plan.shots] == ["retracted", "pending", "abandoned"]
     assert study.table.rows[0][-1] == 0.1 + 0.2
     # The far end can be 0.25 + 0.625 + 0.125 + 0.0625 below the threshold, while the near end fails.

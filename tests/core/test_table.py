@@ -182,6 +182,10 @@ def test_a_sheet_can_be_chosen():
         read(content, sheet="Shot")
 
 
+def test_a_cell_may_repeat_its_columns_unit_but_no_other():
+    assert read("x,y (MPa)\n1,170\n2,174 MPa\n3,9 ksi\n4,180\n").table.rows[1:3] == ((2, 174), (3, "9 ksi"))
+
+
 def test_ids_keep_their_leading_zeros():
     assert study_of(read("id,x,y\n007,1,2\n010,2,3\n")).problem.ids == ("007", "010")
 

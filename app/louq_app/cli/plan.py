@@ -55,6 +55,7 @@ def command(
         if output:
             sheet = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
             write_file(output, (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet), overwrite=force)
+            io.warn(f"Wrote {output}.", "")
     if as_json:
         io.print_json(
             {

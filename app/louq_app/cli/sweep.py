@@ -64,6 +64,7 @@ def command(
         sheet = sweep_sheet(words.parameter_name(study.problem, parameter), found)
         if output:
             write_file(output, csv_bytes(*sheet), overwrite=force)
+            io.warn(f"Wrote {output}.", "")
     if as_json:
         io.print_json({"over": over, "points": [_point_json(point) for point in found]})
     else:

@@ -10,13 +10,12 @@ from louq_app.jobs import tasks
 from louq_app.jobs.slot import Dispatch
 from louq_app.markup import part
 from louq_app.pages.view import View
-from louq_app.state.study import names_a_study, study_from
+from louq_app.state.study import kept_bytes, kept_studies, names_a_study, study_from
 from louq_app.theme import Look
 from louq_app.visit import PAGES, Site, Visit
 from louq_app.widgets.components import Bridge, Html
 from louq_app.widgets.layout import stack
 from louq_core.files.study import Study
-from louq_core.files.study_file import parse_study, study_bytes
 
 _PLACE_KEYS = ("tab", "lesson", "step")
 # Up to this size a study is read and written between two frames of someone's drag.
@@ -93,16 +92,17 @@ class Shell(View):
         self._write_link()
         if store.moving or store.value is self._kept:
             return
-        self._kept = study = store.value
+        self._kept = store.value
+        studies = [store.own, store.value] if store.own and store.own is not store.value else [store.value]
 
         def keep(content: bytes) -> None:
             self._bridge.send("keep", text=content.decode())
 
-        if len(study.table.rows) * len(study.table.columns) <= _SMALL_CELLS:
+        if sum(len(study.table.rows) * len(study.table.columns) for study in studies) <= _SMALL_CELLS:
             self._keeping.clear()
-            keep(study_bytes(study))
+            keep(kept_bytes(studies))
         else:
-            self._keeping.run("", tasks.call, study_bytes, study, done=keep, quick=True)
+            self._keeping.run("", tasks.call, kept_bytes, studies, done=keep, quick=True)
 
     def _restore(self, kept: bytes, explore: str, reloaded: bool) -> None:
         """The browser is ready, and hands back what it kept for this tab."""
@@ -112,23 +112,21 @@ class Shell(View):
         # A link that was followed on purpose comes first, and the kept work is one Undo away.
         link_first = visit.page in ("study", "plan") and names_a_study(link) and not reloaded
 
-        def restore(found: tuple[Study, list[str]]) -> None:
-            linked = visit.study.value
-            if found[0] != linked:
-                visit.study.change(found[0])
-                if link_first:
-                    visit.study.change(linked)
-                visit.notify(
-                    "The link was opened. Undo brings back your unsaved study."
-                    if link_first
-                    else "Your unsaved study was restored."
-                )
+        def restore(studies: list[Study]) -> None:
+            store, linked = visit.study, visit.study.value
+            for study in studies:
+                store.value = study
+            if studies[-1] != linked and link_first:
+                store.change(linked)
+                visit.notify("The link was opened. Undo brings back your unsaved study.")
+            elif studies[-1] != linked:
+                visit.notify("Your unsaved study was restored.")
 
         if len(kept) > _SMALL_BYTES:
-            self._keeping.run(
-                "", tasks.call, parse_study, kept, None, done=restore, failed=lambda error: visit.complain(str(error))
+            self.slot().run(
+                "", tasks.call, kept_studies, kept, done=restore, failed=lambda error: visit.complain(str(error))
             )
         elif kept:
-            self.guard(lambda: restore(parse_study(kept, None)))()
+            self.guard(lambda: restore(kept_studies(kept)))()
         if link.faults:
             visit.complain("\n".join(link.faults[:6]))

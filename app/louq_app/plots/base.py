@@ -61,7 +61,9 @@ def _style_legend(legend: Any, look: Look) -> None:
         location="left",
         click_policy="none",
     )
-    legend.update(glyph_height=15, label_height=15, glyph_width=20, **_text(look, "label", 12))
+    legend.update(
+        glyph_height=15, label_height=15, glyph_width=20, **_text(look, "label", 10 if look.presenter else 12)
+    )
     # As vectors, a swatch is first laid out at an SVG's default size, which would squeeze the axes flat (bokeh 15014).
     legend.stylesheets = ["svg { width: 20px; height: 15px; }"]
 
@@ -94,7 +96,10 @@ def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "
     )
     bar.formatter = BasicTickFormatter(power_limit_low=-5)
     bar.update(
-        title_text_font_style="normal", label_standoff=3, **_text(look, "title", 12), **_text(look, "major_label", 11)
+        title_text_font_style="normal",
+        label_standoff=3,
+        **_text(look, "title", 10 if look.presenter else 12),
+        **_text(look, "major_label", 11),
     )
     plot.add_layout(bar, side)
 

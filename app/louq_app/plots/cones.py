@@ -25,7 +25,13 @@ class SketchPlot:
         self.look = look
         # The same room under all three keeps their axes level, whatever their legends need.
         self.plot = new_figure(
-            look, "", "", name=name, x_range=Range1d(), y_range=Range1d(), min_border_bottom=round(look.dot(112))
+            look,
+            "",
+            "",
+            name=name,
+            x_range=Range1d(),
+            y_range=Range1d(),
+            min_border_bottom=122 if look.presenter else 112,
         )
         self.points = source("x", "y", "size", "ring")
 
@@ -98,7 +104,7 @@ class ConesPlot(SketchPlot):
             "Worst case": function,
             "Its weights": self._atoms.renderer,
         }
-        add_legend(plot, look, stand_ins(plot, entries), columns=2 if look.presenter else 3)
+        add_legend(plot, look, stand_ins(plot, entries))
 
     def show(self, sketch: Sketch) -> None:
         problem, result = sketch.problem, sketch.result

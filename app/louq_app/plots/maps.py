@@ -134,7 +134,6 @@ class OneMorePlot(SketchPlot):
                 )
                 for name, (colour, pattern) in swatches.items()
             },
-            columns=2 if look.presenter else 3,
         )
         words = CustomJSHover(
             args={"mapper": self._mapper},

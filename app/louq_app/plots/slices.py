@@ -40,7 +40,7 @@ class _OverInputs:
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(labels[across]), plain(labels[up])
         set_range(self.plot.x_range, padded(grid.ticks[0][0], grid.ticks[0][-1], 0.04))
         bottom, top = grid.ticks[1][[0, -1]] if len(grid.axes) > 1 else heights
-        set_range(self.plot.y_range, padded(bottom, top, 0.06))
+        set_range(self.plot.y_range, padded(bottom, top, 0.06 if len(grid.axes) > 1 else 0.11))
 
 
 class LinePlot(_OverInputs):
@@ -85,6 +85,7 @@ class LinePlot(_OverInputs):
         if witness:
             on_line = distances_from(problem, witness.points, cut.grid.points[0], [axis]) <= 1e-9 * (ends[1] - ends[0])
             atoms = np.array([witness.points[:, axis], witness.values, witness.weights])[:, on_line]
+        self.plot.legend[0].items[-1].visible = witness is not None
         self._atoms.show(atoms[0], atoms[1], atoms[2], float(x.mean()))
 
 
@@ -134,6 +135,7 @@ class PlanePlot(_OverInputs):
             witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
         )
         weights = np.bincount(place.ravel(), witness.weights if witness else None).astype(float)
+        self.plot.legend[0].items[-1].visible = witness is not None
         self._atoms.show(places[:, 0], places[:, 1], weights, float(cut.grid.ticks[0].mean()))
 
 

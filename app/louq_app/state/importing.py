@@ -51,9 +51,7 @@ class Import:
         if not (self.reading and self.roles.inputs and self.roles.output):
             raise BadInput("Choose one output and at least one input, in the boxes under the columns' names.")
         study = draft_study(self.reading.table, self.roles, Question(0.0, mean_at_least=0.0), PurePath(self.name).stem)
-        threshold, mean = (
-            links.number(self.answers[key]) if self.answers[key].strip() else None for key in ("threshold", "mean")
-        )
+        threshold, mean = self._answer("threshold"), self._answer("mean")
         fails = self.answers["fails"] == "below"
         question = first_question(
             study.problem.values,
@@ -63,3 +61,9 @@ class Import:
             links.probability(self.answers["acceptable"]),
         )
         return replace(study, question=question)
+
+    def _answer(self, key: str) -> float | None:
+        try:
+            return links.number(self.answers[key]) if self.answers[key].strip() else None
+        except BadInput as error:
+            raise BadInput(f"The {key}, in step 2: {error}") from error

@@ -53,7 +53,9 @@ class Rehearsal:
         if self.revealed:
             raise BadInput("The truth is out. Start a new game.")
         if x.shape != self.truth.tilts.shape or not ((x >= 0) & (x <= 1)).all():
-            raise BadInput(f"A shot needs {len(self.truth.tilts)} number(s) from 0 to 1, with a space between them.")
+            raise BadInput("A shot needs a number from 0 to 1 for each input, with a space between them.")
+        if (self.ours.problem.points == x).all(axis=1).any():
+            raise BadInput("You have that result already. Choose another setting.")
 
     def played(self, x: Floats) -> Self:
         """The class fires at `x`, and the planner, which sees only its own results, fires too."""

@@ -25,3 +25,9 @@ def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float
             slopes
         )
     return found
+
+
+def culprit(error: LouqError | None) -> int | None:
+    """The one observation that is in every one of several clashing pairs, as a mistyped value is."""
+    pairs = error.pairs if isinstance(error, InconsistentData) else ()
+    return next(iter(set(pairs[0]).intersection(*pairs)), None) if len(pairs) > 1 else None

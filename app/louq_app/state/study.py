@@ -1,5 +1,6 @@
 """The study's store: the study with its history, and its bound, which follows every change."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from louq_core.analysis.sensitivity import Parameter
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import LouqError
 from louq_core.files.study import Study
-from louq_core.files.study_file import example, examples
+from louq_core.files.study_file import example, examples, parse_study, study_bytes
 from louq_core.problem import Problem
 from louq_core.scenario import Bound
 
@@ -55,7 +56,16 @@ class StudyStore(History[Study]):
     def __init__(self, study: Study, slot: Slot) -> None:
         super().__init__(study)
         self.slot, self._awake, self._hurrying = slot, False, False
+        # The user's own last study, which stays at hand while they look at an example.
+        self.own: Study | None = None
+        self.param.watch(self._note_own, "value")
         self.param.watch(self._follow, "value")
+        self._note_own()
+
+    def _note_own(self, *_: Any) -> None:
+        name = self.example_name
+        if name is None or self.value.plan != example(name).plan:
+            self.own = self.value
 
     @property
     def current(self) -> Solved | None:
@@ -134,6 +144,15 @@ class StudyStore(History[Study]):
         return {"study": None if name == "sphir" else name} | {
             key: value for key, value in ours.items() if value != theirs[key]
         }
+
+
+def kept_bytes(studies: Sequence[Study]) -> bytes:
+    """Several studies as one text. A study file never holds a zero byte."""
+    return b"\0".join(map(study_bytes, studies))
+
+
+def kept_studies(content: bytes) -> list[Study]:
+    return [parse_study(part, None)[0] for part in content.split(b"\0")]
 
 
 def _link_values(study: Study) -> dict[str, str | float | None]:

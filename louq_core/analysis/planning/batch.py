@@ -81,7 +81,12 @@ def plan(
         if campaign.bound.proved == 0 and len(proposals) < shots:
             note = "If these shots turn out as predicted the bound is 0, so no more are proposed."
         if callback and callback(Plan(start, tuple(proposals), note)):
-            break
+            return Plan(start, tuple(proposals), note)
+    # Choosing one shot at a time can miss a gain that takes several, where simply spreading out does not.
+    if len(proposals) > 1:
+        spread = tuple(space_filling(problem, len(proposals), rig or Rig()))
+        if spread[-1].bound_if_predicted < proposals[-1].bound_if_predicted - GAP:
+            return Plan(start, spread, "Here a space-filling design is predicted to gain most, so that is proposed.")
     return Plan(start, tuple(proposals), note or campaign.why_stuck())
 
 

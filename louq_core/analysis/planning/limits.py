@@ -13,7 +13,12 @@ _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 
 def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
     """Weights (K,) and a ceiling such that the limit reads weights · x ≤ ceiling."""
-    any_name = "|".join(re.escape(name) for name in sorted(names, key=len, reverse=True))
+    # A name may go without its unit, if that leaves no doubt.
+    bare = [re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name) for name in names]
+    axes = {name: k for k, name in enumerate(bare) if name and bare.count(name) == 1} | {
+        name: k for k, name in enumerate(names)
+    }
+    any_name = "|".join(re.escape(name) for name in sorted(axes, key=len, reverse=True))
     term = re.compile(
         rf"\s*(?P<sign>[+\-−]?)\s*(?:(?:(?P<factor>{_NUMBER})\s*[*×]?\s*)??(?P<name>{any_name})|(?P<number>{_NUMBER}))\s*"
         r"(?=$|[+\-−<>≤≥])"
@@ -26,7 +31,7 @@ def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
             direction, side, rest, expecting = (1 if relation[0] in "<=≤" else -1, -1, rest[relation.end() :], True)
         elif (match := term.match(rest)) and (expecting or match["sign"]):
             size = float(match["factor"] or match["number"] or 1) * (1 if match["sign"] in "+" else -1)
-            weights[names.index(match["name"]) if match["name"] else -1] += side * size
+            weights[axes[match["name"]] if match["name"] else -1] += side * size
             rest, expecting = rest[match.end() :], False
         else:
             raise BadInput(f'Cannot read "{rest.strip()[:30]}" in the limit "{text}". {hint}')

@@ -21,12 +21,14 @@ class Outlook:
         needed: The shots, counting the plan's, that reach the acceptable probability; None if `tried` do not.
         floor: The proved bound after those shots.
         remedy: If shots will not do: the assumption that needs the least change, for its size, today.
+        needed_without_limits: If the rig's limits are what stands in the way: the shots needed without them.
     """
 
     needed: int | None
     tried: int
     floor: float
     remedy: Remedy | None = None
+    needed_without_limits: int | None = None
 
 
 def outlook(
@@ -62,9 +64,20 @@ def outlook(
         if tried < goal:
             break
 
+    unlimited = None
+    if rig.ranges or rig.levels or rig.limits or rig.candidates:
+        free = outlook(
+            problem, Rig(pending=rig.pending, error=rig.error), Plan(planned.start, (), ""), acceptable, callback
+        )
+        if free is None:
+            return None
+        if free.needed is None:
+            return Outlook(None, tried, floor, free.remedy)
+        unlimited = free.needed
+
     def change(remedy: Remedy) -> float:
         size = abs(remedy.current - problem.threshold) if remedy.parameter == "mean" else remedy.current
         return abs((remedy.value or 0.0) - remedy.current) / (size or 1e-300)
 
     remedies = [remedy for remedy in what_it_would_take(problem, acceptable) if remedy.outcome == "value"]
-    return Outlook(None, tried, floor, min(remedies, key=change, default=None))
+    return Outlook(None, tried, floor, min(remedies, key=change, default=None), unlimited)

@@ -91,4 +91,6 @@ class Proposals(View):
 
     def _accept(self, indices: list[int]) -> None:
         self._batch.accept(indices)
-        self.visit.notify(f"{words.counted(len(indices), 'shot')} now pending. The run sheet is under Record results.")
+        self.visit.notify(
+            f"{words.counted(len(self.visit.study.value.rig.pending), 'shot')} now pending. The run sheet is under Record results."
+        )

@@ -100,7 +100,7 @@ class Results(View):
 
     def _act(self, name: str, position: str, typed: Any) -> None:
         study = self._store.value
-        shot = study.plan.shots[int(position)]
+        shot, self._notes.html = study.plan.shots[int(position)], ""
         if name != "result":
             self._store.change(withdrawn(study, shot.id, name != "restore"))
         elif typed.strip():

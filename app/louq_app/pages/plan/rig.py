@@ -66,7 +66,7 @@ class RigLimits(View):
         self._table.html = part("table", ["input", "in service", "rig from", "to", "step", "levels"], rows)
         self._limits.param.update(
             value="\n".join(study.plan.limits),
-            placeholder=f"such as: 2*{study.inputs[0].name} <= {study.inputs[-1].name} + 10",
+            placeholder=f"such as: 2*{study.inputs[0].short_name} <= {study.inputs[-1].short_name} + 10",
         )
         count = len(study.plan.candidates)
         self._listed.html = part(

@@ -92,7 +92,10 @@ class Assumptions(View):
             error: float | str = links.number(typed or "0")
         except BadInput:
             error = typed.strip()
-        self._store.change(self._store.value.with_output(error=error))
+        study = self._store.value.with_output(error=error)
+        if self._store.value.complete.any() and not study.complete.any():
+            raise BadInput(f'The column "{error}" holds no numbers, so every row would be left out.')
+        self._store.change(study)
 
     def _set_mean(self, key: str, typed: str) -> None:
         self._store.change(self._store.value.with_question(**{key: links.number(typed) if typed.strip() else None}))

@@ -21,7 +21,7 @@ class Comparison(Analysis):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._uses, self._sizes = Html(), TableView("Diameters", visit.download)
-        self._frame = Frame("The more a bound uses, the lower it is", None, self._uses, height="half")
+        self._frame = Frame("Valid bounds, from loose to tight", None, self._uses, height="half")
         self.follow(row(self._frame.panel, stack(self._sizes.panel, style="card grow"), style="top"))
 
     def start(self, study: Study, result: Bound) -> None:

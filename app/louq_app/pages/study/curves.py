@@ -77,7 +77,7 @@ class Sensitivity(Analysis):
             " reach.",
             style="muted",
         )
-        self.follow(self._frames, key)
+        self.follow(key, self._frames)
 
     def start(self, study: Study, result: Bound) -> None:
         problem, acceptable = study.problem, study.question.acceptable

@@ -7,6 +7,7 @@ from typing import Any
 from louq_app import links, words
 from louq_app.markup import part
 from louq_app.pages.view import View
+from louq_app.state.remedies import culprit
 from louq_app.tables import data_sheet
 from louq_app.visit import Visit
 from louq_app.widgets.components import Html
@@ -28,6 +29,8 @@ def clashing_rows(visit: Visit, *, later_only: bool = False) -> set[int]:
     """The positions in the table of the rows that contradict each other, or only the later of each pair."""
     solved = visit.study.current
     pairs = solved.error.pairs if solved and isinstance(solved.error, InconsistentData) else ()
+    if solved and (row := culprit(solved.error)) is not None:
+        return {int(visit.study.value.used_rows[row])}
     return {int(visit.study.value.used_rows[observation]) for pair in pairs for observation in pair[later_only:]}
 
 

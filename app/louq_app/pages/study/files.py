@@ -34,22 +34,20 @@ class Files(View):
     def _show(self) -> None:
         if self._store.moving:
             return
-        current = self._store.example_name
-        own = {} if current else {f"{self._store.value.title or 'Untitled'} (yours)": ""}
-        self._examples.param.update(
-            options=own | {example(name).title: name for name in examples()}, value=current or ""
-        )
+        own = self._store.own
+        options = {f"Yours: {own.title or 'untitled'}": ""} if own else {}
+        current = "" if own is self._store.value else self._store.example_name
+        self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
 
     def _open_example(self, name: str) -> None:
-        if name:
-            self._replace(example(name))
+        if study := example(name) if name else self._store.own:
+            self._store.change(study)
 
     def _replace(self, study: Study) -> None:
-        had_work = self._store.value not in map(example, examples())
-        self._store.change(study)
-        if had_work:
+        if self._store.own:
             self.visit.notify("Opened. Undo brings back the study that you had.")
+        self._store.change(study)
 
     def _open(self, name: str, content: bytes) -> None:
         def opened(found: tuple[Study, list[str]]) -> None:

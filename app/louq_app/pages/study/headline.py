@@ -7,7 +7,7 @@ from typing import Any
 from louq_app import words
 from louq_app.markup import part
 from louq_app.pages.view import View
-from louq_app.state.remedies import mends
+from louq_app.state.remedies import culprit, mends
 from louq_app.state.study import with_parameter
 from louq_app.visit import Visit
 from louq_app.widgets.components import Html
@@ -49,6 +49,12 @@ class Headline(View):
             self._actions = {
                 label: partial(self._mend, changes) for label, changes in mends(solved.problem, solved.error).items()
             }
+            if solved is store.current and (row := culprit(solved.error)) is not None:
+                switched = study.with_row_used(int(study.used_rows[row]), False)
+                self._actions = {
+                    f"Switch off {solved.problem.ids[row]}": partial(store.change, switched),
+                    **self._actions,
+                }
             if not isinstance(solved.error, InconsistentData | UnreachableMean):
                 self._actions = {"Try again": partial(store.solve, TIME_LIMIT)}
         elif solved and (result := solved.bound):
@@ -62,7 +68,9 @@ class Headline(View):
             elif result.status != "converged":
                 self._actions = {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)}
             elif solved.least is not None:
-                detail += f" The least risk is {probability_down(solved.least)}."
+                detail += f" At best the risk is {probability_down(solved.least)}."
+            if (used := len(solved.problem.values)) < len(study.table.rows) and solved is store.current:
+                detail += f" {used:,} of {len(study.table.rows):,} rows are used."
             self._shown = {
                 "number": probability_up(result.proved),
                 "claim": words.claim(solved.problem, study.output, result),

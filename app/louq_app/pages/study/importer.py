@@ -60,6 +60,7 @@ class Importer(View):
             ),
             self.entry("Names are on line", str(options.header_line or ""), self._set_header, hint="detect"),
         )
+        self._for_text = form[1], form[3]
         self._filter = self.own(RowFilter(visit, self._set_filter))
         form.append(self._filter.panel)
         self._preview, self._notes, self._summary = Html(on_action=self.guard(self._assign)), Html(), Html()
@@ -178,6 +179,8 @@ class Importer(View):
                 value=draft.options.sheet or "",
                 visible=bool(reading.sheets),
             )
+        for control in self._for_text:
+            control.visible = not reading.sheets
         self._filter.show(table, draft.roles.filter)
         self._mean.label = f"Mean in service, at {'least' if draft.answers['fails'] == 'below' else 'most'}"
         try:
