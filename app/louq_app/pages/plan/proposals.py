@@ -91,6 +91,5 @@ class Proposals(View):
 
     def _accept(self, indices: list[int]) -> None:
         self._batch.accept(indices)
-        self.visit.notify(
-            f"{words.counted(len(self.visit.study.value.rig.pending), 'shot')} now pending. The run sheet is under Record results."
-        )
+        pending = words.counted(len(self.visit.study.value.rig.pending), "shot")
+        self.visit.notify(f"{pending} now pending. The run sheet is under Record results.")

@@ -60,7 +60,7 @@ class Importer(View):
             ),
             self.entry("Names are on line", str(options.header_line or ""), self._set_header, hint="detect"),
         )
-        self._for_text = form[1], form[3]
+        self._for_text = form.objects[1], form.objects[3]
         self._filter = self.own(RowFilter(visit, self._set_filter))
         form.append(self._filter.panel)
         self._preview, self._notes, self._summary = Html(on_action=self.guard(self._assign)), Html(), Html()
