@@ -17,10 +17,10 @@ from louq_app.plots.curves import SweepPlot
 from louq_app.plots.slices import LinePlot, PlanePlot
 from louq_app.theme import Look, css_variables
 from louq_core import LouqError, bound, diameters, explain, plan
-from louq_core.analysis.planning.batch import replay, space_filling
+from louq_core.analysis.planning.batch import replay
 from louq_core.analysis.sensitivity import sweep, sweep_range, what_it_would_take
 from louq_core.analysis.slices import slice_through, telling_axes, telling_point
-from louq_core.analysis.verdict import least_probability, rungs, verdict
+from louq_core.analysis.verdict import least_probability, rungs
 from louq_core.bounds.clock import TIME_LIMIT, Clock
 from louq_core.bounds.ladder import practical_gap
 from louq_core.files.shots import bound_history
@@ -61,7 +61,6 @@ class _Report:
         self._acceptable = acceptable = study.question.acceptable
         self._figures: dict[str, Any] = {}
         least = least_probability(study.problem, practical_gap(study.problem), Clock(seconds))
-        kind = None if acceptable is None else verdict(result, acceptable)
         self._content: dict[str, Any] = {
             "title": study.title or "Untitled study",
             "made": f"louq {version('louq')}, {date.today().isoformat()}",
@@ -70,9 +69,7 @@ class _Report:
             "details": [
                 f"{words.bracket(study, result)} The least probability of failure is {probability_down(least)}."
             ],
-            "verdict": (kind, words.VERDICTS[kind], words.verdict_reason(result, acceptable))
-            if kind and acceptable is not None
-            else None,
+            "verdict": words.judgement(result, acceptable),
             "assumptions": words.assumptions(study),
             "cautions": [words.FIT_IS_ASSUMPTION, words.MEAN_FROM_SERVICE],
             "data": tables.data_sheet(study),
@@ -134,8 +131,7 @@ class _Report:
             "plan_note": found.note,
         }
         if found.shots:
-            spread = [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), rig)]
-            self._figures["plan"] = charts.batch(_LOOK, found, spread, self._acceptable)
+            self._figures["plan"] = charts.batch(_LOOK, found, self._acceptable)
 
     def html(self) -> str:
         for plot in self._figures.values():

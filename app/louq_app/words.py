@@ -31,11 +31,6 @@ MEAN_FROM_SERVICE = (
 PREDICTION_IS_NO_GUARANTEE = (
     "Predictions are no guarantee: they are the middle of what is possible, and any shot may gain nothing."
 )
-VERDICTS = {
-    "safe": "Proved safe",
-    "not_provable": "Cannot be proved safe on this information",
-    "undecided": "Undecided",
-}
 RELEVANCE = {
     "Binding": "Leaving one of these out raises the bound.",
     "Sufficient set": "These alone give the same bound, and none of them can be dropped.",
@@ -89,13 +84,21 @@ def bracket(study: Study, result: Bound) -> str:
     return text + " With more than four inputs the gap may stay open." * many
 
 
-def verdict_reason(result: Bound, acceptable: float) -> str:
-    limit = f"the acceptable {100 * acceptable:.10g}%"
-    return {
-        "safe": f"The bound is within {limit}.",
-        "not_provable": f"The worst case exceeds {limit}.",
-        "undecided": f"The bracket holds {limit}. A narrower one may settle it.",
-    }[verdict(result, acceptable)]
+def judgement(result: Bound, acceptable: float | None) -> tuple[str, str, str] | None:
+    """The verdict, its name, and its reason."""
+    if acceptable is None:
+        return None
+    kind, limit = verdict(result, acceptable), _limit(acceptable)
+    name, reason = {
+        "safe": ("Proved safe", f"The bound is within {limit}."),
+        "not_provable": ("Cannot be proved safe on this information", f"The worst case exceeds {limit}."),
+        "undecided": ("Undecided", f"The bracket holds {limit}. A narrower one may settle it."),
+    }[kind]
+    return kind, name, reason
+
+
+def _limit(acceptable: float) -> str:
+    return f"the acceptable {100 * acceptable:.10g}%"
 
 
 def assumptions(study: Study) -> list[str]:
@@ -281,7 +284,7 @@ def search_outcome(run: Search, result: Bound) -> str:
 
 
 def outlook(study: Study, found: Outlook, acceptable: float) -> str:
-    limit = f"the acceptable {100 * acceptable:.10g}%"
+    limit = _limit(acceptable)
     if found.needed == 0:
         return f"The bound is within {limit} with no further shot."
     if found.needed is not None:

@@ -73,8 +73,8 @@ def _print_text(study: Study, result: Bound, least: float) -> None:
     io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study.problem, study.output, result)}", "bold")
     io.say(words.bracket(study, result))
     io.say(f"The least probability of failure is {probability_down(least)}.")
-    if (acceptable := study.question.acceptable) is not None:
-        io.say(f"{words.VERDICTS[verdict(result, acceptable)]}. {words.verdict_reason(result, acceptable)}")
+    if judged := words.judgement(result, study.question.acceptable):
+        io.say(f"{judged[1]}. {judged[2]}")
     columns, rows = witness_sheet(study, result.witness)
     io.say(
         "\nThe worst case found"

@@ -9,7 +9,7 @@ from louq_app import words
 from louq_app.cli import output as io
 from louq_app.tables import proposal_sheet
 from louq_core.analysis.executor import open_executor
-from louq_core.analysis.planning.batch import MOST_SHOTS, plan, space_filling
+from louq_core.analysis.planning.batch import MOST_SHOTS, plan
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
@@ -51,7 +51,6 @@ def command(
                 callback=lambda so_far: show(f"{len(so_far.shots)} of {shots}"),
             )
             ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
-            spread = [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), study.rig)]
         if output:
             sheet = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
             write_file(output, (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet), overwrite=force)
@@ -64,7 +63,7 @@ def command(
                     for shot in found.shots
                 ],
                 "start": found.start,
-                "space_filling": spread,
+                "space_filling": found.space_filling,
                 "shots_needed": ahead and ahead.needed,
                 "note": found.note,
             }
@@ -78,7 +77,7 @@ def command(
         columns, rows = proposal_sheet(study, found.shots)
         io.print_table(
             [*columns, "space-filling"],
-            [(*row, probability_up(rival)) for row, rival in zip(rows, spread, strict=False)],
+            [(*row, probability_up(rival)) for row, rival in zip(rows, found.space_filling, strict=False)],
         )
         io.say(words.PREDICTION_IS_NO_GUARANTEE)
     if found.note:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from louq_core.analysis.executor import open_executor
-from louq_core.analysis.planning.batch import Campaign, Plan, plan, replay, space_filling
+from louq_core.analysis.planning.batch import Campaign, Plan, plan, replay
 from louq_core.analysis.planning.candidates import Outcomes, gain_maps, outcomes
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.analysis.planning.rig import Rig
@@ -128,7 +128,7 @@ def batch(
     acceptable: float | None,
     scheduler: str | None,
 ) -> None:
-    """Emits the plan as it grows, then the space-filling design, then the outlook.
+    """Emits the plan as it grows, then the outlook.
 
     `shots` is how many to propose, or the settings of a batch that the user has edited.
     """
@@ -143,10 +143,11 @@ def batch(
             if isinstance(shots, int)
             else replay(problem, rig, shots)
         )
-    going = not emit(found) and not emit(
-        [shot.bound_if_predicted for shot in space_filling(problem, len(found.shots), rig)]
-    )
-    if going and acceptable is not None and not emit("Counting the shots that the acceptable probability needs"):
+    if (
+        not emit(found)
+        and acceptable is not None
+        and not emit("Counting the shots that the acceptable probability needs")
+    ):
         emit(outlook(problem, rig, found, acceptable, callback=lambda: emit(None)))
 
 

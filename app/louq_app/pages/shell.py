@@ -1,4 +1,4 @@
-"""The frame around the pages: navigation, the link, the keys, and work that is kept across a reload."""
+"""The frame around the pages: navigation, the link and the keys."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,20 +6,17 @@ from importlib import import_module
 from typing import Any
 
 from louq_app import links
-from louq_app.jobs import tasks
 from louq_app.jobs.slot import Dispatch
 from louq_app.markup import part
+from louq_app.pages.keeper import Keeper
 from louq_app.pages.view import View
-from louq_app.state.study import kept_bytes, kept_studies, names_a_study, study_from
+from louq_app.state.study import study_from
 from louq_app.theme import Look
 from louq_app.visit import PAGES, Site, Visit
 from louq_app.widgets.components import Bridge, Html
 from louq_app.widgets.layout import stack
-from louq_core.files.study import Study
 
 _PLACE_KEYS = ("tab", "lesson", "step")
-# Up to this size a study is read and written between two frames of someone's drag.
-_SMALL_BYTES, _SMALL_CELLS = 100_000, 20_000
 
 
 def page_class(name: str) -> Any:
@@ -29,7 +26,7 @@ def page_class(name: str) -> Any:
 
 class Shell(View):
     def __init__(self, site: Site, dispatch: Dispatch, query: str) -> None:
-        self._bridge = Bridge(self.guard(self._press), lambda *kept: dispatch(partial(self._restore, *kept), 0))
+        self._bridge = Bridge(self.guard(self._press), lambda *kept: dispatch(partial(self._ready, *kept), 0))
         super().__init__(visit := Visit(site, dispatch, self._bridge.send))
         self._on_close.append(visit.stop)
         self._link = link = links.Link(query)
@@ -41,15 +38,15 @@ class Shell(View):
         elif page != "learn":
             visit.study.value = study_from(link, site.study)
 
-        self._header, self._body = (Html(on_action=self.guard(self._act), css_classes=["header"]), stack(style="body"))
+        self._header, self._body = Html(on_action=self.guard(self._act), css_classes=["header"]), stack(style="body")
         self._page: View | None = None
-        self._keeping, self._kept = self.slot(), visit.study.value
+        self._keeper = self.own(Keeper(visit, self._bridge))
         self.panel = stack(self._header, self._body, self._bridge, style="app")
         self.watch(visit, "page look importing", self._show_page)
         link.faults += visit.link_faults
         self.watch(visit, "page look places", self._write_link)
         self.watch(visit.explore, "value moving surface misprint", self._write_link, now=False)
-        self.watch(visit.study, "value moving", self._keep_study, now=False)
+        self.watch(visit.study, "value moving", self._write_link, now=False)
         self._on_close.append(lambda: self._page.close() if self._page else None)
 
     def _show_page(self) -> None:
@@ -86,47 +83,7 @@ class Shell(View):
         }
         self._bridge.param.update(query=links.query(link), explore=links.query(visit.explore.link_values(whole=True)))
 
-    def _keep_study(self) -> None:
-        """The browser keeps a copy, so that neither a reload nor a restart of the server loses an edit."""
-        store = self.visit.study
-        self._write_link()
-        if store.moving or store.value is self._kept:
-            return
-        self._kept = store.value
-        studies = [store.own, store.value] if store.own and store.own is not store.value else [store.value]
-
-        def keep(content: bytes) -> None:
-            self._bridge.send("keep", text=content.decode())
-
-        if sum(len(study.table.rows) * len(study.table.columns) for study in studies) <= _SMALL_CELLS:
-            self._keeping.clear()
-            keep(kept_bytes(studies))
-        else:
-            self._keeping.run("", tasks.call, kept_bytes, studies, done=keep, quick=True)
-
-    def _restore(self, kept: bytes, explore: str, reloaded: bool) -> None:
-        """The browser is ready, and hands back what it kept for this tab."""
-        visit, link = self.visit, self._link
-        if explore and (visit.page != "explore" or reloaded) and explore != self._bridge.explore:
-            visit.explore.open(links.Link(explore), undoable=False)
-        # A link that was followed on purpose comes first, and the kept work is one Undo away.
-        link_first = visit.page in ("study", "plan") and names_a_study(link) and not reloaded
-
-        def restore(studies: list[Study]) -> None:
-            store, linked = visit.study, visit.study.value
-            for study in studies:
-                store.value = study
-            if studies[-1] != linked and link_first:
-                store.change(linked)
-                visit.notify("The link was opened. Undo brings back your unsaved study.")
-            elif studies[-1] != linked:
-                visit.notify("Your unsaved study was restored.")
-
-        if len(kept) > _SMALL_BYTES:
-            self.slot().run(
-                "", tasks.call, kept_studies, kept, done=restore, failed=lambda error: visit.complain(str(error))
-            )
-        elif kept:
-            self.guard(lambda: restore(kept_studies(kept)))()
-        if link.faults:
-            visit.complain("\n".join(link.faults[:6]))
+    def _ready(self, kept: bytes, explore: str, reloaded: bool) -> None:
+        self._keeper.restore(self._link, kept, explore, reloaded)
+        if self._link.faults:
+            self.visit.complain("\n".join(self._link.faults[:6]))

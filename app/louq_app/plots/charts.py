@@ -121,10 +121,10 @@ def falling(
     return plot
 
 
-def batch(look: Look, plan: Plan, spread: Sequence[float], acceptable: float | None) -> Any:
+def batch(look: Look, plan: Plan, acceptable: float | None) -> Any:
     series = {
         "This batch": [plan.start, *(shot.bound_if_predicted for shot in plan.shots)],
-        "Space-filling": [plan.start, *spread],
+        "Space-filling": [plan.start, *plan.space_filling],
     }
     return falling(look, series, "Shots", acceptable=acceptable)
 

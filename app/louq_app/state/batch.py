@@ -18,10 +18,9 @@ from louq_core.files.study import Study
 
 
 class BatchStore(param.Parameterized):
-    """`spread` has the bounds of a space-filling design. Every edit works out the predictions afresh."""
+    """Every edit works out the predictions afresh."""
 
     plan: param.Parameter[Plan | None] = param.Parameter(None)
-    spread: param.List[list[float]] = param.List([])
     outlook: param.Parameter[Outlook | None] = param.Parameter(None)
 
     def __init__(self, studies: StudyStore, slot: Slot, scheduler: str | None) -> None:
@@ -80,11 +79,11 @@ class BatchStore(param.Parameterized):
 
     def _run(self, shots: int | list[Floats], meanwhile: Plan | None) -> None:
         def arrived(items: list[Any]) -> None:
-            names = {Plan: "plan", list: "spread", Outlook: "outlook"}
+            names = {Plan: "plan", Outlook: "outlook"}
             self.param.update({names[type(item)]: item for item in items})
 
         self._study = study = self._studies.value
-        self.param.update(plan=meanwhile, spread=[], outlook=None)
+        self.param.update(plan=meanwhile, outlook=None)
         self.slot.run(
             "Planning",
             tasks.batch,
@@ -103,4 +102,4 @@ class BatchStore(param.Parameterized):
     def _clear(self) -> None:
         self._study = None
         self.slot.clear()
-        self.param.update(plan=None, spread=[], outlook=None)
+        self.param.update(plan=None, outlook=None)

@@ -44,11 +44,13 @@ class Plan:
         start: The proved bound before the first, if pending shots turn out as predicted.
         shots: Fewer than asked if the rig's settings ran out, the bound reached 0, or the run was cancelled.
         note: Why it is short or cannot help, in words; otherwise empty.
+        space_filling: The predicted bound after each shot of a maximin design; empty until the plan is whole.
     """
 
     start: float
     shots: tuple[Proposal, ...]
     note: str
+    space_filling: tuple[float, ...] = ()
 
 
 def plan(
@@ -82,12 +84,12 @@ def plan(
             note = "If these shots turn out as predicted the bound is 0, so no more are proposed."
         if callback and callback(Plan(start, tuple(proposals), note)):
             return Plan(start, tuple(proposals), note)
+    spread = tuple(space_filling(problem, len(proposals), rig or Rig()))
+    note, bounds = note or campaign.why_stuck(), tuple(shot.bound_if_predicted for shot in spread)
     # Choosing one shot at a time can miss a gain that takes several, where simply spreading out does not.
-    if len(proposals) > 1:
-        spread = tuple(space_filling(problem, len(proposals), rig or Rig()))
-        if spread[-1].bound_if_predicted < proposals[-1].bound_if_predicted - GAP:
-            return Plan(start, spread, "Here a space-filling design is predicted to gain most, so that is proposed.")
-    return Plan(start, tuple(proposals), note or campaign.why_stuck())
+    if len(spread) > 1 and bounds[-1] < proposals[-1].bound_if_predicted - GAP:
+        return Plan(start, spread, "Here a space-filling design is predicted to gain most, so it is proposed.", bounds)
+    return Plan(start, tuple(proposals), note, bounds)
 
 
 def budgeted_bound(problem: Problem, gap: float = GAP, steps: int = _FINAL_STEPS) -> Bound:
@@ -226,4 +228,5 @@ def space_filling(problem: Problem, shots: int, rig: Rig) -> Iterator[Proposal]:
 def replay(problem: Problem, rig: Rig, points: Sequence[Floats]) -> Plan:
     """The predictions for shots that someone else chose."""
     campaign = Campaign(problem, rig)
-    return Plan(campaign.bound.proved, tuple(campaign.fire(point) for point in points), "")
+    bounds = tuple(shot.bound_if_predicted for shot in space_filling(problem, len(points), rig))
+    return Plan(campaign.bound.proved, tuple(campaign.fire(point) for point in points), "", bounds)

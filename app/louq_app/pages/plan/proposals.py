@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from louq_app import links, words
 from louq_app.markup import part
 from louq_app.pages.view import View
@@ -28,7 +26,7 @@ class Proposals(View):
             "Propose",
         )
         self._table, self._story = TableView("Proposed shots", visit.download, self.guard(self._act)), Html()
-        self._frame = Frame("The bound, if as predicted", height="rest", style="third")
+        self._frame = Frame("If as predicted", height="rest", style="third")
         left = stack(
             row(self._count, self._buttons, self.activity(self._batch.slot), style="middle"),
             self._table.panel,
@@ -37,7 +35,7 @@ class Proposals(View):
         )
         self.panel = row(left, self._frame.panel, style="top")
         self.watch(self._batch, "plan outlook", self._show)
-        self.watch(self._batch, "spread", self._chart)
+        self.watch(self._batch, "plan", self._chart)
         self.watch(visit.study, "value", self._show, now=False)
 
     def propose(self) -> None:
@@ -70,11 +68,9 @@ class Proposals(View):
 
     def _chart(self) -> None:
         plan = self._batch.plan
-        self._frame.panel.visible = bool(plan and self._batch.spread)
-        if plan and self._batch.spread and not np.isnan(plan.start):
-            self._frame.show(
-                charts.batch(self.look, plan, self._batch.spread, self.visit.study.value.question.acceptable)
-            )
+        self._frame.panel.visible = bool(plan and plan.space_filling)
+        if plan and plan.space_filling:
+            self._frame.show(charts.batch(self.look, plan, self.visit.study.value.question.acceptable))
 
     def _act(self, name: str, argument: str, typed: Any) -> None:
         index, *axis = map(int, argument.split(","))

@@ -8,14 +8,14 @@ from louq_app import words
 from louq_app.markup import part
 from louq_app.pages.view import View
 from louq_app.state.remedies import culprit, mends
-from louq_app.state.study import with_parameter
+from louq_app.state.study import Solved, with_parameter
 from louq_app.visit import Visit
 from louq_app.widgets.components import Html
 from louq_core.analysis.sensitivity import Parameter
-from louq_core.analysis.verdict import verdict
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.rounding import probability_down, probability_up
+from louq_core.scenario import Bound
 
 _LONGER = 4 * TIME_LIMIT
 
@@ -25,7 +25,6 @@ class Headline(View):
         super().__init__(visit)
         self._store = visit.study
         self._actions: dict[str, Callable[[], None]] = {}
-        self._shown: dict[str, Any] = {"number": "…", "claim": "Solving"}
         self.panel = Html(on_action=self.guard(self._act), css_classes=["card"])
         self._store.wake()
         self.watch(self._store, "value solved", self._show)
@@ -41,45 +40,48 @@ class Headline(View):
         )
 
     def _show(self) -> None:
+        store, solved = self._store, self._store.solved
+        shown: dict[str, Any] = {"number": "…", "claim": "Solving"}
+        if solved and solved.bound:
+            shown = self._described(solved, solved.bound)
+        elif solved:
+            shown = {"number": "—", "claim": str(solved.error), "fault": True}
+        # While a slider moves the last result stays, dimmed, and with nothing to press.
+        self._actions = self._offered(store.current) if store.current else {}
+        if not store.current and "queue" in store.slot.status:
+            shown["details"] = [store.slot.status]
+        self.panel.html = part("hero", **shown, remedies=list(self._actions), old=not store.current)
+
+    def _described(self, solved: Solved, result: Bound) -> dict[str, Any]:
+        study, used = self._store.value, len(solved.problem.values)
+        detail = words.bracket(study, result)
+        if not solved.final:
+            ends = f"{probability_down(result.attained, 6)} (attained) to {probability_up(result.proved, 6)} (proved)"
+            detail = f"{self._store.slot.status}: from {ends}."
+        elif solved.least is not None and result.status == "converged":
+            detail += f" At best the risk is {probability_down(solved.least)}."
+        if used < len(study.table.rows) and self._store.current:
+            detail += f" {used:,} of {len(study.table.rows):,} rows are used."
+        return {
+            "number": probability_up(result.proved),
+            "claim": words.claim(solved.problem, study.output, result),
+            "details": [detail],
+            "verdict": words.judgement(result, study.question.acceptable),
+        }
+
+    def _offered(self, solved: Solved) -> dict[str, Callable[[], None]]:
         store, study = self._store, self._store.value
-        # While a slider moves, the last result is shown, dimmed, with the sentence that belongs to it.
-        solved, self._actions = store.solved, {}
-        if solved and solved.error:
-            self._shown = {"number": "—", "claim": str(solved.error), "fault": True}
-            self._actions = {
-                label: partial(self._mend, changes) for label, changes in mends(solved.problem, solved.error).items()
-            }
-            if solved is store.current and (row := culprit(solved.error)) is not None:
-                switched = study.with_row_used(int(study.used_rows[row]), False)
-                self._actions = {
-                    f"Switch off {solved.problem.ids[row]}": partial(store.change, switched),
-                    **self._actions,
-                }
-            if not isinstance(solved.error, InconsistentData | UnreachableMean):
-                self._actions = {"Try again": partial(store.solve, TIME_LIMIT)}
-        elif solved and (result := solved.bound):
-            detail = words.bracket(study, result)
+        if solved.bound:
             if not solved.final:
-                detail = (
-                    f"{store.slot.status}: from {probability_down(result.attained, 6)} (attained) to"
-                    f" {probability_up(result.proved, 6)} (proved)."
-                )
-                self._actions = {"Cancel": store.slot.cancel}
-            elif result.status != "converged":
-                self._actions = {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)}
-            elif solved.least is not None:
-                detail += f" At best the risk is {probability_down(solved.least)}."
-            if (used := len(solved.problem.values)) < len(study.table.rows) and solved is store.current:
-                detail += f" {used:,} of {len(study.table.rows):,} rows are used."
-            self._shown = {
-                "number": probability_up(result.proved),
-                "claim": words.claim(solved.problem, study.output, result),
-                "details": [detail],
-            }
-            if (acceptable := study.question.acceptable) is not None:
-                kind = verdict(result, acceptable)
-                self._shown["verdict"] = (kind, words.VERDICTS[kind], words.verdict_reason(result, acceptable))
-        if not store.current:
-            self._actions = {}
-        waiting = {"details": [store.slot.status]} if not store.current and "queue" in store.slot.status else {}
-        self.panel.html = part("hero", **self._shown | waiting, remedies=list(self._actions), old=not store.current)
+                return {"Cancel": store.slot.cancel}
+            is_open = solved.bound.status != "converged"
+            return {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)} if is_open else {}
+        if not isinstance(solved.error, InconsistentData | UnreachableMean):
+            return {"Try again": partial(store.solve, TIME_LIMIT)}
+        actions: dict[str, Callable[[], None]] = {}
+        if (row := culprit(solved.error)) is not None:
+            switched = study.with_row_used(int(study.used_rows[row]), False)
+            actions[f"Switch off {solved.problem.ids[row]}"] = partial(store.change, switched)
+        for label, changes in mends(solved.problem, solved.error).items():
+            actions[label] = partial(self._mend, changes)
+        return actions
