@@ -23,6 +23,8 @@ _KINK_FACTOR, _LEAD_FACTOR, _LIST_FACTOR = 0.3, 0.3, 0.01
 _CENTRAL = 0.9
 # Added in proportion to a side's width, so that some side is cut even when all else scores 0.
 _TIE_BREAK = 1e-15
+# A wide box may need more cones than its lists hold, and would swap them for ever. It is cut after this many tries.
+_PATIENCE = 2
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ def fine_scores(
         land, nodes, relaxed, hull.mass, probe, (nodes["bound"] - target).clip(0, 1) / price[:, 0]
     )
     kink *= _KINK_FACTOR * price
+    relist, patient = _LIST_FACTOR * price * unlisted, nodes["uncut_rounds"][:, None] < _PATIENCE
+    middle += relist * ~patient * (high - low) / np.maximum((high - low).max(axis=1, keepdims=True), 1e-300)
     central = np.abs(2 * place - low - high) < _CENTRAL * (high - low)
     place = np.where((kink > middle) & central, place, (low + high) / 2)
     return [
@@ -94,7 +98,7 @@ def fine_scores(
         share,
         _ORDER_FACTOR * price * pull * overstated,
         kink + middle,
-        _LIST_FACTOR * price * unlisted,
+        relist * patient,
     ], place
 
 
@@ -142,6 +146,7 @@ def split(nodes: Nodes, scores: list[Floats], place: Floats, target: float) -> N
     starts = np.cumsum([0, *(score.shape[1] for score in scores)])
     choice = np.hstack(scores)[alive].argmax(axis=1)
     kind = np.searchsorted(starts, choice, side="right") - 1
+    left["uncut_rounds"] = (left["uncut_rounds"] + 1) * (kind == _NO_CUT)
     index, right = choice - starts[kind], left.copy()
 
     chosen = kind == _CORNER

@@ -33,6 +33,7 @@ def root(land: Landscape) -> Nodes:
         ("share_low", float, (inputs,)),
         ("share_high", float, (inputs,)),
         ("state", np.int8, (len(bits),)),
+        ("uncut_rounds", np.int8),
         *((name, np.int32, (len(bits), len(cones))) for name, cones in lists.items()),
     ]
     node = np.zeros(1, dtype=fields)
