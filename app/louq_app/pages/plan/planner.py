@@ -47,7 +47,14 @@ class Planner(Analysis):
             height="half",
         )
         adding = row(self._typed, self.buttons({"Add to the batch": self._add}))
-        self._what_if = Frame("What if we shoot there?", self._outcomes.plot, self._story, adding, height="half")
+        self._what_if = Frame(
+            "What if we shoot there?",
+            self._outcomes.plot,
+            self._story,
+            adding,
+            height="half",
+            style="grow alone-when-narrow",
+        )
         self._proposals = self.own(Proposals(visit, self._examine))
         self.follow(row(self._map_frame.panel, self._what_if.panel, style="top"), controls=self._proposals.panel)
         self.watch(visit.batch, "plan", self._mark, now=False)

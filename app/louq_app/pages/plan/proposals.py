@@ -31,7 +31,7 @@ class Proposals(View):
             row(self._count, self._buttons, self.activity(self._batch.slot), style="middle"),
             self._table.panel,
             self._story,
-            style="card tight wider",
+            style="card tight wider alone-when-narrow",
         )
         self.panel = row(left, self._frame.panel, style="top")
         self.watch(self._batch, "plan outlook", self._show)
