@@ -159,6 +159,11 @@ def add_image(plot: Any, mapper: Any, **options: Any) -> Any:
     )
 
 
+def add_cells(plot: Any, **style: Any) -> Any:
+    """A layer of rectangles, whose source takes the columns of `cell_runs`."""
+    return plot.quad("left", "right", "top", "bottom", source=source("left", "right", "bottom", "top"), **style)
+
+
 def padded(low: float, high: float, share: float = 0.03) -> tuple[float, float]:
     pad = share * (high - low) or 0.05 * abs(high) or 0.5
     return float(low - pad), float(high + pad)

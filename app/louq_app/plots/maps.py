@@ -8,6 +8,7 @@ from bokeh.models import CustomJSHover, HoverTool, LinearColorMapper
 from louq_app.plots.base import (
     CLEAR,
     PROBABILITY_LABEL,
+    add_cells,
     add_colour_bar,
     add_image,
     add_legend,
@@ -114,11 +115,8 @@ class OneMorePlot(SketchPlot):
             palette=gain_palette(look), low=0, high=1, nan_color=CLEAR, low_color=grey, high_color=refuting
         )
         self._image, self._lines = add_image(plot, self._mapper), source("xs", "ys")
-        self._refuting = source("left", "right", "bottom", "top")
         hatch = {"hatch_color": colours.mean, "hatch_scale": 8}
-        plot.quad(
-            "left", "right", "top", "bottom", source=self._refuting, alpha=0, hatch_pattern="/", hatch_alpha=1, **hatch
-        )
+        self._refuting = add_cells(plot, alpha=0, hatch_pattern="/", hatch_alpha=1, **hatch)
         plot.multi_line(
             "xs", "ys", source=self._lines, color=colours.muted, line_width=look.stroke(3), line_cap="round"
         )
@@ -154,6 +152,6 @@ class OneMorePlot(SketchPlot):
         codes: list[Any] = [np.nan, _REFUTES, _NON_BINDING, (now - _rounded_up(found.probability)).clip(min=0)]
         self._image.data_source.data = image_columns(found.x, found.y, np.choose(found.effect, codes))
         self._mapper.high = max(0.1, np.ceil(now * 10 - 1e-9) / 10) + 1e-6
-        fill(self._refuting, **cell_runs((found.x, found.y), found.effect == Effect.REFUTES_MEAN))
+        fill(self._refuting.data_source, **cell_runs((found.x, found.y), found.effect == Effect.REFUTES_MEAN))
         self._mapper.tags = [now]
         fill(self._lines, xs=[x.tolist() for x, _ in found.lines], ys=[y.tolist() for _, y in found.lines])

@@ -8,6 +8,7 @@ from bokeh.palettes import Blues256
 
 from louq_app.plots.base import (
     CLEAR,
+    add_cells,
     add_colour_bar,
     add_image,
     add_legend,
@@ -98,13 +99,9 @@ class PlanePlot(_OverInputs):
         self._mapper = LinearColorMapper(
             palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=CLEAR
         )
-        self._image, self._failing = add_image(plot, self._mapper), source("left", "right", "bottom", "top")
-        failing = plot.quad(
-            "left",
-            "right",
-            "top",
-            "bottom",
-            source=self._failing,
+        self._image = add_image(plot, self._mapper)
+        self._failing = add_cells(
+            plot,
             fill_alpha=0,
             line_alpha=0,
             hatch_pattern="/",
@@ -115,7 +112,9 @@ class PlanePlot(_OverInputs):
         self._shots, self._atoms = Shots(plot, look), WitnessDots(plot, look)
         add_colour_bar(plot, look, self._mapper, "", "right")
         add_legend(
-            plot, look, {"Observed": self._shots.renderer, "Can fail": failing, "Worst case": self._atoms.renderer}
+            plot,
+            look,
+            {"Observed": self._shots.renderer, "Can fail": self._failing, "Worst case": self._atoms.renderer},
         )
 
     def show(
@@ -129,7 +128,10 @@ class PlanePlot(_OverInputs):
         self.plot.right[0].title = plain(
             f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
         )
-        fill(self._failing, **cell_runs(cut.grid.ticks, cut.can_fail if truth is None else truth <= problem.threshold))
+        fill(
+            self._failing.data_source,
+            **cell_runs(cut.grid.ticks, cut.can_fail if truth is None else truth <= problem.threshold),
+        )
         self._shots.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
         places, place = np.unique(
             witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
@@ -146,18 +148,10 @@ class GainPlot(_OverInputs):
         super().__init__(look, "gain")
         plot, colours = self.plot, look.colours
         self._mapper = LinearColorMapper(palette=gain_palette(look), low=0, nan_color=CLEAR)
-        self._image, self._curve, self._barred = (
-            add_image(plot, self._mapper),
-            source("x", "y"),
-            source("left", "right", "bottom", "top"),
-        )
+        self._image, self._curve = add_image(plot, self._mapper), source("x", "y")
         plot.varea("x", 0, "y", source=self._curve, color=colours.proposal, alpha=0.55)
-        barred = plot.quad(
-            "left",
-            "right",
-            "top",
-            "bottom",
-            source=self._barred,
+        self._barred = add_cells(
+            plot,
             fill_color=colours.card,
             fill_alpha=0.6,
             line_alpha=0,
@@ -204,7 +198,7 @@ class GainPlot(_OverInputs):
         add_legend(
             plot,
             look,
-            {"Past": self._shots.renderer, "Proposed": proposed, "Pending": pending, "Off limits": barred},
+            {"Past": self._shots.renderer, "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
             columns=4,
         )
         self._axes: tuple[int, ...] = (0,)
@@ -217,7 +211,7 @@ class GainPlot(_OverInputs):
         if not flat:
             self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
         fill(self._curve, x=grid.ticks[0] if flat else [], y=np.nan_to_num(found.gains) if flat else [])
-        fill(self._barred, **cell_runs(grid.ticks, ~found.allowed))
+        fill(self._barred.data_source, **cell_runs(grid.ticks, ~found.allowed))
         self.plot.legend[0].items[3].visible = not found.allowed.all()
         self._shots.show(
             problem,
