@@ -1,5 +1,5 @@
 """What `panel serve app` runs."""
 
-from louq_app.server import create_app
+from louq_app.web.server import create_app
 
 create_app().servable()

@@ -3,12 +3,12 @@
 from louq_core.analysis.planning.batch import plan
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.relevance import explain
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.diameters import diameters
-from louq_core.bounds.ladder import bound
+from louq_core.bounds.solve import bound
 from louq_core.errors import BadInput, InconsistentData, LouqError, UnreachableMean
 from louq_core.files.study_file import load_study
-from louq_core.problem import Problem
-from louq_core.scenario import Bound
+from louq_core.knowledge.problem import Problem
 
 __all__ = [
     "BadInput",

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from louq_app import links
 from louq_app.cli import build
-from louq_app.lessons import FIGURES, filled_in, parse_lesson
-from louq_app.state.sketch import sketch_from
-from louq_app.state.study import study_from
+from louq_app.web import links
+from louq_app.web.lessons import FIGURES, filled_in, parse_lesson
+from louq_app.web.state.sketch import sketch_from
+from louq_app.web.state.study import study_from
 from louq_core import bound
-from louq_core.bounds import ladder
+from louq_core.bounds import solve
 from louq_core.files import study_file
 from tests.core.test_table import FORMS
 
@@ -43,7 +43,7 @@ def test_python_examples(page):
     assert not failed
 
 
-@pytest.mark.parametrize("module", [ladder, study_file])
+@pytest.mark.parametrize("module", [solve, study_file])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted

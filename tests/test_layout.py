@@ -12,25 +12,30 @@ ROOT = Path(__file__).parents[1]
 # A module may import only from its own layer and those before it.
 LAYERS = [
     "louq_core",
+    "louq_core.knowledge",
     "louq_core.bounds",
     "louq_core.analysis",
+    "louq_core.study",
     "louq_core.files",
     "louq_app",
-    "louq_app.jobs",
-    "louq_app.state",
-    "louq_app.plots",
-    "louq_app.widgets",
-    "louq_app.pages",
+    "louq_app.present",
+    "louq_app.web",
+    "louq_app.web.jobs",
+    "louq_app.web.state",
+    "louq_app.web.widgets",
+    "louq_app.web.pages",
+    "louq_app.cli",
 ]
 # These tie the layers together.
 ENTRY_POINTS = (
     "louq_core.__init__",
-    "louq_app.cli",
     "louq_app.__main__",
-    "louq_app.server",
-    "louq_app.visit",
-    "louq_app.report",
-    "louq_app.lessons",
+    "louq_app.web.server",
+    "louq_app.web.visit",
+    "louq_app.present.report",
+    "louq_app.present.plots",
+    "louq_core.study",
+    "louq_app.web.lessons",
 )
 # Released names and arguments. They may be added to, and never taken away.
 RELEASED = {

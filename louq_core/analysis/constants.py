@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import gap_size
-from louq_core.bounds.summit import summits
-from louq_core.envelope import distance_blocks, rounding_errors
+from louq_core.bounds.seesaw.summit import summits
 from louq_core.errors import BadInput
-from louq_core.problem import Problem
+from louq_core.knowledge.envelope import distance_blocks, rounding_errors
+from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
 
 SAFETY_FACTOR = 1.5

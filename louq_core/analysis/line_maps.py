@@ -6,11 +6,11 @@ from enum import IntEnum
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
-from louq_core.bounds.line import Tents, line_reach
-from louq_core.canonical import Canonical, canonical
-from louq_core.envelope import ROUNDING, cone_envelopes, envelopes, scaled
-from louq_core.problem import Problem
-from louq_core.scenario import Scenario
+from louq_core.bounds.line.exact import Tents, line_reach
+from louq_core.knowledge.canonical import Canonical, canonical
+from louq_core.knowledge.envelope import ROUNDING, cone_envelopes, envelopes, scaled
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.scenario import Scenario
 
 _CELLS_AT_ONCE = 1 << 18
 _SAME = 1e-9

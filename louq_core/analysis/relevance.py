@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Mask
+from louq_core.bounds.bracket import Bound, Status
 from louq_core.bounds.clock import Callback, Clock
-from louq_core.bounds.ladder import check_gap, practical_gap, solve
-from louq_core.canonical import canonical
-from louq_core.envelope import check_consistent, distance_blocks
-from louq_core.problem import Problem, keep_observations
-from louq_core.scenario import Bound, Status, clearances
+from louq_core.bounds.solve import check_gap, practical_gap, solve
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import check_consistent, distance_blocks
+from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.scenario import clearances
 
 TIME_LIMIT = 60.0
 # Of the observations that a witness contradicts, the loop tries this many, worst first.

@@ -11,14 +11,14 @@ import numpy as np
 
 from louq_core.analysis.executor import fan_out
 from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bound
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
-from louq_core.bounds.ladder import GAP, bound, solve
-from louq_core.canonical import canonical, safe_side
-from louq_core.envelope import distance_blocks, scaled
+from louq_core.bounds.solve import GAP, bound, solve
 from louq_core.errors import BadInput, InconsistentData, UnreachableMean
-from louq_core.problem import Problem
+from louq_core.knowledge.canonical import canonical, safe_side
+from louq_core.knowledge.envelope import distance_blocks, scaled
+from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
-from louq_core.scenario import Bound
 
 # "threshold", "mean", "tolerance", or the position of the input whose constant is meant.
 Parameter = str | int

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats, Mask
-from louq_core.canonical import canonical
-from louq_core.envelope import envelopes
-from louq_core.problem import Problem
-from louq_core.scenario import Scenario
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import envelopes
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)

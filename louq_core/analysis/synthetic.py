@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.problem import Problem
+from louq_core.knowledge.problem import Problem
 
 _SAMPLE = 20_000
 # How much steeper the assumed slopes are than the true ones.

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters
-from louq_core.bounds.ladder import practical_gap, solve
-from louq_core.bounds.summit import summits
-from louq_core.canonical import canonical
-from louq_core.problem import Problem, keep_observations
+from louq_core.bounds.seesaw.summit import summits
+from louq_core.bounds.solve import practical_gap, solve
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.rounding import NOISE
-from louq_core.scenario import Bound
 
 Verdict = Literal["safe", "not_provable", "undecided"]
 _RUNG_SECONDS = 3.0

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from louq_core.bounds.bracket import Status
 from louq_core.errors import BadInput
-from louq_core.scenario import Status
 
 T = TypeVar("T")
 # Called with the result so far. Returning True cancels the run.

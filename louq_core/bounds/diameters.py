@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Status
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.ladder import practical_gap, solve
-from louq_core.bounds.reach import Reach
-from louq_core.bounds.summit import summits
-from louq_core.canonical import canonical, safe_side
-from louq_core.envelope import check_consistent
-from louq_core.problem import Problem
-from louq_core.scenario import Status
+from louq_core.bounds.seesaw.reach import Reach
+from louq_core.bounds.seesaw.summit import summits
+from louq_core.bounds.solve import practical_gap, solve
+from louq_core.knowledge.canonical import canonical, safe_side
+from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.problem import Problem
 
 # Past four inputs the optimal McDiarmid bound never closes, and more time gains little.
 _OPTIMAL_SECONDS = 5.0

@@ -12,14 +12,15 @@ import numpy as np
 from scipy.optimize import OptimizeResult, differential_evolution
 
 from louq_core.arrays import Floats, Mask
-from louq_core.bounds.corners import best_heights, corner_points, corner_weights
-from louq_core.bounds.ladder import any_scenario
-from louq_core.bounds.witness import meeting_mean
-from louq_core.canonical import canonical
-from louq_core.envelope import check_consistent
+from louq_core.bounds.bracket import checked_bound
+from louq_core.bounds.seesaw.corners import best_heights, corner_points, corner_weights
+from louq_core.bounds.seesaw.ladder import any_scenario
+from louq_core.bounds.seesaw.witness import meeting_mean
 from louq_core.errors import BadInput
-from louq_core.problem import Problem
-from louq_core.scenario import Scenario, checked_bound, failure_probability
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.scenario import Scenario, failure_probability
 
 CANDIDATES, PATIENCE, LEAST_GAIN = 32, 100, 1e-6
 MOST_SPLIT_INPUTS = 6

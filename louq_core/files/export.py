@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell
+from louq_core.files.tables.cells import Cell
 
 Rows = Iterable[Sequence[Cell]]
 

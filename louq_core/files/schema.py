@@ -6,7 +6,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from louq_core.errors import BadInput
-from louq_core.files.names import did_you_mean
+from louq_core.study.names import did_you_mean
 
 T = TypeVar("T")
 _WORDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}

@@ -14,15 +14,15 @@ from typing import Any
 
 from louq_core.analysis.planning.rig import Rig
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell, converted
-from louq_core.files.decoding import decode
 from louq_core.files.limits import MAX_BYTES, check_shape, check_size, read_file
-from louq_core.files.names import did_you_mean, listing, unique
 from louq_core.files.schema import as_section, parse_section
-from louq_core.files.study import Filter, Input, Output, Planning, Question, Study
-from louq_core.files.table import ReadOptions, Table, read_table
-from louq_core.problem import Problem
+from louq_core.files.tables.cells import Cell, converted
+from louq_core.files.tables.decoding import decode
+from louq_core.files.tables.reader import ReadOptions, Table, read_table
+from louq_core.knowledge.problem import Problem
 from louq_core.resources import ASSETS
+from louq_core.study.names import did_you_mean, listing, unique
+from louq_core.study.study import Filter, Input, Output, Planning, Question, Study
 
 FORMAT = 1
 _BANNER = "# A louq study. Open it with: louq serve FILE\n"

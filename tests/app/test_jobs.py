@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from louq_app.jobs import tasks
-from louq_app.jobs.pool import Pool
-from louq_app.jobs.slot import Pools, Slot
-from louq_app.state.study import StudyStore
+from louq_app.web.jobs import tasks
+from louq_app.web.jobs.pool import Pool
+from louq_app.web.jobs.slot import Pools, Slot
+from louq_app.web.state.study import StudyStore
 from louq_core.files.study_file import example
 from tests.problems import SPHIR, scattered
 

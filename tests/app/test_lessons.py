@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from louq_app.lessons import filled_in, parse_lesson, read_lessons
+from louq_app.web.lessons import filled_in, parse_lesson, read_lessons
 from louq_core import BadInput
 from louq_core.resources import ASSETS
 

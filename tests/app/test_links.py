@@ -1,8 +1,8 @@
 import pytest
 
-from louq_app.links import Link, query
-from louq_app.state.sketch import PRESETS, Sketch, sketch_from
-from louq_app.state.study import study_from
+from louq_app.web.links import Link, query
+from louq_app.web.state.sketch import PRESETS, Sketch, sketch_from
+from louq_app.web.state.study import study_from
 from louq_core.files.study_file import example
 
 

@@ -8,7 +8,7 @@ from scipy.stats import qmc
 from louq_core import Rig, bound, plan
 from louq_core.analysis.planning.batch import Campaign
 from louq_core.analysis.synthetic import Hidden
-from louq_core.problem import add_observation
+from louq_core.knowledge.problem import add_observation
 from tests.problems import SPHIR
 
 SHOTS, HYPERCUBE_SHOTS, SEEDS = 12, 48, 7

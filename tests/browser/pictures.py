@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from louq_app.visit import PAGES
+from louq_app.web.visit import PAGES
 from louq_core.resources import ASSETS
 from tests.browser.driver import Tab, chromium, dashboard
 

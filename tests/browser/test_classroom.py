@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from louq_app.lessons import read_lessons
+from louq_app.web.lessons import read_lessons
 from louq_core.resources import ASSETS
 from tests.browser.driver import dashboard, served
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from louq_core.files.draft import Roles, draft_study
-from louq_core.files.study import Question
 from louq_core.files.study_file import example, study_bytes
-from louq_core.files.table import Table
+from louq_core.files.tables.reader import Table
+from louq_core.study.draft import Roles, draft_study
+from louq_core.study.study import Question
 from tests.core.test_table import FORMS
 from tests.problems import scattered
 

@@ -10,10 +10,10 @@ from louq_core.analysis.constants import Fitter, advise
 from louq_core.analysis.relevance import redundant_rows
 from louq_core.analysis.sensitivity import least_fitting, sweep, what_it_would_take, with_value
 from louq_core.analysis.verdict import least_probability, rungs, verdict
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
-from louq_core.envelope import check_consistent
-from louq_core.problem import keep_observations
-from louq_core.scenario import Bound
+from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.problem import keep_observations
 from tests.core import brute_force
 from tests.core.strategies import problems
 from tests.problems import SPHIR, line, scattered

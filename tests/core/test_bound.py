@@ -6,10 +6,10 @@ from hypothesis import given
 from scipy.optimize import linprog
 
 from louq_core import BadInput, bound, diameters, load_study
-from louq_core.bounds.cells import Cells
-from louq_core.bounds.frontier import Frontier, box_fields
-from louq_core.bounds.simplex import box_maximum, maximise
-from louq_core.problem import keep_observations
+from louq_core.bounds.seesaw.cone_grid import Cells
+from louq_core.bounds.seesaw.frontier import Frontier, box_fields
+from louq_core.bounds.seesaw.simplex import box_maximum, maximise
+from louq_core.knowledge.problem import keep_observations
 from tests.core.brute_force import assert_admissible, product_search
 from tests.core.strategies import seeds
 from tests.problems import SPHIR, no_data, scattered

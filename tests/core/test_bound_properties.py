@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 
 from louq_core import bound, diameters
-from louq_core.problem import keep_observations
+from louq_core.knowledge.problem import keep_observations
 from tests.core import brute_force
 from tests.core.strategies import problems, reflected, seeds
 

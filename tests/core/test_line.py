@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from louq_core import UnreachableMean, bound
 from louq_core.analysis.line_maps import Effect, shapes, thin_non_binding, with_one_more, worst_case_function
-from louq_core.bounds.closed_form import CASES, case_of, closed_form
+from louq_core.bounds.line.closed_form import CASES, case_of, closed_form
 from louq_core.errors import InconsistentData
-from louq_core.problem import add_observation
+from louq_core.knowledge.problem import add_observation
 from tests.core import brute_force
 from tests.core.strategies import problems, seeds
 from tests.problems import line

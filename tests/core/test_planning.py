@@ -9,10 +9,10 @@ from louq_core.analysis.planning.candidates import gain_maps, outcomes
 from louq_core.analysis.planning.limits import parse_limit
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.analysis.synthetic import Hidden
-from louq_core.files import shots
 from louq_core.files.export import csv_bytes, xlsx_bytes
 from louq_core.files.study_file import example, parse_study, study_bytes
-from louq_core.problem import add_observation
+from louq_core.knowledge.problem import add_observation
+from louq_core.study import shots
 from tests.core.strategies import reflected
 from tests.problems import SPHIR, line, no_data
 

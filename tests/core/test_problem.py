@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from louq_core import BadInput, InconsistentData, Problem, UnreachableMean, bound
-from louq_core.envelope import envelopes
+from louq_core.knowledge.envelope import envelopes
+from louq_core.knowledge.scenario import Scenario, scenario_faults
 from louq_core.rounding import percent_up, probability_down, probability_up, round_outward
-from louq_core.scenario import Scenario, scenario_faults
 from tests.core.strategies import reflected
 from tests.problems import SPHIR, line, no_data
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from louq_core import BadInput, bound, load_study
-from louq_core.files.study import Input, Output, Question, Study
 from louq_core.files.study_file import example, examples, open_study, parse_study, study_bytes
-from louq_core.files.table import Table
+from louq_core.files.tables.reader import Table
+from louq_core.study.study import Input, Output, Question, Study
 
 SAVED = Path(__file__).parent / "saved"
 SMALL = """format = 1

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from louq_core import BadInput
-from louq_core.files.draft import Roles, draft_study, guess_roles
 from louq_core.files.export import csv_bytes, write_file, xlsx_bytes
-from louq_core.files.study import Question
 from louq_core.files.study_file import example
-from louq_core.files.table import ReadOptions, read_table
+from louq_core.files.tables.reader import ReadOptions, read_table
+from louq_core.study.draft import Roles, draft_study, guess_roles
+from louq_core.study.study import Question
 from tests.problems import SPHIR
 
 NAMES = ["shot", "h", "alpha", "v", "area"]

@@ -5,15 +5,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from louq_app import words
 from louq_app.cli import output as io
-from louq_app.tables import witness_sheet
+from louq_app.present import words
+from louq_app.present.tables import witness_sheet
 from louq_core.analysis.verdict import least_probability, verdict
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.ladder import GAP, bound
-from louq_core.files.study import Study
+from louq_core.bounds.solve import GAP, bound
 from louq_core.rounding import probability_down, probability_up
-from louq_core.scenario import Bound
+from louq_core.study.study import Study
 
 _WITNESS_ROWS = 16
 

@@ -2,8 +2,8 @@
 
 import math
 
-from louq_app import words
 from louq_app.cli import output as io
+from louq_app.present import words
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.diameters import diameters
 

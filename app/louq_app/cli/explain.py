@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from louq_app import words
 from louq_app.cli import output as io
+from louq_app.present import words
 from louq_core.analysis.relevance import TIME_LIMIT, explain
 from louq_core.analysis.sensitivity import what_it_would_take
 from louq_core.rounding import probability_up

@@ -6,19 +6,19 @@ from typing import Annotated, Literal
 
 import typer
 
-from louq_app import words
 from louq_app.cli import output as io
-from louq_app.tables import advice_sheet
+from louq_app.present import words
+from louq_app.present.tables import advice_sheet
 from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
 from louq_core.errors import BadInput
-from louq_core.files.cells import Cell
-from louq_core.files.draft import Roles, draft_study, first_question, guess_roles, with_fit
 from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
-from louq_core.files.names import find_column
-from louq_core.files.study import Question, Study
 from louq_core.files.study_file import study_bytes
-from louq_core.files.table import ReadOptions, Table, read_table
+from louq_core.files.tables.cells import Cell
+from louq_core.files.tables.reader import ReadOptions, Table, read_table
+from louq_core.study.draft import Roles, draft_study, first_question, guess_roles, with_fit
+from louq_core.study.names import find_column
+from louq_core.study.study import Question, Study
 
 _COLUMNS, _QUESTION, _FIT, _FORM = (
     "Columns and rows",

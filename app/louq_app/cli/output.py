@@ -12,9 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from louq_core.errors import LouqError
-from louq_core.files.study import Study
 from louq_core.files.study_file import open_study
-from louq_core.scenario import Scenario
+from louq_core.knowledge.scenario import Scenario
+from louq_core.study.study import Study
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled example such as sphir.")

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from louq_app import words
 from louq_app.cli import output as io
-from louq_app.tables import proposal_sheet
+from louq_app.present import words
+from louq_app.present.tables import proposal_sheet
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.planning.batch import MOST_SHOTS, plan
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
-from louq_core.files.shots import accepted, read_candidates, run_sheet
 from louq_core.rounding import probability_up
+from louq_core.study.shots import accepted, read_candidates, run_sheet
 
 
 def command(

@@ -25,7 +25,7 @@ def command(
     as_json: io.JsonOption = False,
 ) -> None:
     """A report in one HTML file, which opens offline."""
-    from louq_app.report import report_bytes  # Bokeh is slow to load, and --help does not need it
+    from louq_app.present.report import report_bytes  # Bokeh is slow to load, and --help does not need it
 
     target = output or Path(f"{Path(source).stem}.html")
     with io.reported(source, as_json), io.progress() as show:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from louq_app import words
 from louq_app.cli import output as io
-from louq_app.tables import trace_sheet
-from louq_core.bounds.ladder import bound, practical_gap
+from louq_app.present import words
+from louq_app.present.tables import trace_sheet
 from louq_core.bounds.search import parse_support, search
+from louq_core.bounds.solve import bound, practical_gap
 from louq_core.files.export import check_free, csv_bytes, write_file
 from louq_core.rounding import probability_up
 

@@ -27,7 +27,7 @@ def command(
     scheduler: io.SchedulerOption = None,
 ) -> None:
     """The dashboard."""
-    from louq_app.server import open_site, serve  # Panel is slow to load, and --help does not need it
+    from louq_app.web.server import open_site, serve  # Panel is slow to load, and --help does not need it
 
     with io.reported(source or "louq serve"):
         site = open_site(io.load(source) if source else None, workers, scheduler, lessons)

@@ -6,16 +6,16 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from louq_app import words
 from louq_app.cli import output as io
-from louq_app.tables import sweep_sheet
+from louq_app.present import words
+from louq_app.present.tables import sweep_sheet
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.sensitivity import Parameter, SweepPoint, sweep, sweep_range
-from louq_core.bounds.ladder import GAP
+from louq_core.bounds.solve import GAP
 from louq_core.errors import BadInput
 from louq_core.files.export import check_free, csv_bytes, write_file
-from louq_core.files.names import listing, matches
-from louq_core.files.study import Study
+from louq_core.study.names import listing, matches
+from louq_core.study.study import Study
 
 _NAMED = ("threshold", "mean", "tolerance")
 

@@ -12,13 +12,13 @@ from louq_core.analysis.executor import fan_out
 from louq_core.analysis.planning.forecast import Forecast
 from louq_core.analysis.planning.rig import Rig, Settings
 from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
-from louq_core.bounds.ladder import GAP, solve
-from louq_core.canonical import canonical
-from louq_core.envelope import check_consistent, distance_blocks, scaled
+from louq_core.bounds.solve import GAP, solve
 from louq_core.errors import BadInput, UnreachableMean
-from louq_core.problem import Problem, add_observation
-from louq_core.scenario import Bound
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import check_consistent, distance_blocks, scaled
+from louq_core.knowledge.problem import Problem, add_observation
 
 MOST_SHOTS = 200
 # Solves are cut off by steps, not seconds, so that every executor gives the same plan.

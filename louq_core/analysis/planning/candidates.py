@@ -11,10 +11,10 @@ from louq_core.analysis.executor import fan_out
 from louq_core.analysis.planning.batch import Campaign, bound_if
 from louq_core.analysis.slices import Grid, grid_through
 from louq_core.arrays import Floats, Mask
-from louq_core.bounds.ladder import GAP
-from louq_core.canonical import canonical
-from louq_core.problem import add_observation
-from louq_core.scenario import clearances
+from louq_core.bounds.solve import GAP
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.problem import add_observation
+from louq_core.knowledge.scenario import clearances
 
 _OUTCOMES = 33
 

@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from louq_core.analysis.planning.rig import filling_sample
 from louq_core.arrays import Floats
-from louq_core.bounds.corners import corner_bits
-from louq_core.bounds.summit import summits
-from louq_core.canonical import canonical
-from louq_core.envelope import cone_envelopes
-from louq_core.problem import Problem
+from louq_core.bounds.seesaw.corners import corner_bits
+from louq_core.bounds.seesaw.summit import summits
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import cone_envelopes
+from louq_core.knowledge.problem import Problem
 
 _PROBES = 1024
 _SUMMIT_STEPS = 20

@@ -8,7 +8,7 @@ from louq_core.analysis.planning.batch import Campaign, Plan, budgeted_bound
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.analysis.verdict import is_acceptable
-from louq_core.problem import Problem, keep_observations
+from louq_core.knowledge.problem import Problem, keep_observations
 
 HORIZON = 100
 

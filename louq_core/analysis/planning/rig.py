@@ -9,9 +9,9 @@ import numpy as np
 
 from louq_core.analysis.planning.limits import parse_limit
 from louq_core.arrays import Floats, Mask
-from louq_core.envelope import distance_blocks
 from louq_core.errors import BadInput
-from louq_core.problem import Problem
+from louq_core.knowledge.envelope import distance_blocks
+from louq_core.knowledge.problem import Problem
 
 _POOL = 1024
 _WHOLE_GRID = 4096

@@ -1,0 +1,191 @@
+"""Marks that mean the same in every figure."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import HoverTool
+from bokeh.models.annotations.geometry import Span
+from bokeh.models.annotations.labels import Label
+
+from louq_app.present.plots.base import FONT, fill, source
+from louq_app.present.theme import Look
+from louq_core.arrays import Floats
+from louq_core.knowledge.problem import Problem
+
+_LABELLED_ATOMS = 4
+_SHOTS_DRAWN = 600
+
+
+def can_fail(look: Look) -> dict[str, Any]:
+    """The style of a region of responses that fail."""
+    hatch = {"hatch_pattern": "/", "hatch_color": look.colours.failure, "hatch_alpha": 0.5, "hatch_scale": 8}
+    return {"color": look.colours.failure, "fill_alpha": 0.22, **hatch}
+
+
+class Rule:
+    """A named line across a figure: level at a height, or `upright`."""
+
+    def __init__(
+        self, plot: Any, look: Look, colour: str, name: str, dash: str = "dashed", *, upright: bool = False
+    ) -> None:
+        self._upright = upright
+        self._line = Span(
+            dimension="height" if upright else "width",
+            line_color=colour,
+            line_dash=dash,
+            line_width=look.stroke(1.5),
+            visible=False,
+        )
+        units: dict[str, Any] = (
+            {"y_units": "screen", "y": 4, "x": 0, "x_offset": 4}
+            if upright
+            else {"x_units": "screen", "x": 4, "y": 0, "y_offset": 2}
+        )
+        self._label = Label(
+            text=name,
+            text_color=colour,
+            text_font=FONT,
+            text_font_size=look.font(12),
+            background_fill_color=look.colours.card,
+            background_fill_alpha=0.6,
+            visible=False,
+            **units,
+        )
+        plot.add_layout(self._line)
+        plot.add_layout(self._label)
+
+    def show(self, level: float | None) -> None:
+        self._line.visible = self._label.visible = level is not None
+        if level is not None:
+            self._line.location = level
+            self._label.update(**{"x" if self._upright else "y": level})
+
+    def place_label(self, x: float, *, below: bool) -> None:
+        self._label.update(
+            x_units="data",
+            x=x,
+            text_align="center",
+            text_baseline="top" if below else "bottom",
+            y_offset=-3 if below else 2,
+        )
+
+
+class Levels:
+    """The threshold and the mean, each named on the side away from the other."""
+
+    def __init__(self, plot: Any, look: Look) -> None:
+        self._threshold = Rule(plot, look, look.colours.failure_text, "Threshold θ")
+        self._mean = Rule(plot, look, look.colours.mean, "Mean m", "dotdash")
+
+    def show(self, problem: Problem, x: float) -> None:
+        for rule, level, other in (
+            (self._threshold, problem.threshold, problem.mean),
+            (self._mean, problem.mean, problem.threshold),
+        ):
+            rule.show(level)
+            rule.place_label(float(x), below=level < other or (level == other and rule is self._threshold))
+
+
+class WitnessDots:
+    """The witness's atoms, with areas that grow with their weights."""
+
+    def __init__(self, plot: Any, look: Look) -> None:
+        self._look, self._source = look, source("x", "y", "size", "share", "offset", "align")
+        colour = look.colours.witness
+        self.renderer = plot.scatter(
+            "x",
+            "y",
+            source=self._source,
+            size="size",
+            color=colour,
+            fill_alpha=0.35,
+            line_width=look.stroke(2),
+            level="overlay",
+        )
+        plot.text(
+            "x",
+            "y",
+            text="share",
+            x_offset="offset",
+            text_align="align",
+            source=self._source,
+            level="overlay",
+            text_baseline="middle",
+            text_color=colour,
+            text_font={"value": FONT},
+            text_font_size=look.font(13),
+            text_font_style="bold",
+            background_fill_color=look.colours.card,
+            background_fill_alpha=0.8,
+            padding=2,
+            border_radius=3,
+        )
+
+    def show(self, x: Floats, y: Floats, weights: Floats, middle: float) -> None:
+        """Labels go on the side towards `middle`."""
+        size = self._look.dot(1) * np.maximum(7, 36 * np.sqrt(weights))
+        shares = [f"{weight:.1%}" if len(weights) <= _LABELLED_ATOMS else "" for weight in weights]
+        inward = np.where(x < middle, 1, -1)
+        fill(
+            self._source,
+            x=x,
+            y=y,
+            size=size,
+            share=shares,
+            offset=inward * (size / 2 + 4),
+            align=["left" if side > 0 else "right" for side in inward],
+        )
+
+
+class Stretches:
+    """Shaded stretches of the horizontal axis, each as high as the figure."""
+
+    def __init__(self, plot: Any, colour: str, hatch: str) -> None:
+        self._source = source("left", "right")
+        self.renderer = plot.vstrip(
+            "left",
+            "right",
+            source=self._source,
+            fill_color=colour,
+            fill_alpha=0.16,
+            line_alpha=0,
+            hatch_pattern=hatch,
+            hatch_color=colour,
+            hatch_alpha=0.4,
+            hatch_scale=9,
+        )
+
+    def show(self, stretches: Sequence[tuple[float, float]]) -> None:
+        fill(self._source, left=[left for left, _ in stretches], right=[right for _, right in stretches])
+
+
+class Shots:
+    """Observations on a slice. Those that lie farther from it are fainter."""
+
+    def __init__(self, plot: Any, look: Look) -> None:
+        self._source = source("x", "y", "alpha", "name", "value")
+        self.renderer = plot.scatter(
+            "x",
+            "y",
+            source=self._source,
+            size=look.dot(8),
+            color=look.colours.ink,
+            alpha="alpha",
+            line_color=look.colours.card,
+        )
+        plot.add_tools(
+            HoverTool(renderers=[self.renderer], tooltips=[("Observation", "@name"), ("Response", "@value")])
+        )
+
+    def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats) -> None:
+        near = np.argsort(distances, kind="stable")[:_SHOTS_DRAWN]
+        fade = distances[near] / (distances[near].max(initial=0) or 1.0)
+        fill(
+            self._source,
+            x=x[near],
+            y=y[near],
+            alpha=1 - 0.8 * np.sqrt(fade),
+            name=[problem.ids[row] for row in near],
+            value=problem.values[near],
+        )

@@ -1,0 +1,151 @@
+"""Rotatable 3-D figures, as Plotly's JSON."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from louq_app.present.plots.base import FONT, PROBABILITY_LABEL
+from louq_app.present.theme import Look
+from louq_app.web.state.maps import Landscape
+from louq_app.web.state.sketch import Sketch
+from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Bound
+from louq_core.bounds.line.closed_form import case_borders, closed_form
+from louq_core.knowledge.scenario import Scenario, failing_points
+from louq_core.study.study import Study
+
+Figure = dict[str, Any]
+_SCATTER_POINTS = 3000
+
+
+def _listed(values: Floats) -> Any:
+    """JSON has no NaN. Plotly leaves a gap at null."""
+    return np.ma.masked_invalid(values).tolist()
+
+
+def _figure(look: Look, traces: list[Figure], labels: Sequence[str], eye: tuple[float, float, float]) -> Figure:
+    colours = look.colours
+    # Plotly reads tags in its labels, so users' text is escaped.
+    axes = {
+        f"{name}axis": {
+            "title": {"text": escape(label, quote=False)},
+            "gridcolor": colours.edge,
+            "zeroline": False,
+            "showspikes": False,
+            "nticks": 5,
+        }
+        for name, label in zip("xyz", labels, strict=True)
+    }
+    return {
+        "data": traces,
+        "layout": {
+            "scene": axes
+            | {"aspectmode": "cube", "camera": {"eye": dict(zip("xyz", eye, strict=True)), "center": {"z": -0.2}}},
+            "uirevision": "keep the camera",
+            "margin": dict.fromkeys("lrtb", 0),
+            "paper_bgcolor": colours.card,
+            "font": {"color": colours.muted, "family": FONT, "size": look.dot(11)},
+            "legend": {"orientation": "h", "y": 0},
+        },
+    }
+
+
+def _dots(name: str, points: Floats, marker: Figure, **options: Any) -> Figure:
+    return {
+        "type": "scatter3d",
+        "mode": "markers",
+        "name": name,
+        "marker": marker,
+        **dict(zip("xyz", _listed(points.T), strict=True)),
+        **options,
+    }
+
+
+def _torn(values: Floats) -> Floats:
+    """With a gap wherever one step dwarfs its neighbours, so that a jump is not drawn as a steep wall."""
+    torn = values.copy()
+    for heights, result in ((values, torn), (values.T, torn.T)):
+        steps = np.nan_to_num(np.abs(np.diff(heights, axis=0)))
+        beside = np.pad(steps, ((1, 1), (0, 0)))
+        result[1:][steps > 0.01 + 3 * np.maximum(beside[:-2], beside[2:])] = np.nan
+    return torn
+
+
+def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
+    problem = sketch.problem
+    bar = {"orientation": "h", "thickness": 9, "y": 0, "yanchor": "bottom", "len": 0.8, "outlinewidth": 0}
+    traces: list[Figure] = [
+        {
+            "type": "surface",
+            "x": found.x.tolist(),
+            "y": found.y.tolist(),
+            "z": _listed(_torn(found.probability).round(4)),
+            "colorscale": "Viridis",
+            "cmin": 0,
+            "colorbar": bar,
+            "hoverinfo": "skip",
+        }
+    ]
+    shape = {"lipschitz": float(problem.lipschitz[0]), "threshold": problem.threshold}
+    for ends, values in case_borders(**shape) if found.closed else []:
+        z = np.linspace(ends.min(), ends.max(), 41)
+        value = np.interp(z, np.sort(ends), values[np.argsort(ends)])
+        height = np.where(
+            (sketch.view[0] <= value) & (value <= sketch.view[1]),
+            closed_form(z, value, mean=problem.mean, as_printed=False, **shape),
+            np.nan,
+        )
+        traces.append(
+            _dots(
+                "",
+                np.column_stack([z, value, height]),
+                {},
+                mode="lines",
+                line={"color": look.colours.ink, "width": look.stroke(3)},
+                showlegend=False,
+                hoverinfo="skip",
+            )
+        )
+    if sketch.point and isinstance(sketch.result, Bound):
+        marker = {"color": look.colours.failure, "size": look.dot(7), "line": {"color": "white", "width": 2}}
+        traces.append(
+            _dots("", np.array([[*sketch.point, sketch.result.proved]]), marker, showlegend=False, hoverinfo="skip")
+        )
+    return _figure(look, traces, (sketch.x.label, sketch.y.label, PROBABILITY_LABEL), (1.9, 1.5, 1.5))
+
+
+def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) -> Figure:
+    """The shots and the witness over three `axes`, where the position after the last input is the output."""
+    problem, colours, parts = study.problem, look.colours, (*study.inputs, study.output)
+    every = slice(None, None, 1 + len(problem.values) // _SCATTER_POINTS)
+    shots = np.column_stack([problem.points, problem.values])[every]
+    names = [
+        escape(f"{name}: {study.output.amount(value)}", quote=False)
+        for name, value in zip(problem.ids[every], shots[:, -1], strict=True)
+    ]
+    traces = [
+        _dots("Observed", shots[:, axes], {"color": colours.ink, "size": look.dot(3.5)}, text=names, hoverinfo="text")
+    ]
+    atoms, fails = np.column_stack([witness.points, witness.values]), failing_points(problem, witness)
+    for name, chosen, colour, symbol in (
+        ("Worst case, fails", fails, colours.failure, "diamond"),
+        ("Worst case, passes", ~fails, colours.witness, "circle"),
+    ):
+        marker = {
+            "color": colour,
+            "symbol": symbol,
+            "size": np.maximum(9, 24 * np.sqrt(witness.weights[chosen])).tolist(),
+            "opacity": 0.85,
+        }
+        traces.append(
+            _dots(
+                name,
+                atoms[chosen][:, axes],
+                marker,
+                text=[f"{weight:.2%} of runs" for weight in witness.weights[chosen]],
+                hoverinfo="text",
+            )
+        )
+    return _figure(look, traces, [parts[axis].label for axis in axes], (1.6, -1.5, 0.8))

@@ -1,0 +1,234 @@
+"""The envelopes on a line and on a plane through the ranges, and the map of the gain."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import LinearColorMapper, Range1d
+from bokeh.palettes import Blues256
+
+from louq_app.present.plots.base import (
+    CLEAR,
+    add_cells,
+    add_colour_bar,
+    add_image,
+    add_legend,
+    cell_runs,
+    fill,
+    gain_palette,
+    image_columns,
+    new_figure,
+    padded,
+    plain,
+    set_range,
+    source,
+)
+from louq_app.present.plots.marks import Levels, Shots, WitnessDots, can_fail
+from louq_app.present.theme import Look
+from louq_core.analysis.planning.candidates import GainMap
+from louq_core.analysis.slices import Grid, Slice, distances_from
+from louq_core.arrays import Floats
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.scenario import Scenario
+
+
+class _OverInputs:
+    def __init__(self, look: Look, name: str | None = None) -> None:
+        self.look, self.plot = look, new_figure(look, "", "", name=name, x_range=Range1d(), y_range=Range1d())
+
+    def _show_axes(self, grid: Grid, labels: Sequence[str], heights: tuple[float, float] = (0, 1)) -> None:
+        """`labels` names every input, then what a line's height means."""
+        across, up = (*grid.axes, -1)[:2]
+        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(labels[across]), plain(labels[up])
+        set_range(self.plot.x_range, padded(grid.ticks[0][0], grid.ticks[0][-1], 0.04))
+        bottom, top = grid.ticks[1][[0, -1]] if len(grid.axes) > 1 else heights
+        set_range(self.plot.y_range, padded(bottom, top, 0.06 if len(grid.axes) > 1 else 0.11))
+
+
+class LinePlot(_OverInputs):
+    def __init__(self, look: Look, name: str | None = None) -> None:
+        super().__init__(look, name)
+        plot, colours = self.plot, look.colours
+        self._band, self._truth = source("x", "lower", "upper", "from", "to"), source("x", "y")
+        band = plot.varea("x", "lower", "upper", source=self._band, color=colours.feasible, alpha=0.28)
+        failing = plot.varea("x", "from", "to", source=self._band, **can_fail(look))
+        for envelope in ("lower", "upper"):
+            plot.line("x", envelope, source=self._band, color=colours.bound, line_width=look.stroke(1.3))
+        plot.line("x", "y", source=self._truth, color=colours.ink, line_width=look.stroke(2.5))
+        self._levels, self._shots, self._atoms = (Levels(plot, look), Shots(plot, look), WitnessDots(plot, look))
+        add_legend(
+            plot,
+            look,
+            {
+                "Observed": self._shots.renderer,
+                "Possible": band,
+                "Can fail": failing,
+                "Worst case": self._atoms.renderer,
+            },
+            columns=4,
+        )
+
+    def show(
+        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
+    ) -> None:
+        (axis,), (x,) = cut.grid.axes, cut.grid.ticks
+        levels = np.concatenate(
+            [cut.lower, cut.upper, problem.values, [problem.threshold, problem.mean], witness.values if witness else []]
+        )
+        ends = (float(levels[np.isfinite(levels)].min()), float(levels[np.isfinite(levels)].max()))
+        self._show_axes(cut.grid, labels, ends)
+        lower, upper = (envelope.clip(*padded(*ends, share=1)) for envelope in (cut.lower, cut.upper))
+        past = (-np.inf, problem.threshold) if problem.fails == "below" else (problem.threshold, np.inf)
+        fill(self._band, x=x, lower=lower, upper=upper, **{"from": lower.clip(*past), "to": upper.clip(*past)})
+        fill(self._truth, x=x[: 0 if truth is None else None], y=[] if truth is None else truth)
+        self._levels.show(problem, float(np.quantile(x, 0.7)))
+        self._shots.show(problem, problem.points[:, axis], problem.values, cut.distances)
+        atoms = np.zeros((3, 0))
+        if witness:
+            on_line = distances_from(problem, witness.points, cut.grid.points[0], [axis]) <= 1e-9 * (ends[1] - ends[0])
+            atoms = np.array([witness.points[:, axis], witness.values, witness.weights])[:, on_line]
+        self.plot.legend[0].items[-1].visible = witness is not None
+        self._atoms.show(atoms[0], atoms[1], atoms[2], float(x.mean()))
+
+
+class PlanePlot(_OverInputs):
+    """Shaded by the envelope on the safe side, which is the one that can carry the mean."""
+
+    def __init__(self, look: Look, name: str | None = None) -> None:
+        super().__init__(look, name)
+        plot, colours = self.plot, look.colours
+        self._mapper = LinearColorMapper(
+            palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=CLEAR
+        )
+        self._image = add_image(plot, self._mapper)
+        self._failing = add_cells(
+            plot,
+            fill_alpha=0,
+            line_alpha=0,
+            hatch_pattern="/",
+            hatch_color=colours.failure,
+            hatch_scale=20,
+            hatch_alpha=0.6,
+        )
+        self._shots, self._atoms = Shots(plot, look), WitnessDots(plot, look)
+        add_colour_bar(plot, look, self._mapper, "", "right")
+        add_legend(
+            plot,
+            look,
+            {"Observed": self._shots.renderer, "Can fail": self._failing, "Worst case": self._atoms.renderer},
+        )
+
+    def show(
+        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
+    ) -> None:
+        self._show_axes(cut.grid, labels)
+        below, (across, up) = problem.fails == "below", cut.grid.axes
+        values = (cut.upper if below else cut.lower) if truth is None else truth
+        values = np.where(np.isfinite(values), values, np.nan)
+        self._image.data_source.data = image_columns(cut.grid.ticks[0], cut.grid.ticks[1], values)
+        self.plot.right[0].title = plain(
+            f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
+        )
+        fill(
+            self._failing.data_source,
+            **cell_runs(cut.grid.ticks, cut.can_fail if truth is None else truth <= problem.threshold),
+        )
+        self._shots.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
+        places, place = np.unique(
+            witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
+        )
+        weights = np.bincount(place.ravel(), witness.weights if witness else None).astype(float)
+        self.plot.legend[0].items[-1].visible = witness is not None
+        self._atoms.show(places[:, 0], places[:, 1], weights, float(cut.grid.ticks[0].mean()))
+
+
+class GainPlot(_OverInputs):
+    """Over two inputs the gain is a shade; over one, a curve."""
+
+    def __init__(self, look: Look) -> None:
+        super().__init__(look, "gain")
+        plot, colours = self.plot, look.colours
+        self._mapper = LinearColorMapper(palette=gain_palette(look), low=0, nan_color=CLEAR)
+        self._image, self._curve = add_image(plot, self._mapper), source("x", "y")
+        plot.varea("x", 0, "y", source=self._curve, color=colours.proposal, alpha=0.55)
+        self._barred = add_cells(
+            plot,
+            fill_color=colours.card,
+            fill_alpha=0.6,
+            line_alpha=0,
+            hatch_pattern="x",
+            hatch_color=colours.edge,
+            hatch_scale=9,
+        )
+        self._shots = Shots(plot, look)
+        self._pending, self._proposals, self._chosen = (source("x", "y"), source("x", "y", "number"), source("x", "y"))
+        pending = plot.scatter(
+            "x",
+            "y",
+            source=self._pending,
+            marker="square",
+            size=look.dot(12),
+            fill_color=colours.card,
+            line_color=colours.ink,
+            line_width=2,
+        )
+        proposed = plot.scatter(
+            "x", "y", source=self._proposals, size=look.dot(18), color=colours.bound, line_color=colours.card
+        )
+        plot.text(
+            "x",
+            "y",
+            text="number",
+            source=self._proposals,
+            text_align="center",
+            text_baseline="middle",
+            text_color=colours.card,
+            text_font_size=look.font(11),
+            text_font_style="bold",
+        )
+        plot.scatter(
+            "x",
+            "y",
+            source=self._chosen,
+            size=look.dot(28),
+            fill_alpha=0,
+            line_color=colours.ink,
+            line_width=look.stroke(2),
+        )
+        add_colour_bar(plot, look, self._mapper, "Fall in the bound", "right")
+        add_legend(
+            plot,
+            look,
+            {"Past": self._shots.renderer, "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
+            columns=4,
+        )
+        self._axes: tuple[int, ...] = (0,)
+
+    def show(self, problem: Problem, labels: Sequence[str], found: GainMap, through: Floats) -> None:
+        grid, top = found.grid, float(np.nan_to_num(found.gains).max()) or 0.01
+        self._axes, flat = grid.axes, len(grid.axes) == 1
+        self._show_axes(grid, [*labels, "Fall in the bound"], (0, top))
+        self._mapper.high, self._image.visible, self.plot.right[0].visible = top, not flat, not flat
+        if not flat:
+            self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
+        fill(self._curve, x=grid.ticks[0] if flat else [], y=np.nan_to_num(found.gains) if flat else [])
+        fill(self._barred.data_source, **cell_runs(grid.ticks, ~found.allowed))
+        self.plot.legend[0].items[3].visible = not found.allowed.all()
+        self._shots.show(
+            problem,
+            **self._projected(problem.points),
+            distances=distances_from(problem, problem.points, through, grid.axes),
+        )
+
+    def mark(self, pending: Floats, proposals: Floats, chosen: Floats) -> None:
+        """Settings (n, K), whichever slice they lie in."""
+        for item, points in zip(self.plot.legend[0].items[1:3], (proposals, pending), strict=True):
+            item.visible = bool(len(points))
+        fill(self._pending, **self._projected(pending))
+        fill(self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))])
+        fill(self._chosen, **self._projected(chosen))
+
+    def _projected(self, points: Floats) -> dict[str, Floats]:
+        return {
+            "x": points[:, self._axes[0]],
+            "y": points[:, self._axes[1]] if len(self._axes) > 1 else np.zeros(len(points)),
+        }

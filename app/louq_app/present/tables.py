@@ -1,0 +1,159 @@
+"""Results as tables of plain cells, for the pages, the terminal, the report and CSV."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from louq_core.analysis.constants import Advice
+from louq_core.analysis.planning.batch import Proposal
+from louq_core.analysis.relevance import Explanation
+from louq_core.analysis.sensitivity import SweepPoint
+from louq_core.bounds.search import Generation
+from louq_core.files.tables.cells import Cell
+from louq_core.knowledge.scenario import Scenario, failing_points
+from louq_core.rounding import probability_down, probability_up
+from louq_core.study.study import Study
+
+ERRORS = {"inconsistent_data": "contradicts the data", "unreachable_mean": "mean out of reach"}
+
+
+class Sheet(NamedTuple):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+def input_labels(study: Study) -> list[str]:
+    return [part.label for part in study.inputs]
+
+
+def witness_sheet(study: Study, witness: Scenario) -> Sheet:
+    fails = failing_points(study.problem, witness)
+    rows: list[list[Cell]] = [
+        [
+            *witness.points[n].tolist(),
+            float(witness.weights[n]),
+            float(witness.values[n]),
+            "fails" if fails[n] else "passes",
+        ]
+        for n in np.argsort(-witness.weights, kind="stable")
+    ]
+    return Sheet([*input_labels(study), "share of runs", study.output.label, "outcome"], rows)
+
+
+def row_states(study: Study) -> list[str]:
+    """For each row of the table, why it is not used; empty if it is."""
+    return [
+        "filtered out"
+        if not selected
+        else "left out: no number"
+        if not complete
+        else "switched off" * (number in study.exclude)
+        for number, (selected, complete) in enumerate(zip(study.selected, study.complete, strict=True), 1)
+    ]
+
+
+def data_sheet(study: Study) -> Sheet:
+    rows = [(*row, state or "used") for row, state in zip(study.table.rows, row_states(study), strict=True)]
+    return Sheet([*study.table.columns, "use"], rows)
+
+
+def relevance_sheet(study: Study, found: Explanation) -> Sheet:
+    """The observations that matter most come first."""
+    groups = [set(group) for group in (found.active, found.sufficient, found.redundant, found.undecided)]
+
+    def row(name: str) -> list[Cell]:
+        active, sufficient, redundant, undecided = (name in group for group in groups)
+        without = found.binding.get(name)
+        binding = "yes" if without else "undecided" * undecided
+        return [
+            name,
+            binding,
+            probability_up(without.proved, 6) if without else "",
+            "yes" * sufficient,
+            "yes" * active,
+            "yes" * redundant,
+        ]
+
+    rows = sorted(map(row, study.problem.ids), key=lambda cells: [cells[k] != "yes" for k in (1, 3, 4)])
+    return Sheet(["observation", "binding", "bound without it", "in sufficient set", "active", "redundant"], rows)
+
+
+def sweep_sheet(name: str, points: Sequence[SweepPoint]) -> Sheet:
+    def row(point: SweepPoint) -> list[Cell]:
+        if point.bound is None or point.markov is None:
+            return [point.value, "", "", "", ERRORS[point.error.kind] if point.error else ""]
+        numbers = (
+            probability_up(point.bound.proved, 6),
+            probability_down(point.bound.attained, 6),
+            probability_up(point.markov, 6),
+        )
+        return [point.value, *map(float, numbers), "gap still open" * (point.bound.status != "converged")]
+
+    return Sheet([name, "proved", "attained", "Markov", "note"], [row(point) for point in points])
+
+
+def proposal_sheet(study: Study, shots: Sequence[Proposal]) -> Sheet:
+    """A prediction that is still being worked out is NaN, and shows as dots."""
+
+    def predictions(shot: Proposal) -> list[Cell]:
+        return (
+            ["…", "…"]
+            if np.isnan(shot.bound_if_predicted)
+            else [float(f"{shot.predicted:.4g}"), probability_up(shot.bound_if_predicted)]
+        )
+
+    rows: list[list[Cell]] = [[n, *shot.x.tolist(), *predictions(shot)] for n, shot in enumerate(shots, 1)]
+    return Sheet(["shot", *input_labels(study), "predicted", "then P̂"], rows)
+
+
+def shot_sheet(study: Study) -> Sheet:
+    output = study.column(study.output.name)
+    rows: list[list[Cell]] = [
+        [
+            shot.id,
+            *shot.x,
+            "" if shot.predicted is None else float(f"{shot.predicted:.6g}"),
+            "" if shot.row is None else study.table.rows[shot.row - 1][output],
+            study.status_of(shot),
+        ]
+        for shot in study.plan.shots
+    ]
+    return Sheet(["shot", *input_labels(study), "predicted", study.output.label, "status"], rows)
+
+
+def history_sheet(steps: Sequence[tuple[str | None, float | None]]) -> Sheet:
+    return Sheet(
+        ["after", "proved bound"],
+        [(name or "start", "contradiction" if proved is None else probability_up(proved)) for name, proved in steps],
+    )
+
+
+def advice_sheet(study: Study, advice: Advice) -> Sheet:
+    """The fitted slopes, beside those of `study`, which has the suggestions in it."""
+    rows: list[list[Cell]] = [
+        [
+            part.label,
+            f"{part.range[0]:g} to {part.range[1]:g}",
+            *(float(fit.lipschitz[k]) for fit in advice.fits.values()),
+            part.lipschitz,
+        ]
+        for k, part in enumerate(study.inputs)
+    ]
+    return Sheet(["input", "range", "least sum", "least gap size", f"suggested slope (× {advice.factor:g})"], rows)
+
+
+def trace_sheet(study: Study, trace: Sequence[Generation]) -> Sheet:
+    atoms = [f"{part.name} {what} {n}" for part in study.inputs for what in ("position", "weight") for n in (1, 2)]
+    corners = [f"value {n + 1}" for n in range(len(trace[0].values))]
+    rows = [
+        [
+            step.number,
+            step.attained,
+            *np.hstack([step.positions, step.weights]).ravel().tolist(),
+            *step.values.tolist(),
+            " ".join(study.inputs[event.axis].name for event in step.collapses),
+        ]
+        for step in trace
+    ]
+    return Sheet(["generation", "attained", *atoms, *corners, "collapsed"], rows)

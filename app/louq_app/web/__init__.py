@@ -1,0 +1,1 @@
+"""The dashboard: its server, jobs, state, widgets and pages."""

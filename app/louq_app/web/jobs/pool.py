@@ -1,0 +1,152 @@
+"""A bounded pool of worker processes whose tasks report progress, can be cancelled, and may die."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import louq_app
+import louq_core
+from louq_app.web.jobs.worker import CANCEL
+from louq_core.errors import LouqError
+
+# A cancelled task that has not stopped by then is ended with its process.
+_PATIENCE = 2.0
+
+
+@dataclass(eq=False)
+class Job:
+    """`report(kind, content)` is called from a pool thread: "queued", "started", "item", then "done" or "failed"."""
+
+    task: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    report: Callable[[str, Any], None]
+    cancelled: bool = False
+
+
+class Pool:
+    """Runs at most `size` jobs at once; the rest wait in order. `background` workers yield to the server."""
+
+    def __init__(self, size: int, *, background: bool = True) -> None:
+        self._waiting: deque[Job] = deque()
+        self._changed = threading.Condition()
+        self._closed = False
+        self._workers = [_Worker(background) for _ in range(size)]
+        for worker in self._workers:
+            threading.Thread(target=self._serve, args=(worker,), daemon=True).start()
+
+    def submit(self, job: Job) -> None:
+        with self._changed:
+            ahead = len(self._waiting) - sum(worker.job is None or worker.job.cancelled for worker in self._workers)
+            if ahead >= 0:
+                job.report("queued", ahead)
+            self._waiting.append(job)
+            self._changed.notify()
+
+    def cancel(self, job: Job) -> None:
+        with self._changed:
+            if job.cancelled:
+                return
+            job.cancelled = True
+            if job in self._waiting:
+                self._waiting.remove(job)
+                job.report("failed", LouqError("Cancelled."))
+            for worker in self._workers:
+                if worker.job is job:
+                    threading.Thread(target=worker.stop, args=(job,), daemon=True).start()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for worker in self._workers:
+            worker.kill()
+
+    def _serve(self, worker: "_Worker") -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._closed)
+                if self._closed:
+                    return
+                worker.assign(self._waiting.popleft())
+            worker.run(replace=lambda: not self._closed)
+
+
+class _Worker:
+    def __init__(self, background: bool) -> None:
+        self.job: Job | None = None
+        self._background = background
+        self._writing, self._finished = threading.Lock(), threading.Event()
+        self._sent: Job | None = None
+        self._process = self._start()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        roots = [str(Path(package.__path__[0]).parent) for package in (louq_app, louq_core)]
+        paths = os.pathsep.join(filter(None, [*roots, os.environ.get("PYTHONPATH")]))
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths}
+        command = [sys.executable, "-P", "-m", "louq_app.web.jobs.worker", *["--background"] * self._background]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+    def assign(self, job: Job) -> None:
+        self.job, self._finished = job, threading.Event()
+
+    def run(self, replace: Callable[[], bool]) -> None:
+        if (job := self.job) is None:
+            return
+        if self._process.poll() is not None:  # it died while idle, and nothing was lost
+            self._replace()
+        job.report("started", None)
+        try:
+            with self._writing:
+                self._write((job.task, job.arguments), *[CANCEL] * job.cancelled)
+                self._sent = job
+            while (answer := pickle.load(self._process.stdout))[0] == "item":  # type: ignore[arg-type]
+                job.report(*answer)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            cause = (
+                "Cancelled."
+                if job.cancelled
+                else "A worker process died, and was replaced. Your study is unchanged; run it again."
+            )
+            answer = ("failed", LouqError(cause))
+            if replace():
+                self._replace()
+        with self._writing:
+            self._finished.set()
+            self.job = self._sent = None
+        job.report(*answer)
+
+    def stop(self, job: Job) -> None:
+        with self._writing, suppress(OSError, ValueError):
+            if self.job is not job:
+                return
+            finished = self._finished
+            if self._sent is job:
+                self._write(CANCEL)
+        if not finished.wait(_PATIENCE):
+            with self._writing:
+                if not finished.is_set():
+                    self._process.kill()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def _replace(self) -> None:
+        self.kill()
+        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
+            with suppress(OSError):
+                pipe.close()
+        self._process = self._start()
+
+    def _write(self, *messages: object) -> None:
+        if pipe := self._process.stdin:
+            pipe.write(b"".join(map(pickle.dumps, messages)))
+            pipe.flush()

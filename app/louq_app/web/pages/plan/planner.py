@@ -1,0 +1,161 @@
+"""Where to shoot: the map of the gain, the outcomes of one candidate, and the batch."""
+
+from typing import Any
+
+import numpy as np
+from bokeh import events
+
+from louq_app.present import words
+from louq_app.present.markup import part
+from louq_app.present.plots.curves import OutcomesPlot
+from louq_app.present.plots.slices import GainPlot
+from louq_app.present.tables import input_labels
+from louq_app.web import links
+from louq_app.web.jobs import tasks
+from louq_app.web.pages.plan.proposals import Proposals
+from louq_app.web.pages.tabs import Analysis
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.layout import Frame, row, set_class
+from louq_core.analysis.planning.candidates import GainMap, Outcomes
+from louq_core.analysis.slices import telling_axes
+from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Bound
+from louq_core.study.study import Study
+
+_ALONE = -1
+
+
+class Planner(Analysis):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._labels: list[str] = []
+        self._through: Floats | None = None
+        self._candidate: Floats | None = None
+        self._examining = self.slot()
+        self._gains, self._outcomes = GainPlot(self.look), OutcomesPlot(self.look)
+        self._gains.plot.on_event(events.Tap, lambda event: self.guard(self._tapped)(event))
+        self._across = self.select("Map over", {}, None, lambda _: self._map(), "field")
+        self._up = self.select("and", {}, None, lambda _: self._map(), "field")
+        self._proved = self.checkbox("Proved gains (slower)", False, lambda _: self._map())
+        self._typed = self.entry("Candidate", action=self._type, hint="one value for each input")
+        self._map_note, self._story = Html(), Html()
+        self._map_frame = Frame(
+            "Where a shot gains most",
+            self.named(self._gains.plot),
+            self._map_note,
+            row(self._across, self._up, self._proved),
+            height="half",
+        )
+        adding = row(self._typed, self.buttons({"Add to the batch": self._add}))
+        self._what_if = Frame(
+            "What if we shoot there?",
+            self._outcomes.plot,
+            self._story,
+            adding,
+            height="half",
+            style="grow alone-when-narrow",
+        )
+        self._proposals = self.own(Proposals(visit, self._examine))
+        self.follow(row(self._map_frame.panel, self._what_if.panel, style="top"), controls=self._proposals.panel)
+        self.watch(visit.batch, "plan", self._mark, now=False)
+        self.watch(self._examining, "status", self._show_status, now=False)
+
+    def start(self, study: Study, result: Bound) -> None:
+        if input_labels(study) != self._labels:
+            self._labels, order = input_labels(study), telling_axes(study.problem, result.witness)
+            options = {label: k for k, label in enumerate(self._labels)}
+            with self.quietly():
+                self._across.param.update(options=options, value=order[0])
+                self._up.param.update(options={"nothing else": _ALONE} | options, value=[*order, _ALONE][1])
+        self._through = self._candidate = None
+        self._map()
+        if not self.visit.batch.asked:
+            self._proposals.propose()
+
+    @property
+    def _axes(self) -> list[int]:
+        return list(dict.fromkeys(axis for axis in (self._across.value, self._up.value) if axis != _ALONE))
+
+    def _map(self) -> None:
+        study = self.store.value
+
+        def arrived(found: list[tuple[Floats, GainMap]]) -> None:
+            self._through, gains = found[-1]
+            self._gains.show(study.problem, self._labels, gains, self._through)
+            held = words.setting(
+                study, self._through, [k for k in range(len(self._labels)) if k not in gains.grid.axes]
+            )
+            self._map_frame.retitle(f"Where a shot gains most ({'proved' if gains.proved else 'quick stand-in for P̂'})")
+            note = "Click anywhere to examine it. Gains are for predicted outcomes."
+            self._map_note.html = part("text", [note + f" Held: {held}." * bool(held)], "muted")
+            if self._candidate is None:
+                self._examine(self._through)
+            self._mark()
+            self.fresh()
+
+        through = self._through if self._candidate is None else self._candidate
+        self.work.run(
+            "Refining the map",
+            tasks.gains,
+            study.problem,
+            study.rig,
+            through,
+            self._axes,
+            self._proved.value,
+            self.visit.site.pools.scheduler,
+            items=arrived,
+        )
+
+    def _mark(self) -> None:
+        study = self.store.value
+        if input_labels(study) == self._labels:
+            groups = (
+                study.rig.pending,
+                [shot.x for shot in self.visit.batch.shots],
+                [] if self._candidate is None else [self._candidate],
+            )
+            self._gains.mark(*(np.reshape(points, (-1, len(self._labels))) for points in groups))
+
+    def _tapped(self, event: Any) -> None:
+        if self._through is not None and self.store.current:
+            x = self._through.copy()
+            x[self._axes] = [event.x, event.y][: len(self._axes)]
+            self._examine(x)
+
+    def _type(self, typed: str) -> None:
+        self._examine(np.array(links.several(typed, len(self._labels))))
+
+    def _examine(self, x: Floats) -> None:
+        study, self._candidate = self.store.value, x
+        set_class(self._what_if.room, "stale", True)
+
+        def done(found: Outcomes) -> None:
+            self._candidate = found.x
+            self._outcomes.show(found, study.output.label)
+            self._story.html = part("text", [words.what_if(study, found)], "muted")
+            set_class(self._what_if.room, "stale", False)
+            with self.quietly():
+                self._typed.param.update(
+                    label=f"Candidate: {', '.join(part.short_name for part in study.inputs)}",
+                    value=links.joined(found.x.tolist(), "  "),
+                )
+            self._mark()
+
+        self._examining.run(
+            "Trying every outcome",
+            tasks.what_if,
+            study.problem,
+            study.rig,
+            x,
+            self.visit.site.pools.scheduler,
+            done=done,
+        )
+
+    def _show_status(self) -> None:
+        if self._examining.status:
+            self._story.html = part("text", [self._examining.status], "muted")
+
+    def _add(self) -> None:
+        if self._candidate is not None and not self._examining.running:
+            self.visit.batch.add(self._candidate)

@@ -1,0 +1,39 @@
+"""The ladder of bounds, and the diameters behind McDiarmid's."""
+
+from typing import Any
+
+from louq_app.present import words
+from louq_app.present.markup import part
+from louq_app.present.plots import charts
+from louq_app.present.tables import Sheet
+from louq_app.web.jobs import tasks
+from louq_app.web.pages.tabs import Analysis
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.layout import Frame, row, stack
+from louq_app.web.widgets.table import TableView
+from louq_core.analysis.verdict import Rung
+from louq_core.bounds.bracket import Bound
+from louq_core.study.study import Study
+
+
+class Comparison(Analysis):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._uses, self._sizes = Html(), TableView("Diameters", visit.download)
+        self._frame = Frame("Valid bounds, from loose to tight", None, self._uses, height="half")
+        self.follow(row(self._frame.panel, stack(self._sizes.panel, style="card grow"), style="top"))
+
+    def start(self, study: Study, result: Bound) -> None:
+        found: list[Any] = []
+
+        def done(_: None) -> None:
+            rungs, latest = [item for item in found if isinstance(item, Rung)], self.store.current
+            if not rungs or not latest or not latest.bound:
+                return
+            self._sizes.show(Sheet(["quantity", "value"], words.sizes(study, found[0])))
+            self._frame.show(charts.ladder(self.look, rungs, latest.bound.proved, study.question.acceptable))
+            self._uses.html = part("terms", words.rung_terms(rungs))
+            self.fresh()
+
+        self.work.run("Computing the other bounds", tasks.other_bounds, study.problem, items=found.extend, done=done)

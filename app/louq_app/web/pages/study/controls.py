@@ -1,0 +1,91 @@
+"""The question and the assumptions, as sliders."""
+
+from collections.abc import Sequence
+
+from louq_app.present import words
+from louq_app.web import links
+from louq_app.web.pages.study.files import open_in_explore
+from louq_app.web.pages.view import View
+from louq_app.web.state.study import with_parameter, with_side
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Slider
+from louq_app.web.widgets.layout import row, stack
+from louq_core.analysis.sensitivity import Parameter, assumptions, sweep_range, value_of
+from louq_core.files.tables.cells import as_text
+
+
+class Sliders(View):
+    """One for each of `parameters`, or for all. A slider's ends hold still while its value is between them."""
+
+    def __init__(self, visit: Visit, parameters: Sequence[Parameter] = ()) -> None:
+        super().__init__(visit)
+        self._store, self._parameters = visit.study, parameters
+        self._sliders: dict[Parameter, Slider] = {}
+        self._table: object = None
+        self.panel = stack(style="tight")
+        self.watch(self._store, "value moving", self._show)
+
+    def _slider(self, parameter: Parameter) -> Slider:
+        def change(text: str, final: bool) -> None:
+            self._store.change(with_parameter(self._store.value, parameter, links.number(text)), final=final)
+
+        return Slider(self.guard(change))
+
+    def _show(self) -> None:
+        if self._store.moving:
+            return
+        study, problem = self._store.value, self._store.value.problem
+        wanted = list(self._parameters or ["threshold", *assumptions(problem)])
+        other_data, self._table = study.table.columns != self._table, study.table.columns
+        if rebuilt := wanted != list(self._sliders):
+            self._sliders = {parameter: self._slider(parameter) for parameter in wanted}
+        for parameter, slider in self._sliders.items():
+            value = value_of(problem, parameter)
+            keep = (
+                not (rebuilt or other_data)
+                and slider.start <= value <= slider.end
+                and abs(value) >= 3 * slider.step * (value != 0)
+            )
+            slider.display(
+                words.parameter_label(study, parameter),
+                value,
+                (slider.start, slider.end) if keep else sweep_range(problem, parameter),
+            )
+        if rebuilt:
+            self.panel[:] = list(self._sliders.values())
+
+
+class Controls(View):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._store = store = visit.study
+        self._fails = self.select(
+            "Failure is",
+            {"below θ": "below", "above θ": "above"},
+            "below",
+            lambda side: store.change(with_side(store.value, side)),
+            "fill",
+        )
+        self._acceptable = self.entry("Acceptable risk", action=self._set_acceptable, style="fill", hint="such as 0.01")
+        self._independent = self.checkbox(
+            "The inputs are independent", True, lambda on: store.change(store.value.with_question(independent=on))
+        )
+        self._explore = self.buttons({"Open in Explore": lambda: open_in_explore(visit)})
+        self.panel = stack(
+            self.own(Sliders(visit)).panel,
+            row(self._fails, self._acceptable),
+            self._independent,
+            self._explore,
+            style="card",
+        )
+        self.watch(store, "value", self._show)
+
+    def _set_acceptable(self, text: str) -> None:
+        self._store.change(self._store.value.with_question(acceptable=links.probability(text)))
+
+    def _show(self) -> None:
+        question, several = self._store.value.question, len(self._store.value.inputs) > 1
+        self._fails.value = question.fails
+        self._acceptable.value = "" if question.acceptable is None else as_text(question.acceptable)
+        self._independent.param.update(value=question.independent, visible=several)
+        self._explore.visible = not several

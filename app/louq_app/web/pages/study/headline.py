@@ -1,0 +1,87 @@
+"""The study's number, sentence and verdict, or its contradiction and the remedies."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+from louq_app.present import words
+from louq_app.present.markup import part
+from louq_app.web.pages.view import View
+from louq_app.web.state.remedies import culprit, mends
+from louq_app.web.state.study import Solved, with_parameter
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
+from louq_core.analysis.sensitivity import Parameter
+from louq_core.bounds.bracket import Bound
+from louq_core.bounds.clock import TIME_LIMIT
+from louq_core.errors import InconsistentData, UnreachableMean
+from louq_core.rounding import probability_down, probability_up
+
+_LONGER = 4 * TIME_LIMIT
+
+
+class Headline(View):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._store = visit.study
+        self._actions: dict[str, Callable[[], None]] = {}
+        self.panel = Html(on_action=self.guard(self._act), css_classes=["card"])
+        self._store.wake()
+        self.watch(self._store, "value solved", self._show)
+        self.watch(self._store.slot, "status", self._show, now=False)
+
+    def _act(self, _: str, number: str, __: Any) -> None:
+        for action in list(self._actions.values())[int(number) :][:1]:
+            action()
+
+    def _mend(self, changes: dict[Parameter, float]) -> None:
+        self._store.change(
+            reduce(lambda study, change: with_parameter(study, *change), changes.items(), self._store.value)
+        )
+
+    def _show(self) -> None:
+        store, solved = self._store, self._store.solved
+        shown: dict[str, Any] = {"number": "…", "claim": "Solving"}
+        if solved and solved.bound:
+            shown = self._described(solved, solved.bound)
+        elif solved:
+            shown = {"number": "—", "claim": str(solved.error), "fault": True}
+        # While a slider moves the last result stays, dimmed, and with nothing to press.
+        self._actions = self._offered(store.current) if store.current else {}
+        if not store.current and "queue" in store.slot.status:
+            shown["details"] = [store.slot.status]
+        self.panel.html = part("hero", **shown, remedies=list(self._actions), old=not store.current)
+
+    def _described(self, solved: Solved, result: Bound) -> dict[str, Any]:
+        study, used = self._store.value, len(solved.problem.values)
+        detail = words.bracket(study, result)
+        if not solved.final:
+            ends = f"{probability_down(result.attained, 6)} (attained) to {probability_up(result.proved, 6)} (proved)"
+            detail = f"{self._store.slot.status}: from {ends}."
+        elif solved.least is not None and result.status == "converged":
+            detail += f" At best the risk is {probability_down(solved.least)}."
+        if used < len(study.table.rows) and self._store.current:
+            detail += f" {used:,} of {len(study.table.rows):,} rows are used."
+        return {
+            "number": probability_up(result.proved),
+            "claim": words.claim(solved.problem, study.output, result),
+            "details": [detail],
+            "verdict": words.judgement(result, study.question.acceptable),
+        }
+
+    def _offered(self, solved: Solved) -> dict[str, Callable[[], None]]:
+        store, study = self._store, self._store.value
+        if solved.bound:
+            if not solved.final:
+                return {"Cancel": store.slot.cancel}
+            is_open = solved.bound.status != "converged"
+            return {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)} if is_open else {}
+        if not isinstance(solved.error, InconsistentData | UnreachableMean):
+            return {"Try again": partial(store.solve, TIME_LIMIT)}
+        actions: dict[str, Callable[[], None]] = {}
+        if (row := culprit(solved.error)) is not None:
+            switched = study.with_row_used(int(study.used_rows[row]), False)
+            actions[f"Switch off {solved.problem.ids[row]}"] = partial(store.change, switched)
+        for label, changes in mends(solved.problem, solved.error).items():
+            actions[label] = partial(self._mend, changes)
+        return actions

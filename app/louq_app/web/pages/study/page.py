@@ -1,0 +1,42 @@
+"""The Study page."""
+
+from louq_app.web.pages.study.assumptions import Assumptions
+from louq_app.web.pages.study.comparison import Comparison
+from louq_app.web.pages.study.controls import Controls
+from louq_app.web.pages.study.curves import Sensitivity, ThresholdCurve
+from louq_app.web.pages.study.data import Data
+from louq_app.web.pages.study.files import Files
+from louq_app.web.pages.study.headline import Headline
+from louq_app.web.pages.study.importer import Importer
+from louq_app.web.pages.study.relevance import Relevance
+from louq_app.web.pages.study.search import SearchTraces
+from louq_app.web.pages.study.worst import WorstCase
+from louq_app.web.pages.tabs import Tab, Tabs
+from louq_app.web.pages.view import View
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.layout import row, stack
+
+TABS: dict[str, Tab] = {
+    "worst": ("Worst case", WorstCase),
+    "data": ("Data", Data),
+    "curve": ("Threshold curve", ThresholdCurve),
+    "search": ("Search traces", SearchTraces),
+    "matters": ("What matters", Relevance),
+    "ladder": ("Other bounds", Comparison),
+    "sensitivity": ("Sensitivity", Sensitivity),
+    "assumptions": ("Assumptions", Assumptions),
+}
+
+
+class Page(View):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        if visit.importing:
+            self.panel = self.own(Importer(visit, visit.importing)).panel
+            return
+        files = self.own(Files(visit))
+        self.keys = files.keys
+        main = stack(self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS)).panel, style="wide")
+        self.panel = row(
+            stack(files.panel, self.own(Controls(visit)).panel, style="side last-when-narrow"), main, style="top"
+        )

@@ -1,0 +1,80 @@
+"""Tabs that build only the one on show, and the base of those that follow the study's bound."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from louq_app.present.markup import part
+from louq_app.web.pages.view import View
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.layout import set_class, stack
+from louq_core.bounds.bracket import Bound
+from louq_core.study.study import Study
+
+Tab = tuple[str, Callable[[Visit], View]]
+
+
+class Tabs(View):
+    """The tab on show is part of the page's link. The first is the default."""
+
+    def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab]) -> None:
+        super().__init__(visit)
+        self._page, self._tabs = page, tabs
+        self._bar, self._room = (Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key))), stack())
+        self._shown: tuple[str, View] | None = None
+        self.panel = stack(self._bar, self._room)
+        self._on_close.append(lambda: self._shown[1].close() if self._shown else None)
+        if (key := visit.place(page).get("tab")) and key not in tabs:
+            visit.link_faults.append(f"The link's tab={key[:40]} was ignored. Choose one of {', '.join(tabs)}.")
+            visit.go(page, tab=next(iter(tabs)))
+        self.watch(visit, "places", self._show)
+
+    def _show(self) -> None:
+        key = self.visit.place(self._page).get("tab") or next(iter(self._tabs))
+        if self._shown and self._shown[0] == key:
+            return
+        if self._shown:
+            self._shown[1].close()
+        self._shown = (key, self._tabs[key][1](self.visit))
+        self._bar.html = part("tabs", {key: label for key, (label, _) in self._tabs.items()}, key, "Views")
+        self._room[:] = [self._shown[1].panel]
+
+
+class Analysis(View):
+    """Starts its work once the study has a bound and holds still. What it shows is dimmed while out of date."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self.store, self.work = visit.study, self.slot()
+        self._subject: Any = None
+
+    def follow(self, *content: Any, controls: Any = None, cancellable: bool = True) -> None:
+        self._content = stack(*content, style="stale")
+        self.panel = stack(
+            *[controls] * (controls is not None), self._content, self.activity(self.work, cancellable=cancellable)
+        )
+        self.watch(self.store, "value solved moving", self._check)
+
+    def subject(self, study: Study) -> Any:
+        """What the results depend on. They are kept while it stays equal."""
+        return study
+
+    def start(self, study: Study, result: Bound) -> None:
+        raise NotImplementedError
+
+    def fresh(self) -> None:
+        """Call once what is shown belongs to the present study."""
+        set_class(self._content, "stale", False)
+
+    def _check(self) -> None:
+        solved, subject = self.store.current, self.subject(self.store.value)
+        if subject == self._subject:
+            return
+        self._subject = None
+        self.work.clear()
+        set_class(self._content, "stale", True)
+        if solved and solved.bound and not self.store.moving:
+            self._subject = subject
+            self.start(self.store.value, solved.bound)
+        elif solved and solved.error:
+            self.work.status = "This needs a bound. See the message above."

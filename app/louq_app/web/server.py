@@ -1,0 +1,159 @@
+"""Serving the dashboard: one site for the process, and one visit for each browser tab."""
+
+import asyncio
+import atexit
+import secrets
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.server.views.ws import WSHandler
+from bokeh.settings import settings
+from panel.io.state import set_curdoc
+from tornado.websocket import WebSocketClosedError
+
+from louq_app.present.markup import asset
+from louq_app.present.theme import css_variables
+from louq_app.web.jobs.pool import Pool
+from louq_app.web.jobs.slot import Pools
+from louq_app.web.pages.shell import Shell, page_class
+from louq_app.web.visit import PAGES, Site
+from louq_core.analysis.executor import usable_cores
+from louq_core.errors import BadInput
+from louq_core.files.study_file import example
+from louq_core.resources import ASSETS
+from louq_core.study.study import Study
+
+_SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
+
+
+@cache
+def _send_without_delay() -> None:
+    """Bokeh writes each message in three parts, and Nagle's algorithm would hold two back for 40 ms."""
+    opened = WSHandler.open
+
+    def open_at_once(self: WSHandler) -> None:
+        self.set_nodelay(True)
+        opened(self)
+
+    WSHandler.open = open_at_once  # type: ignore[method-assign]
+
+
+def open_site(
+    study: Study | None = None, workers: int | None = None, scheduler: str | None = None, lessons: Path | None = None
+) -> Site:
+    """Start the workers. `study` replaces SPHIR as every visitor's first study."""
+    pools = Pools(Pool(1, background=False), Pool(workers or max(2, usable_cores())), scheduler)
+    _send_without_delay()
+    atexit.register(pools.quick.close)
+    atexit.register(pools.long.close)
+    settings.perform_document_validation.set_value(False)  # it walks every model again, for each visitor
+    return Site(
+        pools,
+        study or example("sphir"),
+        "study" if study else "explore",
+        (ASSETS / "lessons", *filter(None, [lessons])),
+    )
+
+
+@cache
+def _default_site() -> Site:
+    return open_site()
+
+
+class _Dispatcher:
+    """Runs actions on one document's turn of the event loop, from when its page is ready until it closes.
+
+    Panel applies earlier changes late and out of order, which would leave old results on show.
+    """
+
+    def __init__(self, document: Document) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._document: Document | None = document
+        self._early: list[Callable[[], None]] | None = []
+
+    def __call__(self, action: Callable[[], None], delay: float) -> None:
+        with suppress(RuntimeError):  # the server has stopped
+            self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._schedule, action)
+
+    def begin(self) -> None:
+        early, self._early = self._early or [], None
+        for action in early:
+            self._schedule(action)
+
+    def end(self) -> None:
+        self._document, self._early = None, None
+
+    def _schedule(self, action: Callable[[], None]) -> None:
+        def run() -> None:
+            if self._document:
+                with set_curdoc(self._document), pn.io.hold(self._document):
+                    action()
+
+        if self._early is not None:
+            self._early.append(action)
+        elif self._document:
+            self._document.add_next_tick_callback(run)
+
+
+def _unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab that closes in the middle of a message is no error worth a traceback."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
+
+
+def create_app(site: Site | None = None) -> pn.Template:
+    """The page for the tab that is connecting."""
+    if (document := pn.state.curdoc) is None:
+        raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
+    asyncio.get_running_loop().set_exception_handler(_unless_tab_closed)
+    dispatch = _Dispatcher(document)
+    arguments = {key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()}
+    shell = Shell(site or _default_site(), dispatch, urlencode(arguments))
+
+    def leave(_: Any) -> None:
+        dispatch.end()
+        shell.close()
+
+    pn.state.onload(dispatch.begin)
+    document.on_session_destroyed(leave)
+    template = pn.Template(asset("templates/page.html"))
+    template.add_variable("page_css", css_variables() + asset("css/page.css"))
+    template.add_variable("parts_css", asset("css/parts.css"))
+    template.add_variable("page_js", asset("js/page.js"))
+    template.add_variable("first_theme", "dark" if shell.visit.look.dark else "light")
+    template.add_panel("main", shell.panel)
+    return template
+
+
+def serve(site: Site, *, address: str, port: int, origins: Sequence[str], password: str | None, browser: bool) -> None:
+    """Serve until interrupted."""
+    for name in PAGES:
+        page_class(name)  # loaded now, so that no visitor's first click stalls the others
+    hosts = [f"{host}:{port}" for host in {"localhost", "127.0.0.1", address} - {"0.0.0.0"} if ":" not in host]
+    login = {
+        "basic_auth": password,
+        "cookie_secret": secrets.token_hex(32),
+        "login_template": str(ASSETS / "templates/login.html"),
+    }
+    try:
+        pn.serve(
+            {"/": lambda: create_app(site)},
+            address=address,
+            port=port,
+            websocket_origin=[*hosts, *(origin.split("://")[-1].rstrip("/") for origin in origins)],
+            show=browser,
+            title="louq",
+            check_unused_sessions_milliseconds=_SESSION_CHECK_MS,
+            unused_session_lifetime_milliseconds=_SESSION_LIFETIME_MS,
+            **(login if password else {}),
+        )
+    except (OSError, ValueError) as cause:
+        raise BadInput(
+            f"Cannot serve on {address}:{port}: {cause}. Try another --port, or check the --address."
+        ) from cause

@@ -1,0 +1,105 @@
+"""The proposals on the table, which the user may accept, edit or reject."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import param
+
+from louq_app.web.jobs import tasks
+from louq_app.web.jobs.slot import Slot
+from louq_app.web.state.study import StudyStore
+from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, Proposal
+from louq_core.analysis.planning.outlook import Outlook
+from louq_core.arrays import Floats
+from louq_core.errors import BadInput
+from louq_core.study.shots import accepted, check_settable
+from louq_core.study.study import Study
+
+
+class BatchStore(param.Parameterized):
+    """Every edit works out the predictions afresh."""
+
+    plan: param.Parameter[Plan | None] = param.Parameter(None)
+    outlook: param.Parameter[Outlook | None] = param.Parameter(None)
+
+    def __init__(self, studies: StudyStore, slot: Slot, scheduler: str | None) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.slot, self._studies, self._scheduler = slot, studies, scheduler
+        self.asked = False
+        self._study: Study | None = None
+        studies.param.watch(self._study_changed, "value")
+
+    @property
+    def shots(self) -> tuple[Proposal, ...]:
+        return self.plan.shots if self.plan else ()
+
+    def propose(self, count: int) -> None:
+        if not 1 <= count <= MOST_SHOTS:
+            raise BadInput(f"Ask for 1 to {MOST_SHOTS} shots, not {count}.")
+        self.asked = True
+        self._run(count, None)
+
+    def add(self, x: Floats) -> None:
+        self._check(x, len(self.shots))
+        self._revise([*self.shots, Proposal(x, np.nan, np.nan)])
+
+    def edit(self, index: int, axis: int, value: float) -> None:
+        self._check(x := np.where(np.arange(len(self.shots[index].x)) == axis, value, self.shots[index].x), index)
+        self._revise([*self.shots[:index], Proposal(x, np.nan, np.nan), *self.shots[index + 1 :]])
+
+    def reject(self, index: int) -> None:
+        self._revise([*self.shots[:index], *self.shots[index + 1 :]])
+
+    def accept(self, indices: list[int]) -> None:
+        chosen, rest = (
+            [shot for n, shot in enumerate(self.shots) if (n in indices) == taken] for taken in (True, False)
+        )
+        self._studies.change(
+            accepted(
+                self._studies.value, [(shot.x, None if np.isnan(shot.predicted) else shot.predicted) for shot in chosen]
+            )
+        )
+        self._revise(rest)
+
+    def _check(self, x: Floats, index: int) -> None:
+        check_settable(self._studies.value, x)
+        if any(np.array_equal(x, shot.x) for n, shot in enumerate(self.shots) if n != index):
+            raise BadInput("That setting is in the batch already.")
+
+    def _revise(self, shots: list[Proposal]) -> None:
+        if not shots:
+            self._clear()
+            return
+        # Until the new predictions arrive, none of the old ones may look current.
+        self._run(
+            [shot.x for shot in shots],
+            Plan(np.nan, tuple(replace(shot, bound_if_predicted=np.nan) for shot in shots), ""),
+        )
+
+    def _run(self, shots: int | list[Floats], meanwhile: Plan | None) -> None:
+        def arrived(items: list[Any]) -> None:
+            names = {Plan: "plan", Outlook: "outlook"}
+            self.param.update({names[type(item)]: item for item in items})
+
+        self._study = study = self._studies.value
+        self.param.update(plan=meanwhile, outlook=None)
+        self.slot.run(
+            "Planning",
+            tasks.batch,
+            study.problem,
+            study.rig,
+            shots,
+            study.question.acceptable,
+            self._scheduler,
+            items=arrived,
+        )
+
+    def _study_changed(self, *_: Any) -> None:
+        if self._study is not None and self._studies.value is not self._study:
+            self._clear()
+
+    def _clear(self) -> None:
+        self._study = None
+        self.slot.clear()
+        self.param.update(plan=None, outlook=None)

@@ -1,0 +1,61 @@
+"""Scenarios on a cube: two atoms for each input, and the best heights once the failing corners are chosen.
+
+Corner c takes atom 1 of input k where bit k of c is set, and atom 0 elsewhere.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from louq_core.arrays import Floats, Ints, Mask
+from louq_core.knowledge.canonical import Canonical
+
+
+@cache
+def corner_bits(inputs: int) -> Ints:
+    """The atom that each corner takes of each input, shape (2^K, K)."""
+    return (np.arange(1 << inputs)[:, None] >> np.arange(inputs)) & 1
+
+
+def corner_points(atoms: Floats, axes: Ints | None = None) -> Floats:
+    """The corners (..., 2^K, K) of cubes with `atoms` (..., K, 2). Inputs not in `axes` stay at atom 0."""
+    inputs = atoms.shape[-2]
+    bits = corner_bits(inputs)
+    if axes is not None:
+        bits = corner_bits(len(axes)) @ np.eye(inputs, dtype=np.intp)[axes]
+    return atoms[..., np.arange(inputs), bits]
+
+
+def corner_weights(shares: Floats) -> Floats:
+    """The corners' weights (..., 2^K), from the weight of each input's atom 1, `shares` (..., K)."""
+    weights = np.ones((*shares.shape[:-1], 1))
+    for k in range(shares.shape[-1]):
+        share = shares[..., k, None]
+        weights = np.concatenate([weights * (1 - share), weights * share], axis=-1)
+    return weights
+
+
+def distance_to_failure(failing: Mask, edges: Floats) -> Floats:
+    """Each corner's distance to the nearest of `failing` (B, 2^K), on cubes with `edges` (B, K).
+
+    ℓ¹ distance is a sum over inputs, so one pass along each input finds it.
+    """
+    distance = np.where(failing, 0.0, np.inf)
+    corners = np.arange(failing.shape[1])
+    for k in range(edges.shape[1]):
+        distance = np.minimum(distance, distance[:, corners ^ (1 << k)] + edges[:, k, None])
+    return distance
+
+
+def best_heights(form: Canonical, atoms: Floats, wanted: Mask, axes: Ints | None = None) -> tuple[Floats, Mask]:
+    """The greatest admissible heights (B, 2^K) on cubes with `atoms` (B, K, 2), and which corners fail.
+
+    Those of the `wanted` corners (B, 2^K) that can fail take min(Y⁺, 0); the others take
+    min(Y⁺, T + distance to a failing one). With no data and no failing corner the heights are infinite.
+    """
+    floor, ceiling = form.envelopes(corner_points(atoms, axes))
+    failing = wanted & (floor <= form.slack)
+    edges = np.abs(atoms[..., 1] - atoms[..., 0])
+    reach = form.tolerance + distance_to_failure(failing, edges if axes is None else edges[:, axes])
+    heights = np.minimum(ceiling, np.where(failing, 0.0, reach))
+    return heights, heights <= 0
