@@ -10,8 +10,7 @@ from louq_core.arrays import Floats, Mask
 from louq_core.knowledge.canonical import Canonical, canonical, safe_side
 from louq_core.knowledge.envelope import distance_blocks, rounding_errors, scaled
 from louq_core.knowledge.problem import Problem
-
-_WEIGHT_SLACK = 1e-10
+from louq_core.tolerances import WEIGHT_SLACK
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ def scenario_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
     """Each way in which `scenario` breaks the definitions, beyond rounding. Works in the user's units."""
     points, weights, values = scenario.points, scenario.weights, scenario.values
     slack = _slack(problem, scenario)
-    if (weights < 0).any() or not abs(weights.sum() - 1) <= _WEIGHT_SLACK:
+    if (weights < 0).any() or not abs(weights.sum() - 1) <= WEIGHT_SLACK:
         yield "its weights are not probabilities"
     if not ((problem.ranges[:, 0] <= points) & (points <= problem.ranges[:, 1])).all():
         yield "a point lies outside the ranges"
@@ -82,6 +81,14 @@ def clearances(problem: Problem, scenario: Scenario) -> Floats:
         return (room + problem.tolerance + problem.error) / noise
 
 
+def probability_slack(problem: Problem) -> float:
+    """How much probability a witness can gain from the rounding that it is forgiven in its weights and its mean."""
+    form = canonical(problem)
+    if form.margin <= form.slack:
+        return WEIGHT_SLACK
+    return WEIGHT_SLACK + form.slack / form.margin
+
+
 def _slack(problem: Problem, scenario: Scenario) -> float:
     form = canonical(problem)
     return 8 * (form.slack * form.unit + float(np.spacing(np.abs(scenario.values).max())))
@@ -94,4 +101,4 @@ def _is_product(scenario: Scenario) -> bool:
         atom = np.unique(column, return_inverse=True)[1]
         product *= np.bincount(atom, scenario.weights)[atom]
     place = np.unique(scenario.points, axis=0, return_inverse=True)[1].ravel()
-    return bool((np.abs(np.bincount(place, scenario.weights)[place] - product) <= _WEIGHT_SLACK).all())
+    return bool((np.abs(np.bincount(place, scenario.weights)[place] - product) <= WEIGHT_SLACK).all())

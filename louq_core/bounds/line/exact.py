@@ -80,5 +80,5 @@ def line_bound(form: Canonical) -> Bound:
     if form.margin > form.slack and reach > form.margin:
         witness = seesaw_scenario(form, peak[None], failure[None])
         return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) * (1 + ROUNDING)))
-    # The answer is 0 or 1, and this witness fails exactly when it is 1.
-    return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), 0.0)
+    proved = 1.0 if form.margin <= form.slack and -depth <= form.slack else 0.0
+    return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), proved)

@@ -1,0 +1,36 @@
+"""Every allowance for rounding that a proof or a check rests on. docs/method.md has the argument."""
+
+import numpy as np
+
+# One operation on floats, or typing a decimal, changes a number by at most this share of it (u).
+UNIT_ROUNDOFF = float(np.finfo(np.float64).eps) / 2
+
+# A term of a cone's tip passes through fewer than 32 roundings, so the tip is off by less than this share of the sum
+# of its terms' sizes. Differences that small are ties.
+ROUNDING = 32 * UNIT_ROUNDOFF
+
+# A term of a node's bound passes through fewer than 180 roundings, so the bound is off by less than this share of the
+# sum of its terms' sizes.
+EVALUATION_ERROR = 180 * UNIT_ROUNDOFF
+
+# The solution of a linear program may miss a constraint by this canonical height.
+PROGRAM_SLACK = 3e-14
+
+# A point can fail if Y⁻ is this canonical height or less. It exceeds PROGRAM_SLACK, so that a program's solution can
+# serve as a witness. Proofs use the same height, so that they cover every witness.
+FAILING_HEIGHT = 1e-13
+
+# The check of a witness forgives this share of the problem's scale, besides the rounding of the user's numbers.
+WITNESS_SLACK = 1e-12
+
+# Sums and products of a witness's weights, of which there may be thousands, are right to within this.
+WEIGHT_SLACK = 1e-10
+
+# A bracket on a canonical height that is this narrow counts as exact: the paddings above allow little better.
+EXACT_HEIGHT = 2e-12
+
+# The narrowest gap that a search is asked for, since the paddings keep a narrower one from closing.
+LEAST_GAP = 1e-9
+
+# Stands in for a divisor of 0, where the quotient is then unused or clipped.
+LEAST_DIVISOR = 1e-300
