@@ -32,8 +32,6 @@ ENTRY_POINTS = (
     "louq_app.__main__",
     "louq_app.web.server",
     "louq_app.web.visit",
-    "louq_app.present.report",
-    "louq_app.present.plots",
     "louq_core.study",
     "louq_app.web.lessons",
 )

@@ -1,19 +1,25 @@
-"""Exact pictures of a problem with one input, in the user's units: its shapes, and P̂ with one more point."""
+"""P̂ of a problem with one input, as a map over where one observation lies. All is in the user's units."""
 
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
+from louq_core.analysis.line_formulas import closed_form_of, has_closed_form
+from louq_core.analysis.line_shapes import thin_non_binding
 from louq_core.arrays import Floats, Ints
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.line.exact import Tents, line_reach
+from louq_core.errors import InconsistentData
 from louq_core.knowledge.canonical import Canonical, canonical
-from louq_core.knowledge.envelope import ROUNDING, cone_envelopes, envelopes, scaled
-from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import Scenario
+from louq_core.knowledge.envelope import ROUNDING, check_consistent
+from louq_core.knowledge.problem import Problem, keep_observations
 
 _CELLS_AT_ONCE = 1 << 18
-_SAME = 1e-9
+# A smaller fall in P̂ is rounding, and does not make an observation binding.
+_LEAST_FALL = 1e-9
+# A new observation may overstep an envelope by this share of the slack, which leaves the rest to the solver.
+_SHARE_OF_SLACK = 0.01
 
 
 class Effect(IntEnum):
@@ -33,115 +39,99 @@ def with_one_more(problem: Problem, x: Floats, y: Floats, error: float = 0.0) ->
     form = canonical(problem)
     places, heights = form.from_inputs(x.reshape(-1, 1)), form.to_heights(y.ravel())
     floor, ceiling = form.envelopes(places)
-    blur, tie = error / form.unit, form.slack / 100 + ROUNDING * np.abs(heights)
-    possible = np.flatnonzero((floor - blur - tie <= heights) & (heights <= ceiling + blur + tie))
-    probability = np.full(len(heights), np.nan)
-    for part in np.array_split(possible, 1 + len(possible) * (len(form.sites) + 1) // _CELLS_AT_ONCE):
-        old = [
-            np.broadcast_to(column, (len(part), len(column))) for column in (form.sites[:, 0], form.upper, form.lower)
-        ]
-        new = [
-            places[part, 0],
-            heights[part] + blur + form.tolerance,
-            heights[part] - blur - form.tolerance - tie[part],
-        ]
-        probability[part] = _probability(form, *(np.column_stack(pair) for pair in zip(old, new, strict=True)))
-    effect = np.full(len(heights), Effect.IMPOSSIBLE, dtype=np.intp)
-    falls = probability[possible] < _probability(form, form.sites.T, form.upper[None], form.lower[None]) - _SAME
-    effect[possible] = np.select(
-        [np.isnan(probability[possible]), falls], [Effect.REFUTES_MEAN, Effect.BINDING], Effect.NON_BINDING
+    blur = error / form.unit
+    tie = _SHARE_OF_SLACK * form.slack + ROUNDING * np.abs(heights)
+    possible = (floor - blur - tie <= heights) & (heights <= ceiling + blur + tie)
+    upper = heights + blur + form.tolerance
+    lower = heights - blur - form.tolerance - tie
+
+    after = np.full(len(heights), np.nan)
+    cells = np.flatnonzero(possible)
+    for block in np.array_split(cells, 1 + len(cells) * (len(form.sites) + 1) // _CELLS_AT_ONCE):
+        after[block] = _probability(
+            form,
+            _with_each(form.sites[:, 0], places[block, 0]),
+            _with_each(form.upper, upper[block]),
+            _with_each(form.lower, lower[block]),
+        )
+    before = _probability(form, form.sites.T, form.upper[None], form.lower[None])
+    effect = np.select(
+        [~possible, np.isnan(after), after < before - _LEAST_FALL],
+        [Effect.IMPOSSIBLE, Effect.REFUTES_MEAN, Effect.BINDING],
+        Effect.NON_BINDING,
     )
-    return probability.reshape(x.shape), effect.reshape(x.shape)
+    return after.reshape(x.shape), effect.reshape(x.shape)
+
+
+def _with_each(old: Floats, new: Floats) -> Floats:
+    """(M, N + 1): all of `old` (N,) followed by one of `new` (M,)."""
+    return np.column_stack([np.broadcast_to(old, (len(new), len(old))), new])
 
 
 def _probability(form: Canonical, sites: Floats, upper: Floats, lower: Floats) -> Floats:
+    """P̂ (M,) for M sets of cones, each array (M, N); NaN where no admissible response has the mean."""
     width = float(form.widths[0])
     reach = line_reach(width, sites, upper, lower, form.tolerance)[0]
-    # A reach that carries the mean shows that the mean can be reached, which saves most of this test.
+    # A reach that carries the mean shows that the mean can be reached, so only the others need their summits.
     reachable = reach >= form.margin
-    reachable[~reachable] = (
-        Tents.of(width, sites[~reachable], upper[~reachable]).summit()[1] >= form.margin - form.slack
-    )
+    in_doubt = ~reachable
+    _, highest = Tents.of(width, sites[in_doubt], upper[in_doubt]).summit()
+    reachable[in_doubt] = highest >= form.margin - form.slack
     if form.margin_at_most < np.inf:
-        reachable &= Tents.of(width, sites, -lower).summit()[1] >= -form.margin_at_most - form.slack
-    value = 1 - form.margin / np.maximum(reach, form.margin) if form.margin > form.slack else reach > -np.inf
-    return np.where(reachable, value, np.nan)
+        _, deepest = Tents.of(width, sites, -lower).summit()
+        reachable &= deepest >= -form.margin_at_most - form.slack
+    if form.margin > form.slack:
+        probability = 1 - form.margin / np.maximum(reach, form.margin)
+    else:  # with no margin to balance, every run can fail if any can
+        probability = np.where(reach > -np.inf, 1.0, 0.0)
+    return np.where(reachable, probability, np.nan)
 
 
 @dataclass(frozen=True)
-class Shapes:
-    """The envelopes at their breakpoints `x`, and the stretches (n, 2) of the input that can fail."""
+class PositionMap:
+    """P̂ (y, x) were one observation moved to each place; NaN where it cannot lie."""
 
     x: Floats
-    lower: Floats
-    upper: Floats
-    failing: Floats
+    y: Floats
+    probability: Floats
+    from_closed_form: bool
 
 
-def shapes(problem: Problem) -> Shapes:
-    form = canonical(problem)
-    x = _breakpoints(problem, problem.points, problem.values, problem.tolerance + problem.error)
-    start, end = Tents.of(float(form.widths[0]), form.sites[:, 0], -form.lower).at_least(0.0)
-    stretches = form.to_inputs(np.column_stack([start, end])[start <= end, :, None])[..., 0]
-    if len(stretches):
-        apart = np.flatnonzero(stretches[1:, 0] > stretches[:-1, 1])
-        stretches = np.column_stack([stretches[np.append(0, apart + 1), 0], stretches[np.append(apart, -1), 1]])
-        stretches = stretches if form.widths[0] else problem.ranges
-    return Shapes(x, *envelopes(problem, x[:, None]), stretches)
+def position_map(problem: Problem, row: int, x: Floats, y: Floats) -> PositionMap:
+    """The map for the observation `row`; with no data, for a first one that is exact."""
+    if has_closed_form(problem):
+        return PositionMap(x, y, closed_form_of(problem, x, y[:, None]), from_closed_form=True)
+    count = len(problem.values)
+    others = keep_observations(problem, np.arange(count) != row)
+    try:
+        check_consistent(others)
+    except InconsistentData:
+        return PositionMap(x, y, np.full((len(y), len(x)), np.nan), from_closed_form=False)
+    error = float(problem.error[row]) if count else 0.0
+    probability, _ = with_one_more(others, *np.meshgrid(x, y), error)
+    return PositionMap(x, y, probability, from_closed_form=False)
 
 
-def _breakpoints(problem: Problem, points: Floats, values: Floats, blur: Floats) -> Floats:
-    """Every x in the range at which the envelopes of these observations bend, in rising order."""
-    (low, high), slope = problem.ranges[0], float(problem.lipschitz[0])
-    inside = points[:, 0].clip(low, high)
-    bends = [inside, problem.ranges[0]]
-    if slope:
-        beyond = blur + slope * np.abs(points[:, 0] - inside)
-        for tips in (beyond + values, beyond - values):
-            bends.append(low + Tents.of(slope * (high - low), slope * (inside - low), tips).apexes()[0] / slope)
-    return np.unique(np.concatenate(bends).clip(low, high))
+@dataclass(frozen=True)
+class OneMoreMap:
+    """P̂ and the `Effect` (y, x) of one more observation, P̂ `now`, and the non-binding `lines` of zero width."""
+
+    x: Floats
+    y: Floats
+    probability: Floats
+    effect: Ints
+    now: float
+    lines: list[tuple[Floats, Floats]]
 
 
-def worst_case_function(problem: Problem, witness: Scenario) -> tuple[Floats, Floats, Floats]:
-    """An admissible function through the witness: x, its values, and how much freedom is left at each x.
-
-    It is a function of slope at most L that passes within T/2 of everything, plus a correction of at most
-    T/2. Where no freedom is left, every such function agrees: a point there is non-binding, on a line of
-    zero width.
-    """
-    points, values = np.vstack([problem.points, witness.points]), np.append(problem.values, witness.values)
-    blur = problem.tolerance / 2 + np.append(problem.error, 0 * witness.values)
-    x = _breakpoints(problem, points, values, blur)
-    lower, upper = cone_envelopes(scaled(problem, x[:, None]), scaled(problem, points), values - blur, values + blur)
-    middle, order = (lower + upper) / 2, np.argsort(witness.points[:, 0])
-    atoms = witness.points[order, 0]
-    correction = np.interp(x, atoms, witness.values[order] - np.interp(atoms, x, middle))
-    return x, middle + correction, upper - lower + problem.tolerance
-
-
-def thin_non_binding(problem: Problem, witness: Scenario) -> list[tuple[Floats, Floats]]:
-    """The non-binding lines of zero width, as segments (x, y): for the witness, and any that ties with it."""
-    form, segments = canonical(problem), []
-    if len(witness.weights) < 2:
-        return []
-    ends = shapes(problem)
-    peak_value = witness.values[form.to_heights(witness.values).argmax()]
-    reach = abs(peak_value - problem.threshold)
-    tie = 1e-9 * reach
-    for failure, inward in ((ends.failing[0, 0], 1), (ends.failing[-1, 1], -1)):
-        nearest = failure + inward * reach / max(float(problem.lipschitz[0]), 1e-300)
-        peaks = np.append(ends.x, nearest.clip(*problem.ranges[0]))
-        high_enough = form.envelopes(form.from_inputs(peaks[:, None]))[1] * form.unit >= reach - tie
-        peaks = peaks[high_enough & (problem.lipschitz[0] * np.abs(peaks - failure) >= reach - tie)]
-        lower, upper = envelopes(problem, [failure])
-        failing_value = np.clip(problem.threshold, lower, upper)
-        rivals = [
-            Scenario(np.array([[failure], [peak]]), witness.weights, np.array([failing_value, peak_value]))
-            for peak in peaks[:4]
-        ]
-        for scenario in [witness] * (inward == 1) + rivals * bool(abs(failing_value - problem.threshold) <= tie):
-            x, y, freedom = worst_case_function(problem, scenario)
-            segments += [
-                (x[n : n + 2], y[n : n + 2]) for n in np.flatnonzero((freedom[:-1] <= tie) & (freedom[1:] <= tie))
-            ]
-    return segments
+def one_more_map(
+    problem: Problem, result: Bound | None, x: Floats, y: Floats, *, error: float, with_lines: bool
+) -> OneMoreMap:
+    """The map for a new observation with this `error`. A problem with no `result` admits none."""
+    if result is None:
+        shape = (len(y), len(x))
+        return OneMoreMap(x, y, np.full(shape, np.nan), np.full(shape, Effect.IMPOSSIBLE), 0.0, [])
+    probability, effect = with_one_more(problem, *np.meshgrid(x, y), error)
+    # An error gives the lines width, and the cells then show them.
+    lines = thin_non_binding(problem, result.witness) if with_lines and not error else []
+    return OneMoreMap(x, y, probability, effect, result.proved, lines)

@@ -1,7 +1,9 @@
 import pytest
 
+from louq_app.present.sketch import Sketch
 from louq_app.web.links import Link, query
-from louq_app.web.state.sketch import PRESETS, Sketch, sketch_from
+from louq_app.web.state.presets import PRESETS
+from louq_app.web.state.sketch import link_values, sketch_from
 from louq_app.web.state.study import study_from
 from louq_core.files.study_file import example
 
@@ -25,7 +27,7 @@ def test_a_bad_value_is_reported_and_the_others_are_kept():
     "sketch", [Sketch.of(), Sketch.of((0.1, 1 / 3), (0.7, 0.2)).moved(1, 0.8, 0.3), Sketch.of_study(example("bearing"))]
 )
 def test_a_link_restores_the_sketch(sketch):
-    restored = sketch_from(link := Link(query(sketch.link_values(whole=False))))
+    restored = sketch_from(link := Link(query(link_values(sketch, whole=False))))
     assert not link.faults
     assert (restored.result.proved, restored.view, restored.selected, restored.y.label) == (
         sketch.result.proved,

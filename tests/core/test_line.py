@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from louq_core import UnreachableMean, bound
-from louq_core.analysis.line_maps import Effect, shapes, thin_non_binding, with_one_more, worst_case_function
-from louq_core.bounds.line.closed_form import CASES, case_of, closed_form
+from louq_core.analysis.line_maps import Effect, with_one_more
+from louq_core.analysis.line_shapes import shapes, thin_non_binding, worst_case_function
+from louq_core.bounds.line.closed_form import Case, case_of, closed_form
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.problem import add_observation
 from tests.core import brute_force
@@ -30,7 +31,7 @@ def hundredths(low, high):
     ],
 )
 def test_the_five_cases(case, z, value, expected):
-    assert CASES[case_of(z, value, lipschitz=1, threshold=0)] == case
+    assert case_of(z, value, lipschitz=1, threshold=0) == Case[case.upper()]
     assert closed_form(z, value, lipschitz=1, mean=0.5, threshold=0) == pytest.approx(expected)
     assert bound(line((z, value))).proved == pytest.approx(expected)
 

@@ -1,24 +1,43 @@
 """P̂ in closed form for one exact observation (z, G) on [0, 1] with no tolerance; z and G may be arrays."""
 
+from enum import IntEnum
+
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
 from louq_core.knowledge.envelope import ROUNDING
 
-CASES = "abcde"
+_BAND_SAMPLES = 51
+
+
+class Case(IntEnum):
+    """The paper's five cases."""
+
+    A = 0  # both ends can fail
+    B = 1  # failure towards the near end, and the peak at the far one
+    C = 2  # failure at the far end, and the peak between it and the observation
+    D = 3  # failure at the far end, and the peak at the near one
+    E = 4  # nothing can fail
 
 
 def _sides(z: Floats, value: Floats, lipschitz: float, threshold: float) -> tuple[Floats, Floats, Floats, Floats]:
     """The height h above the threshold, the rise to the near and far ends, and the size of a tie."""
+    near = lipschitz * np.minimum(z, 1 - z)
+    far = lipschitz * np.maximum(z, 1 - z)
     tie = ROUNDING * (np.abs(value) + 2 * abs(threshold) + 2 * lipschitz)
-    return value - threshold, lipschitz * np.minimum(z, 1 - z), lipschitz * np.maximum(z, 1 - z), tie
+    return value - threshold, near, far, tie
 
 
 def case_of(z: Floats, value: Floats, *, lipschitz: float, threshold: float) -> Ints:
-    """Which of the five `CASES` holds, as 0 to 4."""
+    """Which `Case` holds: the first whose test is met."""
     height, near, far, tie = _sides(z, value, lipschitz, threshold)
-    tests = [height > far + tie, height <= near + tie, height <= far / 3, height <= far - 2 * near]
-    return np.select(tests, [4, 0, 1, 2], 3)
+    tests = {
+        Case.E: height > far + tie,
+        Case.A: height <= near + tie,
+        Case.B: height <= far / 3,
+        Case.C: height <= far - 2 * near,
+    }
+    return np.select(list(tests.values()), list(tests), default=Case.D)
 
 
 def closed_form(
@@ -31,33 +50,46 @@ def closed_form(
     height, near, far, tie = _sides(z, value, lipschitz, threshold)
     case = case_of(z, value, lipschitz=lipschitz, threshold=threshold)
     if as_printed:
-        case = np.where((case == 2) & (height <= (far - near) / 2), 1, case)
-    reach = np.choose(case, [far + height, far - height, (far + height) / 2, near + height, 0 * height])
+        case = np.where((case == Case.C) & (height <= (far - near) / 2), Case.B, case)
+    reaches = {
+        Case.A: far + height,
+        Case.B: far - height,
+        Case.C: (far + height) / 2,
+        Case.D: near + height,
+        Case.E: np.zeros_like(height),
+    }
+    reach = np.choose(case, [reaches[each] for each in Case])
     margin = mean - threshold
-    probability = 1 - margin / np.maximum(reach, margin) if margin > 0 else (case != 4).astype(float)
-    return np.where(margin <= height + far + tie, probability, np.nan)
+    mean_is_reachable = margin <= height + far + tie
+    if margin <= 0:  # with no margin to balance, every run can fail if any can
+        return np.where(mean_is_reachable, np.where(case == Case.E, 0.0, 1.0), np.nan)
+    return np.where(mean_is_reachable, 1 - margin / np.maximum(reach, margin), np.nan)
 
 
 def case_borders(*, lipschitz: float, threshold: float) -> list[tuple[Floats, Floats]]:
-    """The borders between the cases, as lines (z, G). P̂ jumps across the first two and bends at the rest."""
-    halves = [([0, 1 / 4], [1 / 3, 1 / 4]), ([0, 1 / 4], [1, 1 / 4])]
-    lines = [([0, 1 / 2, 1], [0, 1 / 2, 0]), ([0, 1 / 2, 1], [1, 1 / 2, 1]), *halves]
-    lines += [([1 - z for z in places], heights) for places, heights in halves]
-    return [(np.array(places, dtype=float), threshold + lipschitz * np.array(heights)) for places, heights in lines]
+    """The borders between the cases, as lines (z, G)."""
+    lines: list[tuple[list[float], list[float]]] = [
+        # P̂ jumps across these: the top of (a), and the bottom of (e).
+        ([0, 1 / 2, 1], [0, 1 / 2, 0]),
+        ([0, 1 / 2, 1], [1, 1 / 2, 1]),
+        # It bends at these: between (b) and (c), and between (c) and (d), on the left and on the right.
+        ([0, 1 / 4], [1 / 3, 1 / 4]),
+        ([0, 1 / 4], [1, 1 / 4]),
+        ([1, 3 / 4], [1 / 3, 1 / 4]),
+        ([1, 3 / 4], [1, 1 / 4]),
+    ]
+    return [(np.array(z, dtype=float), threshold + lipschitz * np.array(heights)) for z, heights in lines]
 
 
-def case_centres(*, lipschitz: float, threshold: float) -> list[tuple[str, float, float]]:
-    """A place (z, G) well inside each case, to write its name."""
-    places = ((0.5, 0.08), (0.08, 0.2), (0.08, 0.55), (0.29, 0.5), (0.5, 0.85))
-    return [(case, z, threshold + lipschitz * height) for case, (z, height) in zip(CASES, places, strict=True)]
-
-
-def misprint_band(*, lipschitz: float, mean: float, threshold: float) -> list[tuple[Floats, Floats]]:
-    """The two polygons (z, G) in which the printed formula is too low: true case (c), printed as (b)."""
-    z = np.linspace(0, 1 / 4, 51)
-    far, margin = lipschitz * (1 - z), mean - threshold
-    low, high = np.maximum(far / 3, 2 * margin - far), lipschitz * (1 / 2 - z)
-    if margin <= 0 or not (inside := low <= high + ROUNDING).any():
+def misprint_bands(*, lipschitz: float, mean: float, threshold: float) -> list[tuple[Floats, Floats, Floats]]:
+    """Where the printed formula is too low, as z and the least and greatest G: true case (c), printed as (b)."""
+    z = np.linspace(0, 1 / 4, _BAND_SAMPLES)
+    far = lipschitz * (1 - z)
+    margin = mean - threshold
+    low = np.maximum(far / 3, 2 * margin - far)  # in case (c), and with a reach that carries the mean
+    high = lipschitz * (1 / 2 - z)
+    inside = low <= high + ROUNDING
+    if margin <= 0 or not inside.any():
         return []
-    places, values = (np.append(z[inside], z[inside][::-1]), threshold + np.append(low[inside], high[inside][::-1]))
-    return [(places, values), (1 - places, values)]
+    least, greatest = threshold + low[inside], threshold + high[inside]
+    return [(z[inside], least, greatest), (1 - z[inside], least, greatest)]

@@ -15,6 +15,10 @@ from louq_core.arrays import Floats, Mask
 FONT = "system-ui, sans-serif"
 CLEAR = "rgba(0, 0, 0, 0)"
 PROBABILITY_LABEL = "Risk at most (P̂)"
+# Shorter columns are sent as lists, which are cheap to compare. Longer ones are sent as binary.
+_LONGEST_LIST = 200
+# Cells over one input have no height of their own, so they get one that covers any axis of probabilities.
+_FULL_HEIGHT = np.array([-1.0, 2.0])
 
 
 def plain(text: str) -> str:
@@ -122,19 +126,32 @@ def source(*columns: str) -> Any:
 
 def fill(target: Any, **columns: Any) -> None:
     """Set a source's columns, unless they are the same: each message costs the browser a repaint."""
-    data = {
-        name: values.tolist() if isinstance(values, np.ndarray) and values.size < 200 else values
-        for name, values in columns.items()
-    }
-    if any(
-        isinstance(values, np.ndarray) or isinstance(target.data.get(name), np.ndarray) for name, values in data.items()
-    ) or data != dict(target.data):
+    data = dict(columns)
+    for name, values in columns.items():
+        if isinstance(values, np.ndarray) and values.size < _LONGEST_LIST:
+            data[name] = values.tolist()
+    comparable = not any(isinstance(values, np.ndarray) for values in (*data.values(), *target.data.values()))
+    if not comparable or data != dict(target.data):
         target.data = data
+
+
+def clear(target: Any) -> None:
+    fill(target, **{name: [] for name in target.data})
+
+
+def fill_lines(target: Any, lines: Sequence[tuple[Floats, Floats]]) -> None:
+    """Set the columns xs and ys from lines or polygons (x, y)."""
+    fill(target, xs=[x.tolist() for x, _ in lines], ys=[y.tolist() for _, y in lines])
+
+
+def polygon(x: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The outline of a band: out along its lower edge, and back along its upper one."""
+    return np.append(x, x[::-1]), np.append(lower, upper[::-1])
 
 
 def image_columns(x: Floats, y: Floats, values: Floats) -> dict[str, list[Any]]:
     """An image whose cells are centred on the ticks `x` and `y`."""
-    dx, dy = (x[-1] - x[0]) / (len(x) - 1) or 1 / len(x), (y[-1] - y[0]) / (len(y) - 1) or 1 / len(y)
+    dx, dy = _cell_size(x), _cell_size(y)
     return {
         "image": [values.astype(np.float32)],
         "x": [x[0] - dx / 2],
@@ -144,13 +161,25 @@ def image_columns(x: Floats, y: Floats, values: Floats) -> dict[str, list[Any]]:
     }
 
 
+def _cell_size(ticks: Floats) -> float:
+    if ticks[0] == ticks[-1]:  # a pinned input is drawn one unit wide
+        return 1 / len(ticks)
+    return float(ticks[-1] - ticks[0]) / (len(ticks) - 1)
+
+
+def _cell_edges(ticks: Floats) -> Floats:
+    return np.concatenate([ticks[:1], (ticks[1:] + ticks[:-1]) / 2, ticks[-1:]])
+
+
 def cell_runs(ticks: Sequence[Floats], chosen: Mask) -> dict[str, Floats]:
-    """Rectangles that cover the `chosen` cells of a grid, one for each run in a row. A line's span 0 to 1 and more."""
-    row, column = np.nonzero(np.diff(np.pad(np.atleast_2d(chosen), ((0, 0), (1, 1))), axis=1))
-    across, up = [*(np.concatenate([at[:1], (at[1:] + at[:-1]) / 2, at[-1:]]) for at in ticks), np.array([-1.0, 2.0])][
-        :2
-    ]
-    return {"left": across[column[::2]], "right": across[column[1::2]], "bottom": up[row[::2]], "top": up[row[::2] + 1]}
+    """Rectangles that cover the `chosen` cells of a grid over one or two inputs, one for each run in a row."""
+    across = _cell_edges(ticks[0])
+    up = _cell_edges(ticks[1]) if len(ticks) > 1 else _FULL_HEIGHT
+    bordered = np.pad(np.atleast_2d(chosen), ((0, 0), (1, 1)))
+    before, after = bordered[:, :-1], bordered[:, 1:]
+    rows, starts = np.nonzero(~before & after)
+    _, ends = np.nonzero(before & ~after)
+    return {"left": across[starts], "right": across[ends], "bottom": up[rows], "top": up[rows + 1]}
 
 
 def add_image(plot: Any, mapper: Any, **options: Any) -> Any:
@@ -165,7 +194,10 @@ def add_cells(plot: Any, **style: Any) -> Any:
 
 
 def padded(low: float, high: float, share: float = 0.03) -> tuple[float, float]:
-    pad = share * (high - low) or 0.05 * abs(high) or 0.5
+    """Wider by a `share` at each end. Ends that are equal are parted too."""
+    pad = share * (high - low)
+    if pad == 0:
+        pad = 0.05 * abs(high) if high else 0.5
     return float(low - pad), float(high + pad)
 
 

@@ -5,14 +5,25 @@ from typing import Any
 import numpy as np
 from bokeh.models import Range1d
 
-from louq_app.present.plots.base import add_legend, fill, new_figure, padded, plain, set_range, source, stand_ins
+from louq_app.present.plots.base import (
+    add_legend,
+    clear,
+    fill,
+    fill_lines,
+    new_figure,
+    padded,
+    plain,
+    polygon,
+    set_range,
+    source,
+    stand_ins,
+)
 from louq_app.present.plots.marks import Levels, WitnessDots, can_fail
+from louq_app.present.sketch import Sketch
 from louq_app.present.theme import Look
-from louq_app.web.state.sketch import Sketch
-from louq_core.analysis.line_maps import shapes, worst_case_function
+from louq_core.analysis.line_shapes import cone, failing_bands, shapes, worst_case_function
 from louq_core.bounds.bracket import Bound
 from louq_core.errors import InconsistentData
-from louq_core.knowledge.envelope import envelopes
 
 # Beyond this many points, each one's own cone is only clutter.
 _CONES_DRAWN = 12
@@ -48,12 +59,13 @@ class SketchPlot:
         )
 
     def show_axes(self, sketch: Sketch) -> None:
-        problem, size = sketch.problem, self.look.dot(12 if sketch.count <= _CONES_DRAWN else 7)
+        problem = sketch.problem
+        size = self.look.dot(12 if sketch.count <= _CONES_DRAWN else 7)
         ends = np.append(problem.ranges[0], problem.points)
         set_range(self.plot.x_range, padded(ends.min(), ends.max()))
         set_range(self.plot.y_range, sketch.view)
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(sketch.x.label), plain(sketch.y.label)
-        ring = (np.arange(sketch.count) == sketch.selected) * (size + 10)
+        ring = np.where(np.arange(sketch.count) == sketch.selected, size + 10, 0)
         fill(self.points, x=problem.points[:, 0], y=problem.values, size=np.full(sketch.count, size), ring=ring)
 
 
@@ -61,11 +73,8 @@ class ConesPlot(SketchPlot):
     def __init__(self, look: Look) -> None:
         super().__init__(look, "cones")
         plot, colours = self.plot, look.colours
-        self._region, self._failing, self._cones = (
-            source("x", "lower", "upper"),
-            source("xs", "ys"),
-            source("xs", "ys"),
-        )
+        self._region = source("x", "lower", "upper")
+        self._failing, self._cones = source("xs", "ys"), source("xs", "ys")
         self._function, self._clashes = source("x", "y"), source("x0", "y0", "x1", "y1")
         region = plot.varea("x", "lower", "upper", source=self._region, color=colours.feasible, alpha=0.28)
         failing = plot.patches("xs", "ys", source=self._failing, line_width=look.stroke(1), **can_fail(look))
@@ -107,47 +116,46 @@ class ConesPlot(SketchPlot):
         add_legend(plot, look, stand_ins(plot, entries))
 
     def show(self, sketch: Sketch) -> None:
-        problem, result = sketch.problem, sketch.result
         self.show_axes(sketch)
-        self._levels.show(problem, problem.ranges[0].mean())
-        # With no data the envelopes are infinite, so all is drawn within a margin around the view.
-        margin = padded(*sketch.view, share=20)
-        outline, pairs = (
-            shapes(problem),
-            np.array(result.pairs if isinstance(result, InconsistentData) else [], dtype=int).reshape(-1, 2),
-        )
-        shown = slice(0 if len(pairs) else None)
-        fill(
-            self._region,
-            x=outline.x[shown],
-            lower=outline.lower.clip(*margin)[shown],
-            upper=outline.upper.clip(*margin)[shown],
-        )
-        xs, ys = [], []
-        for start, end in outline.failing[shown]:
-            x = np.unique(np.append(np.linspace(start, end, 12), outline.x[(start < outline.x) & (outline.x < end)]))
-            past = (margin[0], problem.threshold) if problem.fails == "below" else (problem.threshold, margin[1])
-            lower, upper = np.clip(envelopes(problem, x[:, None]), *past)
-            xs.append([*x.tolist(), *x[::-1].tolist()])
-            ys.append([*lower.tolist(), *upper[::-1].tolist()])
-        fill(self._failing, xs=xs, ys=ys)
+        self._levels.show(sketch.problem, sketch.problem.ranges[0].mean())
+        if isinstance(sketch.result, InconsistentData):
+            self._show_clashes(sketch, sketch.result)
+        else:
+            self._show_envelopes(sketch)
         self._show_cones(sketch)
-        (first, second), places = pairs.T, problem.points[:, 0]
-        fill(self._clashes, x0=places[first], y0=problem.values[first], x1=places[second], y1=problem.values[second])
+        self._show_witness(sketch)
 
-        witness = result.witness if isinstance(result, Bound) and result.proved > 0 else None
-        x, y, _ = worst_case_function(problem, witness) if witness else np.zeros((3, 0))
-        fill(self._function, x=x, y=y)
-        places, values, weights = (
-            (witness.points[:, 0], witness.values, witness.weights) if witness else np.zeros((3, 0))
-        )
-        self._atoms.show(places, values, weights, problem.ranges[0].mean())
+    def _show_clashes(self, sketch: Sketch, contradiction: InconsistentData) -> None:
+        x, y = sketch.problem.points[:, 0], sketch.problem.values
+        first, second = np.array(contradiction.pairs).T
+        clear(self._region)
+        clear(self._failing)
+        fill(self._clashes, x0=x[first], y0=y[first], x1=x[second], y1=y[second])
+
+    def _show_envelopes(self, sketch: Sketch) -> None:
+        # With no data the envelopes are infinite, so they are cut off far outside the view.
+        far = padded(*sketch.view, share=20)
+        outline = shapes(sketch.problem)
+        fill(self._region, x=outline.x, lower=outline.lower.clip(*far), upper=outline.upper.clip(*far))
+        bands = failing_bands(sketch.problem, outline)
+        fill_lines(self._failing, [polygon(x, lower.clip(*far), upper.clip(*far)) for x, lower, upper in bands])
+        clear(self._clashes)
 
     def _show_cones(self, sketch: Sketch) -> None:
-        problem, xs, ys = sketch.problem, [], []
-        for row in range(sketch.count) if sketch.count <= _CONES_DRAWN else [sketch.selected]:
-            x = np.sort(np.append(problem.ranges[0], problem.points[row]))
-            opening = problem.tolerance + problem.error[row] + problem.lipschitz[0] * np.abs(x - problem.points[row])
-            xs += [x.tolist()] * 2
-            ys += [(problem.values[row] + side * opening).tolist() for side in (-1, 1)]
-        fill(self._cones, xs=xs, ys=ys)
+        rows = range(sketch.count) if sketch.count <= _CONES_DRAWN else [sketch.selected]
+        edges = []
+        for row in rows:
+            x, lower, upper = cone(sketch.problem, row)
+            edges += [(x, lower), (x, upper)]
+        fill_lines(self._cones, edges)
+
+    def _show_witness(self, sketch: Sketch) -> None:
+        problem, result = sketch.problem, sketch.result
+        if not isinstance(result, Bound) or result.proved == 0:
+            clear(self._function)
+            self._atoms.clear()
+            return
+        witness = result.witness
+        x, y, _ = worst_case_function(problem, witness)
+        fill(self._function, x=x, y=y)
+        self._atoms.show(witness.points[:, 0], witness.values, witness.weights, problem.ranges[0].mean())

@@ -13,30 +13,44 @@ from louq_app.present.plots.base import (
     add_image,
     add_legend,
     cell_runs,
+    clear,
     fill,
+    fill_lines,
     gain_palette,
     image_columns,
+    polygon,
     probability_palette,
     source,
 )
 from louq_app.present.plots.cones import SketchPlot
+from louq_app.present.sketch import Sketch
 from louq_app.present.theme import Look
-from louq_app.web.state.maps import Landscape, OneMore
-from louq_app.web.state.sketch import Sketch
-from louq_core.analysis.line_maps import Effect
+from louq_core.analysis.line_maps import Effect, OneMoreMap, PositionMap
 from louq_core.arrays import Floats
-from louq_core.bounds.line.closed_form import case_borders, case_centres, misprint_band
+from louq_core.bounds.line.closed_form import case_borders, misprint_bands
 from louq_core.rounding import NOISE
 
+# Values off the two ends of the colour bar, which stand for these effects.
 _NON_BINDING, _REFUTES = -1.0, 2.0
+# A place well inside each case of the closed form, to write its name: z, and the height for a slope of 1.
+_CASE_LABELS = {"a": (0.5, 0.08), "b": (0.08, 0.2), "c": (0.08, 0.55), "d": (0.29, 0.5), "e": (0.5, 0.85)}
+_DECIMALS = 4
+# An image has single precision, which can lift its greatest value over the top of the colour bar.
+_SINGLE_PRECISION = 1e-6
 
 
-def _rounded_up(probability: Floats) -> Floats:
-    """To four decimals, before the image's single precision can blur the last one."""
-    return np.ceil(probability * (1 - NOISE) * 1e4) / 1e4
+def _rounded_up(probability: Floats | float, decimals: int = _DECIMALS) -> Floats:
+    """Rounded here, before the image's single precision can blur the last decimal."""
+    scale = 10.0**decimals
+    return np.asarray(np.ceil(probability * (1 - NOISE) * scale) / scale)
 
 
-class LandscapePlot(SketchPlot):
+def _top_of_bar(probability: float) -> float:
+    """The next tenth, and at least one."""
+    return max(0.1, float(_rounded_up(probability, decimals=1)))
+
+
+class PositionPlot(SketchPlot):
     """Filled contours, drawn cell by cell so that a jump stays a jump."""
 
     def __init__(self, look: Look) -> None:
@@ -44,7 +58,8 @@ class LandscapePlot(SketchPlot):
         plot = self.plot
         self._mapper = LinearColorMapper(palette=probability_palette(10), low=0, high=1, nan_color=CLEAR)
         self._image = add_image(plot, self._mapper)
-        self._borders, self._cases, self._misprint = (source("xs", "ys"), source("x", "y", "case"), source("xs", "ys"))
+        self._borders, self._misprint = source("xs", "ys"), source("xs", "ys")
+        self._cases = source("x", "y", "case")
         borders = plot.multi_line(
             "xs", "ys", source=self._borders, color="#9aa3ad", line_width=look.stroke(1.5), line_dash="dashed"
         )
@@ -84,24 +99,25 @@ class LandscapePlot(SketchPlot):
             )
         )
 
-    def show_map(self, sketch: Sketch, found: Landscape, misprint: bool) -> None:
-        problem, known = sketch.problem, found.probability[np.isfinite(found.probability)]
+    def show_map(self, sketch: Sketch, found: PositionMap, misprint: bool) -> None:
         self._image.data_source.data = image_columns(found.x, found.y, _rounded_up(found.probability))
-        self._mapper.high = max(0.1, np.ceil(known.max(initial=0) * 10 - 1e-9) / 10)
-        shape = {"lipschitz": float(problem.lipschitz[0]), "threshold": problem.threshold}
-        lines = case_borders(**shape) if found.closed else []
-        fill(self._borders, xs=[z.tolist() for z, _ in lines], ys=[value.tolist() for _, value in lines])
-        centres = case_centres(**shape) if found.closed else []
-        fill(
-            self._cases,
-            x=[z for _, z, _ in centres],
-            y=[value for _, _, value in centres],
-            case=[case for case, _, _ in centres],
-        )
-        bands = misprint_band(**shape, mean=problem.mean) if found.closed and misprint else []
-        fill(self._misprint, xs=[z.tolist() for z, _ in bands], ys=[value.tolist() for _, value in bands])
-        for item, shown in zip(self.plot.legend[0].items, (lines, bands), strict=True):
-            item.visible = bool(shown)
+        self._mapper.high = _top_of_bar(np.nanmax(found.probability, initial=0))
+        if found.from_closed_form:
+            self._show_cases(sketch, misprint)
+        else:
+            for layer in (self._borders, self._cases, self._misprint):
+                clear(layer)
+        borders_entry, misprint_entry = self.plot.legend[0].items
+        borders_entry.visible = found.from_closed_form
+        misprint_entry.visible = bool(self._misprint.data["xs"])
+
+    def _show_cases(self, sketch: Sketch, misprint: bool) -> None:
+        slope, threshold = float(sketch.problem.lipschitz[0]), sketch.problem.threshold
+        fill_lines(self._borders, case_borders(lipschitz=slope, threshold=threshold))
+        z, heights = np.array(list(_CASE_LABELS.values())).T
+        fill(self._cases, x=z, y=threshold + slope * heights, case=list(_CASE_LABELS))
+        bands = misprint_bands(lipschitz=slope, mean=sketch.problem.mean, threshold=threshold) if misprint else []
+        fill_lines(self._misprint, [polygon(*band) for band in bands])
 
 
 class OneMorePlot(SketchPlot):
@@ -147,11 +163,17 @@ class OneMorePlot(SketchPlot):
             )
         )
 
-    def show_map(self, found: OneMore) -> None:
-        now = float(_rounded_up(np.array(found.now)))
-        codes: list[Any] = [np.nan, _REFUTES, _NON_BINDING, (now - _rounded_up(found.probability)).clip(min=0)]
-        self._image.data_source.data = image_columns(found.x, found.y, np.choose(found.effect, codes))
-        self._mapper.high = max(0.1, np.ceil(now * 10 - 1e-9) / 10) + 1e-6
+    def show_map(self, found: OneMoreMap) -> None:
+        now = float(_rounded_up(found.now))
+        shades: dict[Effect, Any] = {
+            Effect.IMPOSSIBLE: np.nan,
+            Effect.REFUTES_MEAN: _REFUTES,
+            Effect.NON_BINDING: _NON_BINDING,
+            Effect.BINDING: (now - _rounded_up(found.probability)).clip(min=0),
+        }
+        image = np.choose(found.effect, [shades[effect] for effect in Effect])
+        self._image.data_source.data = image_columns(found.x, found.y, image)
+        self._mapper.high = _top_of_bar(now) + _SINGLE_PRECISION
+        self._mapper.tags = [now]  # for the hover text
         fill(self._refuting.data_source, **cell_runs((found.x, found.y), found.effect == Effect.REFUTES_MEAN))
-        self._mapper.tags = [now]
-        fill(self._lines, xs=[x.tolist() for x, _ in found.lines], ys=[y.tolist() for _, y in found.lines])
+        fill_lines(self._lines, found.lines)

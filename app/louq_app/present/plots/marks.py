@@ -8,13 +8,13 @@ from bokeh.models import HoverTool
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
 
-from louq_app.present.plots.base import FONT, fill, source
+from louq_app.present.plots.base import FONT, clear, fill, source
 from louq_app.present.theme import Look
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 
 _LABELLED_ATOMS = 4
-_SHOTS_DRAWN = 600
+_OBSERVATIONS_DRAWN = 600
 
 
 def can_fail(look: Look) -> dict[str, Any]:
@@ -59,7 +59,10 @@ class Rule:
         self._line.visible = self._label.visible = level is not None
         if level is not None:
             self._line.location = level
-            self._label.update(**{"x" if self._upright else "y": level})
+            if self._upright:
+                self._label.x = level
+            else:
+                self._label.y = level
 
     def place_label(self, x: float, *, below: bool) -> None:
         self._label.update(
@@ -79,12 +82,11 @@ class Levels:
         self._mean = Rule(plot, look, look.colours.mean, "Mean m", "dotdash")
 
     def show(self, problem: Problem, x: float) -> None:
-        for rule, level, other in (
-            (self._threshold, problem.threshold, problem.mean),
-            (self._mean, problem.mean, problem.threshold),
-        ):
-            rule.show(level)
-            rule.place_label(float(x), below=level < other or (level == other and rule is self._threshold))
+        threshold_is_lower = problem.threshold <= problem.mean
+        self._threshold.show(problem.threshold)
+        self._threshold.place_label(float(x), below=threshold_is_lower)
+        self._mean.show(problem.mean)
+        self._mean.place_label(float(x), below=not threshold_is_lower)
 
 
 class WitnessDots:
@@ -137,6 +139,9 @@ class WitnessDots:
             align=["left" if side > 0 else "right" for side in inward],
         )
 
+    def clear(self) -> None:
+        clear(self._source)
+
 
 class Stretches:
     """Shaded stretches of the horizontal axis, each as high as the figure."""
@@ -160,7 +165,7 @@ class Stretches:
         fill(self._source, left=[left for left, _ in stretches], right=[right for _, right in stretches])
 
 
-class Shots:
+class ObservationDots:
     """Observations on a slice. Those that lie farther from it are fainter."""
 
     def __init__(self, plot: Any, look: Look) -> None:
@@ -179,7 +184,7 @@ class Shots:
         )
 
     def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats) -> None:
-        near = np.argsort(distances, kind="stable")[:_SHOTS_DRAWN]
+        near = np.argsort(distances, kind="stable")[:_OBSERVATIONS_DRAWN]
         fade = distances[near] / (distances[near].max(initial=0) or 1.0)
         fill(
             self._source,

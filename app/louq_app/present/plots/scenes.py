@@ -7,21 +7,25 @@ from typing import Any
 import numpy as np
 
 from louq_app.present.plots.base import FONT, PROBABILITY_LABEL
+from louq_app.present.sketch import Sketch
 from louq_app.present.theme import Look
-from louq_app.web.state.maps import Landscape
-from louq_app.web.state.sketch import Sketch
+from louq_core.analysis.line_formulas import closed_form_of
+from louq_core.analysis.line_maps import PositionMap
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.line.closed_form import case_borders, closed_form
+from louq_core.bounds.line.closed_form import case_borders
 from louq_core.knowledge.scenario import Scenario, failing_points
 from louq_core.study.study import Study
 
 Figure = dict[str, Any]
 _SCATTER_POINTS = 3000
+_BORDER_SAMPLES = 41
+# A step in P̂ is a jump if it exceeds this many times its neighbours, by this much.
+_JUMP_RATIO, _LEAST_JUMP = 3, 0.01
 
 
 def _listed(values: Floats) -> Any:
-    """JSON has no NaN. Plotly leaves a gap at null."""
+    """JSON has no NaN. Plotly leaves a hole at null."""
     return np.ma.masked_invalid(values).tolist()
 
 
@@ -64,17 +68,17 @@ def _dots(name: str, points: Floats, marker: Figure, **options: Any) -> Figure:
 
 
 def _torn(values: Floats) -> Floats:
-    """With a gap wherever one step dwarfs its neighbours, so that a jump is not drawn as a steep wall."""
+    """With a hole wherever one step dwarfs its neighbours, so that a jump is not drawn as a steep wall."""
     torn = values.copy()
     for heights, result in ((values, torn), (values.T, torn.T)):
         steps = np.nan_to_num(np.abs(np.diff(heights, axis=0)))
         beside = np.pad(steps, ((1, 1), (0, 0)))
-        result[1:][steps > 0.01 + 3 * np.maximum(beside[:-2], beside[2:])] = np.nan
+        jumps = steps > _LEAST_JUMP + _JUMP_RATIO * np.maximum(beside[:-2], beside[2:])
+        result[1:][jumps] = np.nan
     return torn
 
 
-def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
-    problem = sketch.problem
+def surface(look: Look, sketch: Sketch, found: PositionMap) -> Figure:
     bar = {"orientation": "h", "thickness": 9, "y": 0, "yanchor": "bottom", "len": 0.8, "outlinewidth": 0}
     traces: list[Figure] = [
         {
@@ -88,26 +92,8 @@ def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
             "hoverinfo": "skip",
         }
     ]
-    shape = {"lipschitz": float(problem.lipschitz[0]), "threshold": problem.threshold}
-    for ends, values in case_borders(**shape) if found.closed else []:
-        z = np.linspace(ends.min(), ends.max(), 41)
-        value = np.interp(z, np.sort(ends), values[np.argsort(ends)])
-        height = np.where(
-            (sketch.view[0] <= value) & (value <= sketch.view[1]),
-            closed_form(z, value, mean=problem.mean, as_printed=False, **shape),
-            np.nan,
-        )
-        traces.append(
-            _dots(
-                "",
-                np.column_stack([z, value, height]),
-                {},
-                mode="lines",
-                line={"color": look.colours.ink, "width": look.stroke(3)},
-                showlegend=False,
-                hoverinfo="skip",
-            )
-        )
+    if found.from_closed_form:
+        traces += _borders(look, sketch)
     if sketch.point and isinstance(sketch.result, Bound):
         marker = {"color": look.colours.failure, "size": look.dot(7), "line": {"color": "white", "width": 2}}
         traces.append(
@@ -116,17 +102,35 @@ def surface(look: Look, sketch: Sketch, found: Landscape) -> Figure:
     return _figure(look, traces, (sketch.x.label, sketch.y.label, PROBABILITY_LABEL), (1.9, 1.5, 1.5))
 
 
+def _borders(look: Look, sketch: Sketch) -> list[Figure]:
+    """The borders of the closed form's cases, lying on the surface as far as the view goes."""
+    problem = sketch.problem
+    bottom, top = sketch.view
+    line = {"color": look.colours.ink, "width": look.stroke(3)}
+    traces = []
+    for ends, values in case_borders(lipschitz=float(problem.lipschitz[0]), threshold=problem.threshold):
+        rising = np.argsort(ends)
+        z = np.linspace(ends.min(), ends.max(), _BORDER_SAMPLES)
+        value = np.interp(z, ends[rising], values[rising])
+        probability = np.where((bottom <= value) & (value <= top), closed_form_of(problem, z, value), np.nan)
+        points = np.column_stack([z, value, probability])
+        traces.append(_dots("", points, {}, mode="lines", line=line, showlegend=False, hoverinfo="skip"))
+    return traces
+
+
 def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) -> Figure:
-    """The shots and the witness over three `axes`, where the position after the last input is the output."""
+    """The observations and the witness over three `axes`, where the one after the last input is the response."""
     problem, colours, parts = study.problem, look.colours, (*study.inputs, study.output)
     every = slice(None, None, 1 + len(problem.values) // _SCATTER_POINTS)
-    shots = np.column_stack([problem.points, problem.values])[every]
+    observed = np.column_stack([problem.points, problem.values])[every]
     names = [
         escape(f"{name}: {study.output.amount(value)}", quote=False)
-        for name, value in zip(problem.ids[every], shots[:, -1], strict=True)
+        for name, value in zip(problem.ids[every], observed[:, -1], strict=True)
     ]
     traces = [
-        _dots("Observed", shots[:, axes], {"color": colours.ink, "size": look.dot(3.5)}, text=names, hoverinfo="text")
+        _dots(
+            "Observed", observed[:, axes], {"color": colours.ink, "size": look.dot(3.5)}, text=names, hoverinfo="text"
+        )
     ]
     atoms, fails = np.column_stack([witness.points, witness.values]), failing_points(problem, witness)
     for name, chosen, colour, symbol in (

@@ -13,6 +13,7 @@ from louq_app.present.plots.base import (
     add_image,
     add_legend,
     cell_runs,
+    clear,
     fill,
     gain_palette,
     image_columns,
@@ -22,13 +23,17 @@ from louq_app.present.plots.base import (
     set_range,
     source,
 )
-from louq_app.present.plots.marks import Levels, Shots, WitnessDots, can_fail
+from louq_app.present.plots.marks import Levels, ObservationDots, WitnessDots, can_fail
 from louq_app.present.theme import Look
+from louq_core.analysis.line_shapes import failing_part
 from louq_core.analysis.planning.candidates import GainMap
-from louq_core.analysis.slices import Grid, Slice, distances_from
+from louq_core.analysis.slices import Grid, Slice, distances_from, true_failures, witness_on_line, witness_on_plane
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
+
+# The top of the scale where no shot gains anything.
+_EMPTY_SCALE = 0.01
 
 
 class _OverInputs:
@@ -37,29 +42,36 @@ class _OverInputs:
 
     def _show_axes(self, grid: Grid, labels: Sequence[str], heights: tuple[float, float] = (0, 1)) -> None:
         """`labels` names every input, then what a line's height means."""
-        across, up = (*grid.axes, -1)[:2]
-        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = plain(labels[across]), plain(labels[up])
+        self.plot.xaxis.axis_label = plain(labels[grid.axes[0]])
         set_range(self.plot.x_range, padded(grid.ticks[0][0], grid.ticks[0][-1], 0.04))
-        bottom, top = grid.ticks[1][[0, -1]] if len(grid.axes) > 1 else heights
-        set_range(self.plot.y_range, padded(bottom, top, 0.06 if len(grid.axes) > 1 else 0.11))
+        if len(grid.axes) == 1:
+            self.plot.yaxis.axis_label = plain(labels[-1])
+            set_range(self.plot.y_range, padded(*heights, 0.11))
+        else:
+            self.plot.yaxis.axis_label = plain(labels[grid.axes[1]])
+            set_range(self.plot.y_range, padded(grid.ticks[1][0], grid.ticks[1][-1], 0.06))
 
 
 class LinePlot(_OverInputs):
     def __init__(self, look: Look, name: str | None = None) -> None:
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
-        self._band, self._truth = source("x", "lower", "upper", "from", "to"), source("x", "y")
+        self._band, self._truth = source("x", "lower", "upper", "failing_lower", "failing_upper"), source("x", "y")
         band = plot.varea("x", "lower", "upper", source=self._band, color=colours.feasible, alpha=0.28)
-        failing = plot.varea("x", "from", "to", source=self._band, **can_fail(look))
+        failing = plot.varea("x", "failing_lower", "failing_upper", source=self._band, **can_fail(look))
         for envelope in ("lower", "upper"):
             plot.line("x", envelope, source=self._band, color=colours.bound, line_width=look.stroke(1.3))
         plot.line("x", "y", source=self._truth, color=colours.ink, line_width=look.stroke(2.5))
-        self._levels, self._shots, self._atoms = (Levels(plot, look), Shots(plot, look), WitnessDots(plot, look))
+        self._levels, self._observed, self._atoms = (
+            Levels(plot, look),
+            ObservationDots(plot, look),
+            WitnessDots(plot, look),
+        )
         add_legend(
             plot,
             look,
             {
-                "Observed": self._shots.renderer,
+                "Observed": self._observed.renderer,
                 "Possible": band,
                 "Can fail": failing,
                 "Worst case": self._atoms.renderer,
@@ -74,20 +86,32 @@ class LinePlot(_OverInputs):
         levels = np.concatenate(
             [cut.lower, cut.upper, problem.values, [problem.threshold, problem.mean], witness.values if witness else []]
         )
-        ends = (float(levels[np.isfinite(levels)].min()), float(levels[np.isfinite(levels)].max()))
+        levels = levels[np.isfinite(levels)]
+        ends = (float(levels.min()), float(levels.max()))
         self._show_axes(cut.grid, labels, ends)
-        lower, upper = (envelope.clip(*padded(*ends, share=1)) for envelope in (cut.lower, cut.upper))
-        past = (-np.inf, problem.threshold) if problem.fails == "below" else (problem.threshold, np.inf)
-        fill(self._band, x=x, lower=lower, upper=upper, **{"from": lower.clip(*past), "to": upper.clip(*past)})
-        fill(self._truth, x=x[: 0 if truth is None else None], y=[] if truth is None else truth)
+        # With no data the envelopes are infinite, so they are cut off outside the axes.
+        far = padded(*ends, share=1)
+        lower, upper = cut.lower.clip(*far), cut.upper.clip(*far)
+        fill(
+            self._band,
+            x=x,
+            lower=lower,
+            upper=upper,
+            failing_lower=failing_part(problem, lower),
+            failing_upper=failing_part(problem, upper),
+        )
+        if truth is None:
+            clear(self._truth)
+        else:
+            fill(self._truth, x=x, y=truth)
         self._levels.show(problem, float(np.quantile(x, 0.7)))
-        self._shots.show(problem, problem.points[:, axis], problem.values, cut.distances)
-        atoms = np.zeros((3, 0))
-        if witness:
-            on_line = distances_from(problem, witness.points, cut.grid.points[0], [axis]) <= 1e-9 * (ends[1] - ends[0])
-            atoms = np.array([witness.points[:, axis], witness.values, witness.weights])[:, on_line]
+        self._observed.show(problem, problem.points[:, axis], problem.values, cut.distances)
         self.plot.legend[0].items[-1].visible = witness is not None
-        self._atoms.show(atoms[0], atoms[1], atoms[2], float(x.mean()))
+        if witness is None:
+            self._atoms.clear()
+        else:
+            on_line = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
+            self._atoms.show(*on_line, middle=float(x.mean()))
 
 
 class PlanePlot(_OverInputs):
@@ -109,36 +133,35 @@ class PlanePlot(_OverInputs):
             hatch_scale=20,
             hatch_alpha=0.6,
         )
-        self._shots, self._atoms = Shots(plot, look), WitnessDots(plot, look)
+        self._observed, self._atoms = ObservationDots(plot, look), WitnessDots(plot, look)
         add_colour_bar(plot, look, self._mapper, "", "right")
         add_legend(
             plot,
             look,
-            {"Observed": self._shots.renderer, "Can fail": self._failing, "Worst case": self._atoms.renderer},
+            {"Observed": self._observed.renderer, "Can fail": self._failing, "Worst case": self._atoms.renderer},
         )
 
     def show(
         self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
     ) -> None:
         self._show_axes(cut.grid, labels)
-        below, (across, up) = problem.fails == "below", cut.grid.axes
-        values = (cut.upper if below else cut.lower) if truth is None else truth
+        across, up = cut.grid.axes
+        if truth is not None:
+            kind, values, failing = "True", truth, true_failures(problem, truth)
+        elif problem.fails == "below":
+            kind, values, failing = "Highest", cut.upper, cut.can_fail
+        else:
+            kind, values, failing = "Lowest", cut.lower, cut.can_fail
         values = np.where(np.isfinite(values), values, np.nan)
         self._image.data_source.data = image_columns(cut.grid.ticks[0], cut.grid.ticks[1], values)
-        self.plot.right[0].title = plain(
-            f"{'True' if truth is not None else 'Highest' if below else 'Lowest'} {labels[-1]}"
-        )
-        fill(
-            self._failing.data_source,
-            **cell_runs(cut.grid.ticks, cut.can_fail if truth is None else truth <= problem.threshold),
-        )
-        self._shots.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
-        places, place = np.unique(
-            witness.points[:, [across, up]] if witness else np.zeros((0, 2)), axis=0, return_inverse=True
-        )
-        weights = np.bincount(place.ravel(), witness.weights if witness else None).astype(float)
+        self.plot.right[0].title = plain(f"{kind} {labels[-1]}")
+        fill(self._failing.data_source, **cell_runs(cut.grid.ticks, failing))
+        self._observed.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
         self.plot.legend[0].items[-1].visible = witness is not None
-        self._atoms.show(places[:, 0], places[:, 1], weights, float(cut.grid.ticks[0].mean()))
+        if witness is None:
+            self._atoms.clear()
+        else:
+            self._atoms.show(*witness_on_plane(witness, cut.grid), middle=float(cut.grid.ticks[0].mean()))
 
 
 class GainPlot(_OverInputs):
@@ -159,7 +182,7 @@ class GainPlot(_OverInputs):
             hatch_color=colours.edge,
             hatch_scale=9,
         )
-        self._shots = Shots(plot, look)
+        self._observed = ObservationDots(plot, look)
         self._pending, self._proposals, self._chosen = (source("x", "y"), source("x", "y", "number"), source("x", "y"))
         pending = plot.scatter(
             "x",
@@ -198,22 +221,28 @@ class GainPlot(_OverInputs):
         add_legend(
             plot,
             look,
-            {"Past": self._shots.renderer, "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
+            {"Past": self._observed.renderer, "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
             columns=4,
         )
+        _, self._proposed_entry, self._pending_entry, self._barred_entry = plot.legend[0].items
         self._axes: tuple[int, ...] = (0,)
 
     def show(self, problem: Problem, labels: Sequence[str], found: GainMap, through: Floats) -> None:
-        grid, top = found.grid, float(np.nan_to_num(found.gains).max()) or 0.01
-        self._axes, flat = grid.axes, len(grid.axes) == 1
+        grid, gains = found.grid, np.nan_to_num(found.gains)
+        top = float(gains.max()) or _EMPTY_SCALE
+        self._axes = grid.axes
         self._show_axes(grid, [*labels, "Fall in the bound"], (0, top))
-        self._mapper.high, self._image.visible, self.plot.right[0].visible = top, not flat, not flat
-        if not flat:
+        self._mapper.high = top
+        on_plane = len(grid.axes) == 2
+        self._image.visible = self.plot.right[0].visible = on_plane
+        if on_plane:
             self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
-        fill(self._curve, x=grid.ticks[0] if flat else [], y=np.nan_to_num(found.gains) if flat else [])
+            clear(self._curve)
+        else:
+            fill(self._curve, x=grid.ticks[0], y=gains)
         fill(self._barred.data_source, **cell_runs(grid.ticks, ~found.allowed))
-        self.plot.legend[0].items[3].visible = not found.allowed.all()
-        self._shots.show(
+        self._barred_entry.visible = not found.allowed.all()
+        self._observed.show(
             problem,
             **self._projected(problem.points),
             distances=distances_from(problem, problem.points, through, grid.axes),
@@ -221,8 +250,8 @@ class GainPlot(_OverInputs):
 
     def mark(self, pending: Floats, proposals: Floats, chosen: Floats) -> None:
         """Settings (n, K), whichever slice they lie in."""
-        for item, points in zip(self.plot.legend[0].items[1:3], (proposals, pending), strict=True):
-            item.visible = bool(len(points))
+        self._proposed_entry.visible = len(proposals) > 0
+        self._pending_entry.visible = len(pending) > 0
         fill(self._pending, **self._projected(pending))
         fill(self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))])
         fill(self._chosen, **self._projected(chosen))

@@ -1,5 +1,6 @@
 """An immutable value with undo and redo."""
 
+from collections import deque
 from typing import Any, Generic, TypeVar
 
 import param
@@ -16,7 +17,7 @@ class History(param.Parameterized, Generic[T]):
 
     def __init__(self, value: T, **params: Any) -> None:
         super().__init__(value=value, **params)  # type: ignore[no-untyped-call]
-        self._past: list[T] = []
+        self._past: deque[T] = deque(maxlen=_DEPTH)
         self._future: list[T] = []
 
     @property
@@ -31,7 +32,8 @@ class History(param.Parameterized, Generic[T]):
         if not self.moving:
             if value == self.value:
                 return
-            self._past, self._future = [*self._past[1 - _DEPTH :], self.value], []
+            self._past.append(self.value)
+            self._future.clear()
         self.param.update(value=value, moving=not final)
 
     def undo(self) -> None:

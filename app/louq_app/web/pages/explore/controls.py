@@ -10,11 +10,11 @@ from louq_app.present.markup import part
 from louq_app.web import links
 from louq_app.web.pages.view import View
 from louq_app.web.state.explore import ExploreStore
-from louq_app.web.state.maps import comparisons, printed_value
 from louq_app.web.state.remedies import mends
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html, Slider
 from louq_app.web.widgets.layout import row
+from louq_core.analysis.line_formulas import bound_without_data, line_mcdiarmid, printed_value, understates
 from louq_core.analysis.sensitivity import Parameter, value_of
 from louq_core.bounds.bracket import Bound
 from louq_core.rounding import probability_down, probability_up
@@ -33,24 +33,29 @@ class Headline(View):
             cause = str(result).partition(". ")[0] + "."
             self.panel.html = part("hero", "—", cause, fault=True, remedies=list(mends(sketch.problem, result)))
             return
-        classical, blind = map(probability_up, comparisons(sketch))
-        details = [f"McDiarmid's bound: {classical}. With no data: {blind}."]
-        if self._store.misprint and (printed := printed_value(sketch)) is not None:
-            details[0] += (
-                f" The paper's formula: {probability_down(printed)}, too low."
-                if printed < result.attained - 1e-9
-                else " The paper's formula is right here."
-            )
-        self.panel.html = part(
-            "hero", probability_up(result.proved), words.claim(sketch.problem, sketch.response, result), details
+        claim = words.claim(sketch.problem, sketch.response, result)
+        self.panel.html = part("hero", probability_up(result.proved), claim, [self._other_bounds(result)])
+
+    def _other_bounds(self, result: Bound) -> str:
+        problem = self._store.value.problem
+        text = (
+            f"McDiarmid's bound: {probability_up(line_mcdiarmid(problem))}."
+            f" With no data: {probability_up(bound_without_data(problem))}."
         )
+        printed = printed_value(problem) if self._store.misprint else None
+        if printed is None:
+            return text
+        if understates(printed, result):
+            return f"{text} The paper's formula: {probability_down(printed)}, too low."
+        return f"{text} The paper's formula is right here."
 
     def _mend(self, _: str, number: str, __: Any) -> None:
-        sketch, result = self._store.value, self._store.value.result
-        for changes in (
-            [] if isinstance(result, Bound) else list(mends(sketch.problem, result).values())[int(number) :][:1]
-        ):
-            for parameter, value in changes.items():
+        sketch = self._store.value
+        if isinstance(sketch.result, Bound):
+            return  # mended while this click waited
+        offered = list(mends(sketch.problem, sketch.result).values())
+        if int(number) < len(offered):
+            for parameter, value in offered[int(number)].items():
                 self._store.edit(sketch.with_value(parameter, value))
 
 

@@ -12,18 +12,19 @@ from bokeh.models import CustomJS, InlineStyleSheet
 from louq_app.present.markup import asset
 from louq_app.present.plots import scenes
 from louq_app.present.plots.cones import ConesPlot
-from louq_app.present.plots.maps import LandscapePlot, OneMorePlot
+from louq_app.present.plots.maps import OneMorePlot, PositionPlot
 from louq_app.web.pages.view import View
 from louq_app.web.state.explore import ExploreStore
-from louq_app.web.state.maps import landscape, landscape_key, one_more
+from louq_app.web.state.maps import clicked, one_more, positions, positions_for_surface, positions_key
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Scene
 from louq_app.web.widgets.layout import Frame
 
+# During a drag: the seconds between two drawings of a map, and the seconds of stillness that make a pause.
 _MAP_EVERY, _MAP_AT_REST = 0.6, 0.15
 
 
-class Cones(View):
+class ConesFigure(View):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
         self._store, figure = store, ConesPlot(self.look)
@@ -65,7 +66,7 @@ class Cones(View):
             store.select(index)
 
 
-class _Map(View):
+class _MapFigure(View):
     """While something is dragged, a map is redrawn only now and then, or at a pause, so that the cones keep up."""
 
     def follow(self, store: ExploreStore, names: str, show: Callable[[], None]) -> None:
@@ -89,12 +90,13 @@ class _Map(View):
         self.watch(store, names, update)
 
 
-class Landscape(_Map):
+class PositionFigure(_MapFigure):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
-        self._store, self._figure = store, LandscapePlot(self.look)
+        self._store, self._figure = store, PositionPlot(self.look)
         self._scene: Scene | None = None
-        self._drawn: tuple[bytes, bool, bool] | None = None
+        self._drawn_for: object = None
+        self._drawn_coarse = False
         self._frame = Frame("P̂ if the ringed point moved", self.named(self._figure.plot), height="tall")
         self.panel = self._frame.panel
         self.follow(store, "value moving surface misprint", self._show)
@@ -106,16 +108,17 @@ class Landscape(_Map):
             self._frame.show(self._scene or self._figure.plot)
         if self._scene:
             if not store.moving:  # a surface is too slow to follow a drag
-                self._scene.display(scenes.surface(self.look, sketch, landscape(sketch, coarse=False, small=True)))
+                self._scene.display(scenes.surface(self.look, sketch, positions_for_surface(sketch)))
             return
         self._figure.show_axes(sketch)
-        key = landscape_key(sketch)
-        if self._drawn not in ((key, store.misprint, False), (key, store.misprint, store.moving)):
-            self._drawn = (key, store.misprint, store.moving)
-            self._figure.show_map(sketch, landscape(sketch, coarse=store.moving), store.misprint)
+        wanted = (positions_key(sketch), store.misprint)
+        needs_refining = self._drawn_coarse and not store.moving
+        if wanted != self._drawn_for or needs_refining:
+            self._drawn_for, self._drawn_coarse = wanted, store.moving
+            self._figure.show_map(sketch, positions(sketch, coarse=store.moving), store.misprint)
 
 
-class OneMore(_Map):
+class OneMoreFigure(_MapFigure):
     def __init__(self, visit: Visit, store: ExploreStore) -> None:
         super().__init__(visit)
         self._store, self._figure = store, OneMorePlot(self.look)
@@ -130,8 +133,7 @@ class OneMore(_Map):
 
     def _tapped(self, event: Any) -> None:
         sketch = self._store.value
-        if (
-            sketch.view[0] <= event.y <= sketch.view[1]
-            and self._figure.plot.x_range.start <= event.x <= self._figure.plot.x_range.end
-        ):
-            self.guard(lambda: self._store.edit(sketch.added(*self._map.clicked(event.x, event.y))))()
+        bottom, top = sketch.view
+        across = self._figure.plot.x_range
+        if bottom <= event.y <= top and across.start <= event.x <= across.end:
+            self.guard(lambda: self._store.edit(sketch.added(*clicked(self._map, event.x, event.y))))()

@@ -2,12 +2,13 @@
 
 from functools import partial
 
+from louq_app.present.sketch import Sketch
 from louq_app.web import links
 from louq_app.web.pages.explore.controls import Headline, Sliders
-from louq_app.web.pages.explore.figures import Cones, Landscape, OneMore
+from louq_app.web.pages.explore.figures import ConesFigure, OneMoreFigure, PositionFigure
 from louq_app.web.pages.view import View
 from louq_app.web.state.explore import NUDGE_KEYS
-from louq_app.web.state.sketch import PRESETS, Sketch
+from louq_app.web.state.presets import OPENING_POINT, PRESETS
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.layout import row, stack
 from louq_core.files.tables.cells import as_text
@@ -42,13 +43,16 @@ class Page(View):
                 "Delete": store.delete_selected,
                 "Undo": store.undo,
                 "Redo": store.redo,
-                "Reset": lambda: store.edit(Sketch.of((0.375, 0.25))),
+                "Reset": lambda: store.edit(Sketch.of(OPENING_POINT)),
                 "Tolerance…": lambda: tolerance.param.update(visible=not tolerance.visible),
             }
         )
         self.panel = stack(
             row(self.own(Headline(visit, store)).panel, sliders.panel, style="top"),
-            row(*(self.own(figure(visit, store)).panel for figure in (Cones, Landscape, OneMore)), style="top"),
+            row(
+                *(self.own(figure(visit, store)).panel for figure in (ConesFigure, PositionFigure, OneMoreFigure)),
+                style="top",
+            ),
             row(
                 self._presets,
                 self._which,
@@ -81,7 +85,8 @@ class Page(View):
 
     def _type(self, axis: int, typed: str) -> None:
         sketch = self._store.value
-        if point := list(sketch.point or ()):
+        if sketch.point is not None:
+            point = list(sketch.point)
             point[axis] = links.number(typed)
             self._store.edit(sketch.moved(sketch.selected, *point))
 

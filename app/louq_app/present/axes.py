@@ -1,0 +1,39 @@
+"""Round numbers for the ends of axes, and for the places that a pointer picks on them."""
+
+import math
+
+from louq_core.arrays import Floats
+
+Span = tuple[float, float]
+
+# An axis that must grow takes this share of its length as room to spare.
+_ROOM = 1 / 8
+# Its new end is a multiple of the greatest power of ten that fits in it about five times, or 10 ** 0.7.
+_DECADES_TO_STEP = 0.7
+# A pixel resolves this many digits after the first of an axis's length.
+_PIXEL_DIGITS = 3
+
+
+def tidy(value: float, digits: int = 14) -> float:
+    """Without the last digits, which hold only rounding: 0.30000000000000004 gives 0.3."""
+    return float(f"{value:.{digits}g}")
+
+
+def grown(axis: Span, levels: Floats) -> Span:
+    """`axis` if it holds all the `levels`, or else a longer one with round ends."""
+    low, high = min(axis[0], levels.min()), max(axis[1], levels.max())
+    if (low, high) == axis and low < high:
+        return axis
+    length = high - low or abs(high) or 1.0
+    step = 10.0 ** math.floor(math.log10(length) - _DECADES_TO_STEP)
+    if levels.min() <= axis[0]:
+        low = math.floor((low - _ROOM * length) / step) * step
+    if levels.max() >= axis[1]:
+        high = math.ceil((high + _ROOM * length) / step) * step
+    return tidy(low), tidy(high)
+
+
+def snapped(value: float, low: float, high: float) -> float:
+    """A pointer's position, kept within its axis, to the digits that a pixel resolves."""
+    decimals = _PIXEL_DIGITS - math.floor(math.log10(high - low))
+    return float(min(max(round(value, decimals), low), high))
