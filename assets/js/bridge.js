@@ -32,6 +32,16 @@ async function reloadWhenServerAnswers() {
   }
 }
 
+// The name by which a page knows a key, or null for a shortcut that belongs to the browser.
+function keyName({key, ctrlKey, metaKey, altKey, shiftKey}) {
+  if (ctrlKey || metaKey) {
+    if (key.toLowerCase() == "z") return shiftKey ? "Redo" : "Undo"
+    return key.toLowerCase() == "y" ? "Redo" : null
+  }
+  if (altKey) return null
+  return shiftKey ? `Shift+${key}` : key
+}
+
 export function render({model, view}) {
   const key = `${Date.now()}-${Math.random()}`
   let restored = false
@@ -60,8 +70,7 @@ export function render({model, view}) {
   commands.key = keys.done
   document.addEventListener("keydown", (event) => {
     const typing = event.composedPath()[0].matches?.("input:not([type=checkbox]), textarea, select")
-    const undoing = (event.ctrlKey || event.metaKey) && {z: event.shiftKey ? "Redo" : "Undo", y: "Redo"}[event.key.toLowerCase()]
-    const name = undoing || (!event.ctrlKey && !event.metaKey && !event.altKey && (event.shiftKey ? "Shift+" : "") + event.key)
+    const name = keyName(event)
     if (typing || !model.keys.includes(name)) return
     event.preventDefault()
     keys.send({kind: "key", name, final: !event.repeat})
@@ -69,7 +78,7 @@ export function render({model, view}) {
 
   let leaving = false
   window.addEventListener("pagehide", () => { leaving = true })
-  window.addEventListener("pageshow", (event) => event.persisted && location.reload())
-  view.model.document.on_event("connection_lost", () => setTimeout(() => leaving || reloadWhenServerAnswers(), 300))
+  window.addEventListener("pageshow", (event) => { if (event.persisted) location.reload() })
+  view.model.document.on_event("connection_lost", () => setTimeout(() => { if (!leaving) reloadWhenServerAnswers() }, 300))
   restore(model)
 }

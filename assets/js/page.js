@@ -35,7 +35,7 @@ window.louq = {
 
   // A message of over 16 MB closes the connection, so files go in pieces.
   async upload(model, blob, about) {
-    const size = 3 << 19
+    const size = 1.5 * 2 ** 20
     for (let start = 0; start == 0 || start < blob.size; start += size) {
       const url = await new Promise((resolve, reject) => {
         const reader = new FileReader()

@@ -12,7 +12,7 @@ export function render({model}) {
   const save = Object.assign(document.createElement("button"), {className: "quiet corner", textContent: "PNG"})
   save.ariaLabel = `Download ${model.label} as PNG`
   save.onclick = () => Plotly.downloadImage(box, {format: "png", filename: "louq-3d", width: 1200, height: 900})
-  const resizing = new ResizeObserver(() => box.data && box.clientWidth && Plotly.Plots.resize(box))
+  const resizing = new ResizeObserver(() => { if (box.data && box.clientWidth) Plotly.Plots.resize(box) })
   resizing.observe(box)
   model.on("figure", draw)
   model.on("after_render", draw)

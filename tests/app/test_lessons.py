@@ -49,6 +49,12 @@ def test_a_step_inherits_the_link_and_figures_can_change_it():
     assert (filled_in(first)[0], filled_in(second)[0], second.show) == ("0.2000", "0.6000", ("cones", "L"))
 
 
+def test_with_no_shot_to_propose_the_next_bound_is_the_present_one():
+    # Nothing can fail, so no shot is needed.
+    (step,) = parse_lesson("# T\n## A\nlink: points=0.375:0.875\n{next_shot}|{next_bound}").steps
+    assert filled_in(step).body == "|0.0000"
+
+
 def test_mistakes_in_a_lesson_are_named(tmp_path):
     (tmp_path / "notes.md").write_text("no headings")
     assert "notes.md" in read_lessons([tmp_path])[1][0]

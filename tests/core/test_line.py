@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from louq_core import UnreachableMean, bound
+from louq_core.analysis.line_formulas import bound_without_data, line_mcdiarmid, printed_value
 from louq_core.analysis.line_maps import Effect, with_one_more
 from louq_core.analysis.line_shapes import shapes, thin_non_binding, worst_case_function
 from louq_core.bounds.line.closed_form import Case, case_of, closed_form
@@ -92,6 +93,14 @@ def test_the_map_matches_adding_the_point(problem, seed):
         else:
             assert bound(more).proved == pytest.approx(probability, abs=1e-9)
             assert (effect == Effect.BINDING) == (probability < before - 1e-9)
+
+
+def test_the_formulas_beside_the_bound():
+    problem = line((1 / 8, 0.35))
+    assert printed_value(problem) == pytest.approx(1 / 21)
+    assert printed_value(line((1 / 8, 0.35), (1 / 2, 0.35))) is None
+    assert line_mcdiarmid(problem) == pytest.approx(np.exp(-2 * 0.5**2))
+    assert bound_without_data(problem) == pytest.approx(1 / 2)
 
 
 def test_the_stretches_that_can_fail():

@@ -10,12 +10,16 @@ Span = tuple[float, float]
 _ROOM = 1 / 8
 # Its new end is a multiple of the greatest power of ten that fits in it about five times, or 10 ** 0.7.
 _DECADES_TO_STEP = 0.7
+# A slider has between 63 and 630 steps.
+_DECADES_TO_SLIDER_STEP = 1.8
+# An end this near a step, as a share of one, is on it.
+_ON_STEP = 1e-9
 # A pixel resolves this many digits after the first of an axis's length.
 _PIXEL_DIGITS = 3
 
 
 def tidy(value: float, digits: int = 14) -> float:
-    """Without the last digits, which hold only rounding: 0.30000000000000004 gives 0.3."""
+    """To so many significant `digits`. The default drops only rounding: 0.30000000000000004 gives 0.3."""
     return float(f"{value:.{digits}g}")
 
 
@@ -31,6 +35,14 @@ def grown(axis: Span, levels: Floats) -> Span:
     if levels.max() >= axis[1]:
         high = math.ceil((high + _ROOM * length) / step) * step
     return tidy(low), tidy(high)
+
+
+def slider_scale(low: float, high: float) -> tuple[float, float, float]:
+    """Round ends that hold `low` and `high`, and a step that is a power of ten."""
+    step = 10.0 ** math.floor(math.log10(high - low or 1.0) - _DECADES_TO_SLIDER_STEP)
+    first = math.floor(low / step + _ON_STEP)
+    last = math.ceil(high / step - _ON_STEP)
+    return tidy(first * step, digits=12), tidy(last * step, digits=12), step
 
 
 def snapped(value: float, low: float, high: float) -> float:

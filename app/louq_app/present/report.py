@@ -31,6 +31,7 @@ from louq_core.study.study import Study
 _LOOK = Look()
 _FIGURE_SIZE = {"width": 660, "height": 330}
 _SUGGESTED_SHOTS = 3
+_CURVE_POINTS = 13
 
 
 def report_bytes(
@@ -79,27 +80,30 @@ class _Report:
 
     def worst_case(self) -> None:
         problem, witness = self._problem, self._result.witness
-        labels, order = ([*tables.input_labels(self._study), self._study.output.label], telling_axes(problem, witness))
-        for count, figure in enumerate((LinePlot(_LOOK), PlanePlot(_LOOK))[: len(order)], 1):
-            figure.show(
-                problem, labels, slice_through(problem, telling_point(problem, witness), order[:count]), witness
-            )
-            self._figures[("line", "plane")[count - 1]] = figure.plot
+        labels = [*tables.input_labels(self._study), self._study.output.label]
+        through, order = telling_point(problem, witness), telling_axes(problem, witness)
+        line = LinePlot(_LOOK)
+        line.show(problem, labels, slice_through(problem, through, order[:1]), witness)
+        self._figures["line"] = line.plot
+        if len(order) > 1:
+            plane = PlanePlot(_LOOK)
+            plane.show(problem, labels, slice_through(problem, through, order[:2]), witness)
+            self._figures["plane"] = plane.plot
         self._content["witness"] = tables.witness_sheet(self._study, witness)
 
     def comparison(self) -> None:
         problem, proved = self._problem, self._result.proved
         sizes = diameters(problem, time_limit=self._seconds)
-        ladder, span = list(rungs(problem, sizes)), sweep_range(problem, "threshold")
+        others = list(rungs(problem, sizes))
+        span = sweep_range(problem, "threshold")
+        thresholds = np.linspace(*span, _CURVE_POINTS).tolist()
+        points = list(sweep(problem, "threshold", thresholds, time_limit=self._seconds / _CURVE_POINTS))
         curve = SweepPlot(_LOOK, words.parameter_label(self._study, "threshold"), markov=True)
-        curve.show(
-            list(sweep(problem, "threshold", np.linspace(*span, 13).tolist(), time_limit=self._seconds / 13)),
-            span,
-            self._acceptable,
-        )
+        curve.show(points, span, self._acceptable)
         curve.mark(problem.threshold, proved)
-        self._figures |= {"ladder": charts.ladder(_LOOK, ladder, proved, self._acceptable), "curve": curve.plot}
-        self._content |= {"sizes": words.sizes(self._study, sizes), "rungs": words.rung_terms(ladder)}
+        self._figures["curve"] = curve.plot
+        self._figures["other_bounds"] = charts.other_bounds(_LOOK, others, proved, self._acceptable)
+        self._content |= {"sizes": words.sizes(self._study, sizes), "other_bounds": words.other_bound_terms(others)}
 
     def reasons(self) -> None:
         self._content["relevance"] = words.relevance(explain(self._problem, time_limit=self._seconds))
@@ -116,10 +120,8 @@ class _Report:
         self._content |= {"shots": tables.shot_sheet(study), "no_guarantee": words.PREDICTION_IS_NO_GUARANTEE}
         if len(steps := list(bound_history(study))) > 1:
             self._figures["history"] = charts.history(_LOOK, steps, "Result", self._acceptable)
-        rig, pending = (
-            replace(study.rig, pending=()),
-            np.reshape(study.rig.pending, (-1, len(study.inputs))).clip(*problem.ranges.T),
-        )
+        rig = replace(study.rig, pending=())
+        pending = np.reshape(study.rig.pending, (-1, len(study.inputs))).clip(*problem.ranges.T)
         try:
             found = replay(problem, rig, list(pending)) if len(pending) else plan(problem, _SUGGESTED_SHOTS, rig=rig)
         except LouqError as error:

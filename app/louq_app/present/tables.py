@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from louq_app.present.axes import tidy
 from louq_core.analysis.constants import Advice
 from louq_core.analysis.planning.batch import Proposal
 from louq_core.analysis.relevance import Explanation
@@ -43,14 +44,17 @@ def witness_sheet(study: Study, witness: Scenario) -> Sheet:
 
 def row_states(study: Study) -> list[str]:
     """For each row of the table, why it is not used; empty if it is."""
-    return [
-        "filtered out"
-        if not selected
-        else "left out: no number"
-        if not complete
-        else "switched off" * (number in study.exclude)
-        for number, (selected, complete) in enumerate(zip(study.selected, study.complete, strict=True), 1)
-    ]
+    states = []
+    for number, (selected, complete) in enumerate(zip(study.selected, study.complete, strict=True), 1):
+        if not selected:
+            states.append("filtered out")
+        elif not complete:
+            states.append("left out: no number")
+        elif number in study.exclude:
+            states.append("switched off")
+        else:
+            states.append("")
+    return states
 
 
 def data_sheet(study: Study) -> Sheet:
@@ -60,22 +64,23 @@ def data_sheet(study: Study) -> Sheet:
 
 def relevance_sheet(study: Study, found: Explanation) -> Sheet:
     """The observations that matter most come first."""
-    groups = [set(group) for group in (found.active, found.sufficient, found.redundant, found.undecided)]
+    sufficient, active = set(found.sufficient), set(found.active)
+    redundant, undecided = set(found.redundant), set(found.undecided)
 
     def row(name: str) -> list[Cell]:
-        active, sufficient, redundant, undecided = (name in group for group in groups)
-        without = found.binding.get(name)
-        binding = "yes" if without else "undecided" * undecided
-        return [
-            name,
-            binding,
-            probability_up(without.proved, 6) if without else "",
-            "yes" * sufficient,
-            "yes" * active,
-            "yes" * redundant,
-        ]
+        if name in found.binding:
+            binding, bound_without = "yes", probability_up(found.binding[name].proved, 6)
+        elif name in undecided:
+            binding, bound_without = "undecided", ""
+        else:
+            binding, bound_without = "", ""
+        marks = ["yes" if name in group else "" for group in (sufficient, active, redundant)]
+        return [name, binding, bound_without, *marks]
 
-    rows = sorted(map(row, study.problem.ids), key=lambda cells: [cells[k] != "yes" for k in (1, 3, 4)])
+    def importance(name: str) -> tuple[bool, bool, bool]:
+        return name in found.binding, name in sufficient, name in active
+
+    rows = [row(name) for name in sorted(study.problem.ids, key=importance, reverse=True)]
     return Sheet(["observation", "binding", "bound without it", "in sufficient set", "active", "redundant"], rows)
 
 
@@ -88,7 +93,8 @@ def sweep_sheet(name: str, points: Sequence[SweepPoint]) -> Sheet:
             probability_down(point.bound.attained, 6),
             probability_up(point.markov, 6),
         )
-        return [point.value, *map(float, numbers), "gap still open" * (point.bound.status != "converged")]
+        note = "" if point.bound.status == "converged" else "gap still open"
+        return [point.value, *map(float, numbers), note]
 
     return Sheet([name, "proved", "attained", "Markov", "note"], [row(point) for point in points])
 
@@ -97,11 +103,9 @@ def proposal_sheet(study: Study, shots: Sequence[Proposal]) -> Sheet:
     """A prediction that is still being worked out is NaN, and shows as dots."""
 
     def predictions(shot: Proposal) -> list[Cell]:
-        return (
-            ["…", "…"]
-            if np.isnan(shot.bound_if_predicted)
-            else [float(f"{shot.predicted:.4g}"), probability_up(shot.bound_if_predicted)]
-        )
+        if np.isnan(shot.bound_if_predicted):
+            return ["…", "…"]
+        return [tidy(shot.predicted, digits=4), probability_up(shot.bound_if_predicted)]
 
     rows: list[list[Cell]] = [[n, *shot.x.tolist(), *predictions(shot)] for n, shot in enumerate(shots, 1)]
     return Sheet(["shot", *input_labels(study), "predicted", "then P̂"], rows)
@@ -113,7 +117,7 @@ def shot_sheet(study: Study) -> Sheet:
         [
             shot.id,
             *shot.x,
-            "" if shot.predicted is None else float(f"{shot.predicted:.6g}"),
+            "" if shot.predicted is None else tidy(shot.predicted, digits=6),
             "" if shot.row is None else study.table.rows[shot.row - 1][output],
             study.status_of(shot),
         ]

@@ -22,36 +22,36 @@ class Colours:
 
 
 _LIGHT = Colours(
-    "#f4f6f9",
-    "#ffffff",
-    "#e9f2fa",
-    "#e1e5eb",
-    "#aeb6c2",
-    "#1b2330",
-    "#596373",
-    "#0067a5",
-    "#56b4e9",
-    "#d55e00",
-    "#b04a00",
-    "#00785a",
-    "#a8408a",
-    "#d98e00",
+    page="#f4f6f9",
+    card="#ffffff",
+    tint="#e9f2fa",
+    line="#e1e5eb",
+    edge="#aeb6c2",
+    ink="#1b2330",
+    muted="#596373",
+    bound="#0067a5",
+    feasible="#56b4e9",
+    failure="#d55e00",
+    failure_text="#b04a00",
+    mean="#00785a",
+    witness="#a8408a",
+    proposal="#d98e00",
 )
 _DARK = Colours(
-    "#10141b",
-    "#1a202a",
-    "#233140",
-    "#2d3543",
-    "#5a6576",
-    "#e9edf3",
-    "#a3aebe",
-    "#6cbcf0",
-    "#3f94c9",
-    "#f5853a",
-    "#ffa566",
-    "#3ccfa5",
-    "#e897cf",
-    "#f5bd3c",
+    page="#10141b",
+    card="#1a202a",
+    tint="#233140",
+    line="#2d3543",
+    edge="#5a6576",
+    ink="#e9edf3",
+    muted="#a3aebe",
+    bound="#6cbcf0",
+    feasible="#3f94c9",
+    failure="#f5853a",
+    failure_text="#ffa566",
+    mean="#3ccfa5",
+    witness="#e897cf",
+    proposal="#f5bd3c",
 )
 
 
@@ -76,11 +76,7 @@ class Look:
 
 def css_variables() -> str:
     def block(selector: str, colours: Colours) -> str:
-        return (
-            selector
-            + " {"
-            + "".join(f"--{name.replace('_', '-')}: {value};" for name, value in asdict(colours).items())
-            + "}\n"
-        )
+        variables = "".join(f"--{name.replace('_', '-')}: {value};" for name, value in asdict(colours).items())
+        return selector + " {" + variables + "}\n"
 
     return block("html", _LIGHT) + block('html[data-theme="dark"]', _DARK)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 from urllib.parse import parse_qsl, urlencode
 
+from louq_app.present.axes import tidy
 from louq_core.errors import BadInput, LouqError
 from louq_core.files.tables.cells import as_text
 
@@ -71,7 +72,7 @@ def several(text: str, count: int | None = None) -> list[float]:
     if count is None and re.fullmatch(r"[^ ;]+,[^ ;]+", text.strip()):
         raise BadInput(f'"{text}" could be one number or several. Put spaces between numbers, or use a decimal point.')
     values = [number(part.rstrip(",")) for part in text.replace(";", " ").split()]
-    if count not in (None, len(values)):
+    if count is not None and len(values) != count:
         raise BadInput(f"Give {count} numbers with spaces between them, one for each input.")
     return values
 
@@ -85,7 +86,11 @@ def whole(text: str, name: str) -> int:
 def probability(text: str) -> float | None:
     """0.01 or 1%; None for nothing."""
     text = text.strip()
-    return float(f"{number(text[:-1]) / 100:.14g}") if text.endswith("%") else number(text) if text else None
+    if not text:
+        return None
+    if text.endswith("%"):
+        return tidy(number(text.removesuffix("%")) / 100)
+    return number(text)
 
 
 def joined(values: Sequence[float], separator: str) -> str:

@@ -3,22 +3,20 @@
 import asyncio
 import atexit
 import secrets
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
-from bokeh.document import Document
 from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
-from panel.io.state import set_curdoc
 from tornado.websocket import WebSocketClosedError
 
 from louq_app.present.markup import asset
 from louq_app.present.theme import css_variables
+from louq_app.web.dispatcher import Dispatcher
 from louq_app.web.jobs.pool import Pool
 from louq_app.web.jobs.slot import Pools
 from louq_app.web.pages.shell import Shell, page_class
@@ -53,52 +51,15 @@ def open_site(
     atexit.register(pools.quick.close)
     atexit.register(pools.long.close)
     settings.perform_document_validation.set_value(False)  # it walks every model again, for each visitor
-    return Site(
-        pools,
-        study or example("sphir"),
-        "study" if study else "explore",
-        (ASSETS / "lessons", *filter(None, [lessons])),
-    )
+    folders = [ASSETS / "lessons"]
+    if lessons:
+        folders.append(lessons)
+    return Site(pools, study or example("sphir"), "study" if study else "explore", tuple(folders))
 
 
 @cache
 def _default_site() -> Site:
     return open_site()
-
-
-class _Dispatcher:
-    """Runs actions on one document's turn of the event loop, from when its page is ready until it closes.
-
-    Panel applies earlier changes late and out of order, which would leave old results on show.
-    """
-
-    def __init__(self, document: Document) -> None:
-        self._loop = asyncio.get_running_loop()
-        self._document: Document | None = document
-        self._early: list[Callable[[], None]] | None = []
-
-    def __call__(self, action: Callable[[], None], delay: float) -> None:
-        with suppress(RuntimeError):  # the server has stopped
-            self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._schedule, action)
-
-    def begin(self) -> None:
-        early, self._early = self._early or [], None
-        for action in early:
-            self._schedule(action)
-
-    def end(self) -> None:
-        self._document, self._early = None, None
-
-    def _schedule(self, action: Callable[[], None]) -> None:
-        def run() -> None:
-            if self._document:
-                with set_curdoc(self._document), pn.io.hold(self._document):
-                    action()
-
-        if self._early is not None:
-            self._early.append(action)
-        elif self._document:
-            self._document.add_next_tick_callback(run)
 
 
 def _unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -112,7 +73,7 @@ def create_app(site: Site | None = None) -> pn.Template:
     if (document := pn.state.curdoc) is None:
         raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
     asyncio.get_running_loop().set_exception_handler(_unless_tab_closed)
-    dispatch = _Dispatcher(document)
+    dispatch = Dispatcher(document)
     arguments = {key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()}
     shell = Shell(site or _default_site(), dispatch, urlencode(arguments))
 

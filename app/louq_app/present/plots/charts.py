@@ -43,22 +43,25 @@ def _labels(look: Look, rows: Sequence[tuple[Any, Any, str]], **options: Any) ->
     )
 
 
-def ladder(look: Look, rungs: Sequence[Rung], proved: float, acceptable: float | None) -> Any:
-    """Each bound as a bar from 0, loosest first. A close-up would hide how little some gain."""
-    ranked = [Rung("P̂", "", proved), *sorted(rungs, key=lambda rung: rung.probability)]
-    rows = [
-        (rung.name, rung.probability, look.colours.edge if n else look.colours.bound) for n, rung in enumerate(ranked)
+def _series(look: Look, rows: Sequence[tuple[float, float]], label: str, colour: str, number: int) -> list[Any]:
+    """A line with markers, in the dash and the shape of the series with this `number`."""
+    dash, marker = _DASHES[number % len(_DASHES)], _MARKERS[number % len(_MARKERS)]
+    return [
+        hv.Curve(rows, label=label).opts(backend="bokeh", color=colour, line_dash=dash, line_width=look.stroke(2)),
+        hv.Scatter(rows, label=label).opts(backend="bokeh", color=colour, marker=marker, size=look.dot(7)),
     ]
+
+
+def other_bounds(look: Look, others: Sequence[Rung], proved: float, acceptable: float | None) -> Any:
+    """Each bound as a bar from 0, loosest first. A close-up would hide how little some gain."""
+    rows = [("P̂", proved, look.colours.bound)]
+    labels = [("P̂", proved, f" {probability_up(proved)}")]
+    for other in sorted(others, key=lambda other: other.probability):
+        star = "" if other.tight else "*"
+        rows.append((other.name, other.probability, look.colours.edge))
+        labels.append((other.name, other.probability, f" {probability_up(other.probability)}{star}"))
     bars = hv.Bars(rows, "x", ["y", "colour"]).opts(backend="bokeh", color="colour", line_alpha=0, bar_width=0.55)
-    texts = _labels(
-        look,
-        [
-            (rung.name, rung.probability, f" {probability_up(rung.probability)}{'*' * (not rung.tight)}")
-            for rung in ranked
-        ],
-        text_align="left",
-        yoffset=0.01,
-    )
+    texts = _labels(look, labels, text_align="left", yoffset=0.01)
     plot = _rendered(
         look,
         [bars, texts],
@@ -74,6 +77,9 @@ def ladder(look: Look, rungs: Sequence[Rung], proved: float, acceptable: float |
     return plot
 
 
+ladder = other_bounds
+
+
 def falling(
     look: Look,
     series: Mapping[str, Sequence[float | None]],
@@ -87,18 +93,8 @@ def falling(
     heights = [value for values in (*series.values(), [acceptable]) for value in values if value is not None]
     low, high = padded(min(heights, default=0), max(heights, default=1), 0.15)
     for n, (name, values) in enumerate(series.items()):
-        colour, rows = (
-            colours.muted if n else colours.bound,
-            [(step, value) for step, value in enumerate(values) if value is not None],
-        )
-        layers.append(
-            hv.Curve(rows, label=name).opts(
-                backend="bokeh", color=colour, line_dash=_DASHES[n], line_width=look.stroke(2)
-            )
-        )
-        layers.append(
-            hv.Scatter(rows, label=name).opts(backend="bokeh", color=colour, marker=_MARKERS[n], size=look.dot(7))
-        )
+        rows = [(step, value) for step, value in enumerate(values) if value is not None]
+        layers += _series(look, rows, name, colours.bound if n == 0 else colours.muted, n)
         if broken := [(step, (low + high) / 2) for step, value in enumerate(values) if value is None]:
             layers.append(
                 hv.Scatter(broken, label="Contradiction").opts(
@@ -143,18 +139,8 @@ def trade_off(look: Look, study: Study, fits: Sequence[Fit], tolerance: float) -
     hues = (colours.bound, colours.proposal, colours.mean, colours.witness, colours.muted)
     for k, part in enumerate(study.inputs):
         rows = [(fit.tolerance, fit.lipschitz[k] * (part.range[1] - part.range[0])) for fit in fits]
-        label, colour = f"{k + 1}. {plain(part.short_name[:14])}", hues[k % len(hues)]
-        layers.append(
-            hv.Curve(rows, label=label).opts(
-                backend="bokeh", color=colour, line_dash=_DASHES[k % len(_DASHES)], line_width=look.stroke(2)
-            )
-        )
-        layers.append(
-            hv.Scatter(rows, label=label).opts(
-                backend="bokeh", color=colour, marker=_MARKERS[k % len(_MARKERS)], size=look.dot(7)
-            )
-        )
-    unit = f" ({study.output.unit})" * bool(study.output.unit)
+        layers += _series(look, rows, f"{k + 1}. {plain(part.short_name[:14])}", hues[k % len(hues)], k)
+    unit = f" ({study.output.unit})" if study.output.unit else ""
     plot = _rendered(look, layers, f"Tolerance{unit}", f"Least slope × range{unit}", legend_cols=4)
     Rule(plot, look, colours.ink, "", "dotted", upright=True).show(tolerance)
     return plot

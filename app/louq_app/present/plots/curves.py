@@ -9,6 +9,7 @@ from louq_app.present.plots.base import (
     PROBABILITY_LABEL,
     add_legend,
     cell_runs,
+    clear,
     fill,
     new_figure,
     padded,
@@ -24,6 +25,9 @@ from louq_core.arrays import Floats, Mask
 from louq_core.errors import UnreachableMean
 from louq_core.rounding import probability_up
 
+# The least span of an axis of probabilities, so that a level curve looks level.
+_LEAST_SPAN = 0.01
+
 
 def _runs(x: Floats, chosen: Mask) -> list[tuple[float, float]]:
     """The stretches of `x` where `chosen` holds, reaching halfway to the neighbours where it does not."""
@@ -33,7 +37,7 @@ def _runs(x: Floats, chosen: Mask) -> list[tuple[float, float]]:
 
 def _probability_range(values: Sequence[float] | Floats) -> tuple[float, float]:
     known = np.array([value for value in values if np.isfinite(value)] or [0.0, 1.0])
-    return padded(min(known.min(), known.max() - 0.01), known.max(), 0.1)
+    return padded(min(known.min(), known.max() - _LEAST_SPAN), known.max(), 0.1)
 
 
 class SweepPlot:
@@ -81,38 +85,27 @@ class SweepPlot:
         """Values below `least` contradict the data."""
         points = sorted(points, key=lambda point: point.value)
         x = np.array([point.value for point in points])
-        proved, attained, markov = (
-            np.array(
-                [
-                    (point.bound.proved, point.bound.attained, point.markov) if point.bound else [np.nan] * 3
-                    for point in points
-                ],
-                dtype=float,
-            )
-            .reshape(-1, 3)
-            .T
-        )
-        fill(
-            self._points,
-            x=x,
-            proved=proved,
-            attained=attained,
-            markov=markov,
-            text=[probability_up(point.bound.proved, 6) if point.bound else "" for point in points],
-        )
+        proved = np.array([point.bound.proved if point.bound else np.nan for point in points])
+        attained = np.array([point.bound.attained if point.bound else np.nan for point in points])
+        markov = np.array([point.markov if point.bound else np.nan for point in points], dtype=float)
+        text = [probability_up(point.bound.proved, 6) if point.bound else "" for point in points]
+        fill(self._points, x=x, proved=proved, attained=attained, markov=markov, text=text)
+        in_view = [*proved, *attained]
+        if self._markov:
+            in_view.extend(markov)
+        if acceptable is not None:
+            in_view.append(acceptable)
         set_range(self.plot.x_range, padded(*span))
-        set_range(
-            self.plot.y_range,
-            _probability_range(
-                [*proved, *attained, *markov[: len(x) * self._markov], np.nan if acceptable is None else acceptable]
-            ),
-        )
+        set_range(self.plot.y_range, _probability_range(in_view))
         self._contradicts.show([(span[0], min(least, span[1]))] if least > span[0] else [])
         self._unreachable.show(_runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points])))
         self._acceptable.show(acceptable)
 
     def mark(self, value: float, proved: float | None) -> None:
-        fill(self._here, x=[value][: proved is not None], y=[proved][: proved is not None])
+        if proved is None:
+            clear(self._here)
+        else:
+            fill(self._here, x=[value], y=[proved])
 
 
 class OutcomesPlot:
@@ -139,12 +132,14 @@ class OutcomesPlot:
 
     def show(self, found: Outcomes, label: str) -> None:
         self.plot.xaxis.axis_label = plain(f"Outcome: {label}")
-        (left, right), (low, high) = padded(found.values[0], found.values[-1], 0.08), found.possible
+        left, right = padded(found.values[0], found.values[-1], 0.08)
         set_range(self.plot.x_range, (left, right))
         set_range(self.plot.y_range, _probability_range(np.append(found.bounds, found.before)))
         fill(self._curve, x=found.values, y=found.bounds)
         fill(self._predicted, x=[found.predicted], y=np.array([found.bound_if_predicted]))
         self._idle.show(_runs(found.values, found.idle))
-        self._refuting.show(
-            [*_runs(found.values, np.isnan(found.bounds)), *[(left, low), (high, right)] * bool(np.isfinite(low))]
-        )
+        refuting = _runs(found.values, np.isnan(found.bounds))
+        low, high = found.possible
+        if np.isfinite(low):  # with no data, every outcome is possible
+            refuting += [(left, low), (high, right)]
+        self._refuting.show(refuting)

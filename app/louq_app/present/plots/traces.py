@@ -14,6 +14,7 @@ from louq_core.study.study import Study
 
 RUNS_SHOWN = 3
 _DASHES = ("solid", "dashed", "dotted")
+# The foot of the logarithmic axis, which has no place for a distance of 0.
 _LEAST_DISTANCE = 1e-9
 _FIRST_SPAN = 250
 
@@ -31,10 +32,8 @@ class Traces:
             plot.yaxis.ticker.desired_num_ticks = 3
             return plot
 
-        self.best, self.distance = (
-            panel("Risk", y_range=Range1d(start=-0.03, end=1.25)),
-            panel("Distance", y_axis_type="log", y_range=Range1d(start=_LEAST_DISTANCE / 3, end=3)),
-        )
+        self.best = panel("Risk", y_range=Range1d(start=-0.03, end=1.25))
+        self.distance = panel("Distance", y_axis_type="log", y_range=Range1d(start=_LEAST_DISTANCE / 3, end=3))
         self._proved = Rule(self.best, look, colours.bound, "Proved")
         self._runs = [source("x", "best", "distance") for _ in range(RUNS_SHOWN)]
         styles = [
@@ -68,13 +67,13 @@ class Traces:
         self._collapses: dict[int, list[Rule]] = {axis: [] for axis in axes}
         for what, plots in (("position", self.positions), ("weight", self.weights)):
             for axis, plot in zip(axes, plots, strict=True):
-                for atom, colour in enumerate((colours.witness, colours.ink)):
+                for atom, colour, dash in ((0, colours.witness, "solid"), (1, colours.ink, "dotted")):
                     plot.line(
                         "x",
                         f"{what} {axis} {atom}",
                         source=self._atoms,
                         color=colour,
-                        line_dash=_DASHES[2 * atom],
+                        line_dash=dash,
                         line_width=look.stroke(1.6),
                     )
                 self._collapses[axis].append(Rule(plot, look, colours.proposal, "collapsed", upright=True))
@@ -98,12 +97,10 @@ class Traces:
 
     def _atom_columns(self, trace: Sequence[Generation]) -> dict[str, list[float]]:
         columns = {"x": [float(step.number) for step in trace]}
-        for what in ("position", "weight"):
-            columns |= {
-                f"{what} {axis} {atom}": [float(getattr(step, f"{what}s")[axis, atom]) for step in trace]
-                for axis in self._axes
-                for atom in (0, 1)
-            }
+        for axis in self._axes:
+            for atom in (0, 1):
+                columns[f"position {axis} {atom}"] = [float(step.positions[axis, atom]) for step in trace]
+                columns[f"weight {axis} {atom}"] = [float(step.weights[axis, atom]) for step in trace]
         return columns
 
     def _show_newest(self, trace: Sequence[Generation]) -> None:

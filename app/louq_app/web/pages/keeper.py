@@ -23,7 +23,9 @@ class Keeper(View):
         if store.moving or store.value is self._kept:
             return
         self._kept = store.value
-        studies = [store.own, store.value] if store.own and store.own is not store.value else [store.value]
+        studies = [store.value]
+        if store.own and store.own is not store.value:
+            studies.insert(0, store.own)
 
         def send(content: bytes) -> None:
             self._bridge.send("keep", text=content.decode())
@@ -46,10 +48,12 @@ class Keeper(View):
             store, linked = visit.study, visit.study.value
             for study in studies:
                 store.value = study
-            if studies[-1] != linked and link_first:
+            if studies[-1] == linked:
+                return
+            if link_first:
                 store.change(linked)
                 visit.notify("The link was opened. Undo brings back your unsaved study.")
-            elif studies[-1] != linked:
+            else:
                 visit.notify("Your unsaved study was restored.")
 
         if len(kept) > _SMALL_BYTES:

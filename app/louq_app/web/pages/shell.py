@@ -17,6 +17,7 @@ from louq_app.web.widgets.components import Bridge, Html
 from louq_app.web.widgets.layout import stack
 
 _PLACE_KEYS = ("tab", "lesson", "step")
+_FAULTS_SHOWN = 6
 
 
 def page_class(name: str) -> Any:
@@ -27,7 +28,8 @@ def page_class(name: str) -> Any:
 class Shell(View):
     def __init__(self, site: Site, dispatch: Dispatch, query: str) -> None:
         self._bridge = Bridge(self.guard(self._press), lambda *kept: dispatch(partial(self._ready, *kept), 0))
-        super().__init__(visit := Visit(site, dispatch, self._bridge.send))
+        visit = Visit(site, dispatch, self._bridge.send)
+        super().__init__(visit)
         self._on_close.append(visit.stop)
         self._link = link = links.Link(query)
         page = link.choice("page", tuple(PAGES), site.first_page)
@@ -47,12 +49,15 @@ class Shell(View):
         self.watch(visit, "page look places", self._write_link)
         self.watch(visit.explore, "value moving surface misprint", self._write_link, now=False)
         self.watch(visit.study, "value moving", self._write_link, now=False)
-        self._on_close.append(lambda: self._page.close() if self._page else None)
+        self._on_close.append(self._close_page)
+
+    def _close_page(self) -> None:
+        if self._page:
+            self._page.close()
 
     def _show_page(self) -> None:
         visit = self.visit
-        if self._page:
-            self._page.close()
+        self._close_page()
         self._page = page = page_class(visit.page)(visit)
         self._header.html = part("header", PAGES, visit.page, visit.look)
         self._body[:] = [page.panel]
@@ -72,18 +77,16 @@ class Shell(View):
         visit = self.visit
         if visit.explore.moving or visit.study.moving:
             return
-        sketch = visit.explore.link_values()
-        values = {"explore": sketch, "learn": {}}.get(visit.page)
-        switches = {name: 1 for name in ("dark", "presenter") if getattr(visit.look, name)}
-        link = {
-            "page": visit.page,
-            **(visit.study.link_values() if values is None else values),
-            **visit.place(visit.page),
-            **switches,
-        }
+        link: dict[str, str | float | None] = {"page": visit.page}
+        if visit.page == "explore":
+            link |= visit.explore.link_values()
+        elif visit.page != "learn":
+            link |= visit.study.link_values()
+        link |= visit.place(visit.page)
+        link |= {name: 1 for name in ("dark", "presenter") if getattr(visit.look, name)}
         self._bridge.param.update(query=links.query(link), explore=links.query(visit.explore.link_values(whole=True)))
 
     def _ready(self, kept: bytes, explore: str, reloaded: bool) -> None:
         self._keeper.restore(self._link, kept, explore, reloaded)
         if self._link.faults:
-            self.visit.complain("\n".join(self._link.faults[:6]))
+            self.visit.complain("\n".join(self._link.faults[:_FAULTS_SHOWN]))

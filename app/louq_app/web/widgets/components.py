@@ -2,7 +2,6 @@
 
 import base64
 import json
-import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
+from louq_app.present.axes import slider_scale
 from louq_app.present.markup import asset, part
 from louq_core.files.limits import MAX_BYTES
 from louq_core.files.study_file import MAX_SAVED_BYTES
@@ -84,11 +84,7 @@ class Slider(_Component):
 
     def display(self, label: str, value: float, span: tuple[float, float]) -> None:
         """The ends are round numbers that hold both `span` and `value`."""
-        low, high = min(span[0], value), max(span[1], value)
-        step = 10.0 ** math.floor(math.log10(high - low or 1.0) - 1.8)
-        start, end = (
-            float(f"{steps * step:.12g}") for steps in (math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9))
-        )
+        start, end, step = slider_scale(min(span[0], value), max(span[1], value))
         self.param.update(label=label, start=start, end=end, step=step, value=value)
 
     def _handle_msg(self, data: Any) -> None:
@@ -155,14 +151,19 @@ class Bridge(_Receiver):
         self._send_msg({"command": command, **content})
 
     def _handle_msg(self, data: Any) -> None:
-        try:
-            if data["kind"] == "key":
+        """The browser waits for an answer to each key, and to the last piece of what it kept, even after a fault."""
+        if data["kind"] == "key":
+            try:
                 self._on_key(str(data["name"]))
-            elif (kept := self._assemble(data)) is not None:
+            finally:
+                self.send("key")
+            return
+        try:
+            if (kept := self._assemble(data)) is not None:
                 self._on_restore(kept, str(data["explore"]), bool(data["reloaded"]))
         finally:
-            if data["kind"] == "key" or data["last"]:
-                self.send("key" if data["kind"] == "key" else "restored")
+            if data["last"]:
+                self.send("restored")
 
 
 class Scene(_Component):

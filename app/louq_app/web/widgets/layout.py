@@ -23,8 +23,10 @@ def text(*lines: str, style: str = "", title: str = "") -> Html:
 
 
 def set_class(box: Any, name: str, present: bool) -> None:
-    if (name in box.css_classes) != present:
-        box.css_classes = [*box.css_classes, name] if present else [other for other in box.css_classes if other != name]
+    if present and name not in box.css_classes:
+        box.css_classes = [*box.css_classes, name]
+    elif not present and name in box.css_classes:
+        box.css_classes = [other for other in box.css_classes if other != name]
 
 
 class Frame:
@@ -41,16 +43,19 @@ class Frame:
 
     def show(self, content: Any) -> None:
         """Put in a Bokeh figure, or any pane."""
-        is_plot = isinstance(content, Plot)
-        self._id = content.id if is_plot else ""
-        for renderer in content.renderers if is_plot else ():
-            # Nothing is ever selected or muted, and Bokeh walks every model several times for each visitor.
-            renderer.update(nonselection_glyph=None, muted_glyph=None, selection_glyph=None)
-        self.room[:] = [pn.pane.Bokeh(content, sizing_mode="stretch_both", margin=0) if is_plot else content]
+        if isinstance(content, Plot):
+            self._id = content.id
+            renderers: Any = content.renderers
+            for renderer in renderers:
+                # Nothing is ever selected or muted, and Bokeh walks every model several times for each visitor.
+                renderer.update(nonselection_glyph=None, muted_glyph=None, selection_glyph=None)
+            self.room[:] = [pn.pane.Bokeh(content, sizing_mode="stretch_both", margin=0)]
+        else:
+            self._id = ""
+            self.room[:] = [content]
         self.retitle(self._title)
 
     def retitle(self, title: str) -> None:
         self._title = title
-        self._caption.html = part(
-            "caption", title, self._id, "louq-" + "-".join(re.findall(r"[a-z0-9]+", title.lower())[:6])
-        )
+        first_words = re.findall(r"[a-z0-9]+", title.lower())[:6]
+        self._caption.html = part("caption", title, self._id, "louq-" + "-".join(first_words))

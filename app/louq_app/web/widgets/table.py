@@ -36,7 +36,7 @@ class TableView:
     ) -> None:
         self._title, self._download, self._on_action = title, download, on_action
         self._sheet, self._first = Sheet([], []), 0
-        self._sorting: tuple[int, bool] | None = None
+        self._sorting: tuple[int, bool] | None = None  # the column, and whether it falls
         self._decorate: Decorate = lambda _, cells: (cells, "")
         self._before: Sequence[str] = ()
         self._after: Sequence[str] = ()
@@ -48,7 +48,9 @@ class TableView:
         """`before` and `after` head the columns that `decorate` adds."""
         if list(sheet.columns) != list(self._sheet.columns):
             self._sorting, self._first = None, 0
-        self._sheet, self._decorate, self._before, self._after = (sheet, decorate or self._decorate, before, after)
+        self._sheet, self._before, self._after = sheet, before, after
+        if decorate:
+            self._decorate = decorate
         self._draw()
 
     def turn_to_end(self) -> None:
@@ -58,12 +60,14 @@ class TableView:
     def _draw(self) -> None:
         columns, rows = self._sheet
         order = list(range(len(rows)))
+        arrows = {}
         if self._sorting:
             key, falling = self._sorting
             order.sort(key=lambda n: (isinstance(rows[n][key], str), rows[n][key]), reverse=falling)
-        self._first = max(0, min(self._first, (len(rows) - 1) // _PAGE * _PAGE))
+            arrows[key] = " ▼" if falling else " ▲"
+        start_of_last_page = (len(rows) - 1) // _PAGE * _PAGE
+        self._first = max(0, min(self._first, start_of_last_page))
         shown = [self._decorate(n, rows[n]) for n in order[self._first : self._first + _PAGE]]
-        arrows = {self._sorting[0]: " ▼" if self._sorting[1] else " ▲"} if self._sorting else {}
         heads = [
             Control("button", f"sort:{k}", name + arrows.get(k, ""), f"Sort by {name}") if name else ""
             for k, name in enumerate(columns)
@@ -84,7 +88,9 @@ class TableView:
         if name == "export" and self._download:
             self._download(f"louq-{self._title.lower().replace(' ', '-')}.csv", csv_bytes(*self._sheet))
         elif name == "sort":
-            self._sorting = (int(argument), self._sorting == (int(argument), False))
+            column = int(argument)
+            was_rising = self._sorting == (column, False)
+            self._sorting = (column, was_rising)
             self._draw()
         elif name == "turn":
             self._first += int(argument) * _PAGE

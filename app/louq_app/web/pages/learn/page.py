@@ -8,7 +8,7 @@ from markupsafe import Markup
 from louq_app.present.markup import part
 from louq_app.web import links
 from louq_app.web.jobs import tasks
-from louq_app.web.lessons import filled_in, read_lessons
+from louq_app.web.lessons import Texts, filled_in, read_lessons
 from louq_app.web.pages.learn.stage import Stage
 from louq_app.web.pages.view import View
 from louq_app.web.state.explore import NUDGE_KEYS
@@ -30,8 +30,9 @@ class Page(View):
         self._lessons, faults = read_lessons(visit.site.lessons)
         self._places = [(name, n) for name, lesson in self._lessons.items() for n in range(len(lesson.steps))]
         self._sandbox, self._work = visit.sandbox(), self.slot()
-        self._stage: tuple[object, Stage] | None = None
-        self._on_close += [self._sandbox.stop, lambda: self._stage[1].close() if self._stage else None]
+        self._stage: Stage | None = None
+        self._staged: object = None  # what the stage was built for
+        self._on_close += [self._sandbox.stop, self._close_stage]
         turns = {"ArrowLeft": -1, "PageUp": -1, "ArrowRight": 1, "PageDown": 1}
         self.keys = {key: partial(self._turn, by) for key, by in turns.items()}
         self.keys |= {f"Shift+{key}": partial(self._sandbox.explore.nudge, key) for key in NUDGE_KEYS}
@@ -76,21 +77,18 @@ class Page(View):
         steps = self._lessons[name].steps
         self._step = step = steps[n]
         self._choice.value = name
-        self._buttons.enable({"Back": self._at, "Next": self._at + 1 < len(self._places)})
+        self._buttons.enable({"Back": self._at > 0, "Next": self._at + 1 < len(self._places)})
 
-        def write(texts: list[str]) -> None:
-            body, question, answer = (
-                Markup(render(source))
-                for render, source in zip(
-                    (_MARKDOWN.render, _MARKDOWN.renderInline, _MARKDOWN.render), texts, strict=True
-                )
-            )
+        def write(texts: Texts) -> None:
+            body = Markup(_MARKDOWN.render(texts.body))
+            question = Markup(_MARKDOWN.renderInline(texts.question))
+            answer = Markup(_MARKDOWN.render(texts.answer))
             self._text.html = part("lesson_step", step.title, n + 1, len(steps), body, question, answer)
 
         def fail(error: LouqError) -> None:
             self._text.html = part("text", [str(error)], "callout error", step.title)
 
-        write(["…", "", ""])
+        write(Texts("…"))
         try:
             page = _open_link(self._sandbox, step.link)
             self._work.run("", tasks.call, filled_in, step, done=write, failed=fail, quick=page == "explore")
@@ -100,18 +98,22 @@ class Page(View):
             fail(error)
 
     def _set_stage(self, page: str, tab: str | None, show: tuple[str, ...]) -> None:
-        if self._stage and self._stage[0] == (page, tab, show):
+        if self._staged == (page, tab, show):
             return
         stage = Stage(self._sandbox, page, tab, show)
+        self._close_stage()
+        self._stage, self._staged = stage, (page, tab, show)
+        self._room[:] = [stage.panel]
+        self._sliders[:] = stage.sliders
+
+    def _close_stage(self) -> None:
         if self._stage:
-            self._stage[1].close()
-        self._stage = ((page, tab, show), stage)
-        self._room[:], self._sliders[:] = [stage.panel], stage.sliders
+            self._stage.close()
 
     def _open(self) -> None:
         """With whatever the reader has changed on the stage."""
         visit, link = self.visit, links.Link(self._step.link)
-        if (page := link.choice("page", ("explore", "study", "plan"), "explore")) == "explore":
+        if (page := _page_of(link)) == "explore":
             visit.explore.open(links.Link(links.query(self._sandbox.explore.link_values(whole=True))))
         else:
             if visit.study.can_undo:
@@ -120,9 +122,13 @@ class Page(View):
         visit.go(page, **{key: value for key, value in link.values.items() if key == "tab"})
 
 
+def _page_of(link: links.Link) -> str:
+    return link.choice("page", ("explore", "study", "plan"), "explore")
+
+
 def _open_link(sandbox: Visit, query: str) -> str:
     link = links.Link(query)
-    if (page := link.choice("page", ("explore", "study", "plan"), "explore")) == "explore":
+    if (page := _page_of(link)) == "explore":
         sandbox.explore.open(link, undoable=False)
     else:
         sandbox.study.change(study_from(link, example("sphir")))

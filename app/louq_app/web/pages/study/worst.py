@@ -2,8 +2,7 @@
 
 from functools import partial
 
-import numpy as np
-
+from louq_app.present.axes import tidy
 from louq_app.present.plots import scenes
 from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.present.tables import Sheet, input_labels, witness_sheet
@@ -17,7 +16,9 @@ from louq_core.analysis.slices import slice_through, telling_axes, telling_point
 from louq_core.arrays import Floats
 from louq_core.knowledge.scenario import Scenario
 
+# Among the choices for the second figure, which are otherwise inputs.
 _SCATTER = -1
+_SCATTER_TITLE = "The observations and the worst case"
 
 
 class WorstCase(View):
@@ -28,11 +29,8 @@ class WorstCase(View):
         self._through: Floats | None = None
         self._axes: list[int] | None = None
         self._labels: list[str] = []
-        self._line, self._plane, self._scene = (
-            LinePlot(self.look),
-            PlanePlot(self.look),
-            Scene("The shots and the worst case"),
-        )
+        self._line, self._plane = LinePlot(self.look), PlanePlot(self.look)
+        self._scene = Scene(_SCATTER_TITLE)
         self._frames = (
             Frame("Along one input", self._line.plot, height="most"),
             Frame("Over two inputs", self._plane.plot, height="most"),
@@ -73,32 +71,45 @@ class WorstCase(View):
         self._controls.visible = self._frames[1].panel.visible = len(labels) > 1
 
     def _draw(self) -> None:
-        study, problem, witness = self._store.value, self._store.value.problem, self._witness
-        through = (telling_point(problem, witness) if self._through is None else self._through).clip(*problem.ranges.T)
+        study, witness = self._store.value, self._witness
+        problem = study.problem
+        through = telling_point(problem, witness) if self._through is None else self._through
+        self._held = through = through.clip(*problem.ranges.T)
         order = telling_axes(problem, witness)
-        along, against = self._axes or [*order, _SCATTER][:2]
-        against = next((axis for axis in order if axis != along), _SCATTER) if against == along else against
+        along = self._axes[0] if self._axes else order[0]
         labels = [*self._labels, study.output.label]
         self._line.show(problem, labels, slice_through(problem, through, [along]), witness)
-        if len(self._labels) == 1:
+        if len(order) == 1:
             return
-        if self._in_3d != (against == _SCATTER):
-            self._in_3d = against == _SCATTER
-            self._frames[1].show(self._scene if self._in_3d else self._plane.plot)
-            self._frames[1].retitle("The shots and the worst case" if self._in_3d else "Over two inputs")
+        if self._axes and self._axes[1] != along:
+            against = self._axes[1]
+        else:
+            against = next(axis for axis in order if axis != along)
+        self._set_second_figure(in_3d=against == _SCATTER)
         if not self._in_3d:
             self._plane.show(problem, labels, slice_through(problem, through, [along, against]), witness)
         elif witness and not self._store.moving:
-            self._scene.display(scenes.scatter(self.look, study, witness, [*order, len(order)][:3]))
+            response = len(order)  # with two inputs, it is the third axis
+            self._scene.display(scenes.scatter(self.look, study, witness, [*order, response][:3]))
+        self._show_controls(along, against)
+
+    def _set_second_figure(self, *, in_3d: bool) -> None:
+        if in_3d != self._in_3d:
+            self._in_3d = in_3d
+            self._frames[1].show(self._scene if in_3d else self._plane.plot)
+            self._frames[1].retitle(_SCATTER_TITLE if in_3d else "Over two inputs")
+
+    def _show_controls(self, along: int, against: int) -> None:
         with self.quietly():
             self._along.param.update(options={label: k for k, label in enumerate(self._labels)}, value=along)
             planes = {f"Plane with {label}": k for k, label in enumerate(self._labels) if k != along}
             self._against.param.update(options=planes | {"3-D scatter": _SCATTER}, value=against)
         for axis, slider in enumerate(self._sliders):
-            slider.display(f"Slice at {self._labels[axis]}", float(f"{through[axis]:.6g}"), study.inputs[axis].range)
+            slider.display(
+                f"Slice at {self._labels[axis]}", tidy(self._held[axis], digits=6), self._store.value.inputs[axis].range
+            )
             slider.visible = axis != along
         self._back.enable({"Back to the worst case": self._through is not None})
-        self._held = through
 
     def _choose(self, which: int, axis: int) -> None:
         self._axes = [self._along.value, self._against.value]
@@ -106,7 +117,9 @@ class WorstCase(View):
         self._draw()
 
     def _move(self, axis: int, text: str, _: bool) -> None:
-        self._through = np.where(np.arange(len(self._labels)) == axis, links.number(text), self._held)
+        through = self._held.copy()
+        through[axis] = links.number(text)
+        self._through = through
         self._draw()
 
     def _follow(self) -> None:

@@ -1,0 +1,50 @@
+"""Results as plain sentences, the same on the pages, in the terminal and in the report. No markup."""
+
+from louq_app.present.words.assumed import (
+    FIT_IS_ASSUMPTION,
+    MEAN_FROM_SERVICE,
+    assumptions,
+    parameter_label,
+    parameter_name,
+    parameter_unit,
+    remedy,
+    slope_unit,
+)
+from louq_app.present.words.comparisons import other_bound_terms, sizes
+from louq_app.present.words.headline import bracket, claim, judgement
+from louq_app.present.words.observations import RELEVANCE, RELEVANCE_OPEN, relevance
+from louq_app.present.words.phrases import counted, joined, setting
+from louq_app.present.words.searches import collapse, search_outcome
+from louq_app.present.words.shots import PREDICTION_IS_NO_GUARANTEE, outlook, what_if
+from louq_app.present.words.suggestions import advice
+
+rung_terms = other_bound_terms
+
+__all__ = [
+    "FIT_IS_ASSUMPTION",
+    "MEAN_FROM_SERVICE",
+    "PREDICTION_IS_NO_GUARANTEE",
+    "RELEVANCE",
+    "RELEVANCE_OPEN",
+    "advice",
+    "assumptions",
+    "bracket",
+    "claim",
+    "collapse",
+    "counted",
+    "joined",
+    "judgement",
+    "other_bound_terms",
+    "outlook",
+    "parameter_label",
+    "parameter_name",
+    "parameter_unit",
+    "relevance",
+    "remedy",
+    "rung_terms",
+    "search_outcome",
+    "setting",
+    "sizes",
+    "slope_unit",
+    "what_if",
+]

@@ -1,0 +1,50 @@
+"""The other bounds, and the diameters."""
+
+from collections.abc import Sequence
+
+from louq_core.analysis.standing import mcdiarmid_criterion
+from louq_core.analysis.verdict import Rung
+from louq_core.bounds.diameters import Diameters
+from louq_core.rounding import NOISE, probability_up, round_outward
+from louq_core.study.study import Study
+
+
+def other_bound_terms(others: Sequence[Rung]) -> list[tuple[str, str]]:
+    loosest_first = sorted(others, key=lambda other: -other.probability)
+    terms = [(other.name, f"uses {other.uses}.") for other in loosest_first]
+    if not all(other.tight for other in others):
+        terms.append(("*", "valid, but time ran out before it was as low as it can be."))
+    return terms
+
+
+def sizes(study: Study, found: Diameters) -> list[tuple[str, str]]:
+    """The diameters and what follows from them, as names and values."""
+
+    def amount(value: float) -> str:
+        # An exact 12.025 leaves the solver a few rounding errors higher, and should not read 12.0251.
+        return study.output.amount(round_outward(value * (1 - NOISE), up=True, digits=6))
+
+    rows = [
+        (f"Subdiameter along {part.short_name}", amount(size))
+        for part, size in zip(study.inputs, found.subdiameters, strict=True)
+    ]
+    rows.append(("Diameter (D̂)", amount(found.diameter)))
+    if len(study.problem.values):
+        rows += [
+            ("Gap size (Γ)", amount(found.gap_size)),
+            ("Error bound on each subdiameter", amount(found.error_bound)),
+        ]
+    proviso = "" if study.question.independent else " (only if the inputs were independent)"
+    rows += [
+        ("McDiarmid's bound", probability_up(found.mcdiarmid) + proviso),
+        ("Optimal McDiarmid bound", probability_up(found.optimal_mcdiarmid) + proviso),
+    ]
+    if (acceptable := study.question.acceptable) is not None:
+        criterion = mcdiarmid_criterion(study.problem, found, acceptable)
+        met = "met" if criterion.met else "not met"
+        ratio = "–" if criterion.ratio is None else f"{criterion.ratio:.3g}"
+        text = f"{met}: margin over diameter is {ratio}, and {criterion.needed:.3g} is needed{proviso}"
+        rows.append(("McDiarmid's criterion", text))
+    if found.status != "converged":
+        rows.append(("Time ran out", "these are valid upper bounds, but some may not be exact"))
+    return rows

@@ -1,0 +1,24 @@
+"""Small pieces of sentences."""
+
+from collections.abc import Sequence
+
+from louq_core.arrays import Floats
+from louq_core.study.study import Study
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def joined(names: Sequence[str], most: int = 12) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return ", ".join(names) or "none"
+
+
+def setting(study: Study, x: Floats, axes: Sequence[int]) -> str:
+    return ", ".join(f"{study.inputs[k].short_name} = {study.inputs[k].amount(x[k])}" for k in axes)
+
+
+def acceptable_share(acceptable: float) -> str:
+    return f"the acceptable {100 * acceptable:.10g}%"
