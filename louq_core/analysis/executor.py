@@ -25,13 +25,13 @@ def fan_out(work: Callable[[T], R], items: Sequence[T], executor: Executor | Non
     futures = [executor.submit(work, item) for item in items]
     try:
         for n in range(len(items)):
-            for attempts_left in reversed(range(_ATTEMPTS)):
-                if not isinstance(futures[n].exception(), BrokenExecutor):
-                    break
-                if not attempts_left:
+            attempts = 1
+            while _is_lost(futures[n]):
+                if attempts == _ATTEMPTS:
                     raise BadInput("Worker processes keep dying, perhaps for want of memory. Try fewer workers.")
+                attempts += 1
                 for k in range(n, len(items)):
-                    if futures[k].done() and isinstance(futures[k].exception(), BrokenExecutor):
+                    if futures[k].done() and _is_lost(futures[k]):
                         futures[k] = executor.submit(work, items[k])
             yield futures[n].result()
     finally:
@@ -39,8 +39,13 @@ def fan_out(work: Callable[[T], R], items: Sequence[T], executor: Executor | Non
             future.cancel()
 
 
+def _is_lost(future: Future[R]) -> bool:
+    """Wait for it, and say whether its worker died."""
+    return isinstance(future.exception(), BrokenExecutor)
+
+
 class LocalWorkers(Executor):
-    """A pool of processes that starts afresh when one of them has died."""
+    """The standard library's process pool, started afresh when one of its processes has died."""
 
     def __init__(self, workers: int) -> None:
         self._start = partial(ProcessPoolExecutor, workers, multiprocessing.get_context("spawn"))
@@ -58,8 +63,9 @@ class LocalWorkers(Executor):
 
 
 def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_WORKERS)
+    if hasattr(os, "sched_getaffinity"):
+        return min(len(os.sched_getaffinity(0)), _MOST_WORKERS)
+    return min(os.cpu_count() or 1, _MOST_WORKERS)
 
 
 @contextmanager

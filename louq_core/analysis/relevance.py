@@ -5,21 +5,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from louq_core.analysis.budget import with_earlier_proof
 from louq_core.arrays import Mask
-from louq_core.bounds.bracket import Bound, Status
+from louq_core.bounds.bracket import Bound, Status, check_order
 from louq_core.bounds.clock import Callback, Clock
 from louq_core.bounds.solve import check_gap, practical_gap, solve
 from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.envelope import check_consistent, distance_blocks
 from louq_core.knowledge.problem import Problem, keep_observations
-from louq_core.knowledge.scenario import clearances
+from louq_core.knowledge.scenario import clearances, probability_slack
 
 TIME_LIMIT = 60.0
 # Of the observations that a witness contradicts, the loop tries this many, worst first.
 _TRIED = 4
-# Enough to rank them by.
-_RANKING_GAP = 5e-3
-_SOLVE_SECONDS = 5.0
+# Enough to rank them by. Those whose bounds agree to so many decimals tie, and the most contradicted wins.
+_RANKING_GAP, _RANKING_DECIMALS = 5e-3, 6
+# The loop's steps are only drawn, so their brackets may be this many times wider than was asked.
+_STEP_GAP_FACTOR = 20
+# Bounds that differ by less than this may differ by rounding alone.
+_LEAST_DIFFERENCE = 1e-9
+# One solve gets this part of the time that is left, and so many seconds at most.
+_SOLVE_SHARE, _SOLVE_SECONDS = 1 / 4, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,24 +64,28 @@ def explain(
     Bounds within twice the `gap` count as the same; its default is 1e-6, or 1e-3 from four inputs on.
     `callback` gets a line of progress, and cancels by returning True.
     """
-    check_gap(gap := max(practical_gap(problem) if gap is None else gap, 1e-9))
+    if gap is None:
+        gap = practical_gap(problem)
+    gap = max(gap, _LEAST_DIFFERENCE)
+    check_gap(gap)
     clock = Clock(time_limit, callback)
     check_consistent(problem)
     loop = _Loop(problem, gap, clock)
     redundant = redundant_rows(problem)
-    proved_sufficient = loop.grow()
+    is_sufficient = loop.grow()
     everything = list(range(len(problem.ids)))
     # A binding observation lies in every sufficient set, so only those need the test.
-    suspects = [row for row in (sorted(loop.rows) if proved_sufficient else everything) if not redundant[row]]
-    binding, undecided = {}, []
-    for row in sorted(suspects, key=lambda row: row not in loop.rows):
-        if clock.stopped(lambda: f"Leaving out {problem.ids[row]}"):  # noqa: B023
-            undecided.append(row)
-        elif (without := loop.solve([k for k in everything if k != row], gap)).attained > loop.whole.proved + 1e-9:
-            binding[row] = without
-        elif not loop.is_same(without):
-            undecided.append(row)
-    minimal = proved_sufficient and loop.prune(keep=set(binding))
+    suspects = sorted(loop.rows)
+    if not is_sufficient:
+        suspects += sorted(set(everything) - set(loop.rows))
+    binding, undecided = loop.leave_each_out([row for row in suspects if not redundant[row]])
+    is_minimal = is_sufficient and loop.shrink(keep=set(binding))
+
+    status: Status = "time_limit"
+    if is_minimal and not undecided:
+        status = "converged"
+    elif clock.status == "cancelled":
+        status = "cancelled"
 
     def ids(rows: Sequence[int] | Mask) -> tuple[str, ...]:
         return keep_observations(problem, rows).ids
@@ -85,14 +95,10 @@ def explain(
         active=ids(clearances(problem, loop.whole.witness) <= 1),
         binding={problem.ids[row]: binding[row] for row in sorted(binding)},
         undecided=ids(sorted(undecided)),
-        sufficient=ids(sorted(loop.rows) if proved_sufficient else everything),
+        sufficient=ids(sorted(loop.rows) if is_sufficient else everything),
         redundant=ids(redundant),
         steps=tuple(loop.steps),
-        status="converged"
-        if minimal and not undecided
-        else "cancelled"
-        if clock.status == "cancelled"
-        else "time_limit",
+        status=status,
     )
 
 
@@ -102,58 +108,84 @@ def redundant_rows(problem: Problem) -> Mask:
     redundant = np.zeros(len(form.sites), dtype=bool)
     for rows, distance in distance_blocks(form.sites, form.sites):
         np.fill_diagonal(distance[:, rows], np.inf)
-        above = (form.upper + distance).min(axis=1) <= form.upper[rows] + form.slack
-        redundant[rows] = above & ((form.lower - distance).max(axis=1) >= form.lower[rows] - form.slack)
+        upper_hidden = (form.upper + distance).min(axis=1) <= form.upper[rows] + form.slack
+        lower_hidden = (form.lower - distance).max(axis=1) >= form.lower[rows] - form.slack
+        redundant[rows] = upper_hidden & lower_hidden
     return redundant
 
 
 class _Loop:
-    """Grows a set of `rows` from nothing until it gives the whole problem's bound, then prunes it."""
+    """Grows a set of `rows` from nothing until it gives the whole problem's bound, then shrinks it."""
 
     def __init__(self, problem: Problem, gap: float, clock: Clock[str]) -> None:
         self._problem, self._gap, self._clock = problem, gap, clock
-        self.whole = solve(problem, gap, clock.part(1 / 4))
+        self._rounding = probability_slack(problem)
+        self.whole = solve(problem, gap, clock.part(_SOLVE_SHARE))
         self.rows: list[int] = []
         self.steps: list[tuple[str | None, float]] = []
 
-    def is_same(self, result: Bound) -> bool:
-        return result.proved <= self.whole.attained + 2 * self._gap
+    def grow(self) -> bool:
+        """Add the contradicted observation that lowers the bound most. True once the bound is proved the same."""
+        step_gap = min(_RANKING_GAP, _STEP_GAP_FACTOR * self._gap)
+        current = self._solve([], step_gap)
+        self.steps.append((None, current.proved))
+        while not self._is_same(current.proved):
+            room = clearances(self._problem, current.witness)
+            contradicted = [int(row) for row in np.argsort(room)[:_TRIED] if room[row] < -1]
+            if not contradicted or self._stopped(f"Step {len(self.steps)} of the loop"):
+                return False
+            best = min(contradicted, key=self._attained_with)
+            self.rows.append(best)
+            current = with_earlier_proof(self._problem, self._solve(self.rows, step_gap), current.proved)
+            self.steps.append((self._problem.ids[best], current.proved))
+        return True
 
-    def solve(self, rows: list[int], gap: float) -> Bound:
+    def leave_each_out(self, suspects: list[int]) -> tuple[dict[int, Bound], list[int]]:
+        """The binding rows, each with the bracket without it, and the rows that stay undecided."""
+        binding, undecided = {}, []
+        for row in suspects:
+            if self._stopped(f"Leaving out {self._problem.ids[row]}"):
+                undecided.append(row)
+                continue
+            without = self._solve([k for k in range(len(self._problem.ids)) if k != row], self._gap)
+            if without.attained > self.whole.proved + _LEAST_DIFFERENCE:
+                binding[row] = without
+            elif not self._is_same(without.proved):
+                undecided.append(row)
+        return binding, undecided
+
+    def shrink(self, keep: set[int]) -> bool:
+        """Drop each row that the rest can do without. True if every one that stays is proved needed."""
+        all_needed = True
+        for row in [row for row in self.rows if row not in keep]:
+            if self._stopped("Shrinking the sufficient set"):
+                return False
+            others = [k for k in self.rows if k != row]
+            without = self._solve(others, gap=1.0)
+            if self._is_same(without.proved):
+                self.rows = others
+            elif without.attained <= self.whole.proved:
+                all_needed = False
+        return all_needed
+
+    def _attained_with(self, row: int) -> float:
+        return round(self._solve([*self.rows, row], _RANKING_GAP).attained, _RANKING_DECIMALS)
+
+    def _solve(self, rows: list[int], gap: float) -> Bound:
         """A bracket that is the same as the whole problem's, or lies above it and is `gap` wide."""
 
         def enough(attained: float, proved: float) -> bool:
-            is_same = proved <= self.whole.attained + 2 * self._gap
-            return is_same or (attained > self.whole.proved + self._gap and proved - attained <= gap)
+            is_above = attained > self.whole.proved + self._gap
+            return self._is_same(proved) or (is_above and proved - attained <= gap)
 
-        return solve(keep_observations(self._problem, rows), self._gap, self._clock.part(1 / 4, _SOLVE_SECONDS), enough)
+        clock = self._clock.part(_SOLVE_SHARE, _SOLVE_SECONDS)
+        result = solve(keep_observations(self._problem, rows), self._gap, clock, enough)
+        # The whole problem's witness fits any part of the data, so a proof below it is broken, not "the same".
+        check_order(self.whole.attained, result.proved, self._rounding)
+        return result
 
-    def grow(self) -> bool:
-        """Add the contradicted observation that lowers the bound most, until the bound is proved the same."""
-        shown_gap = min(_RANKING_GAP, 20 * self._gap)
-        current = self.solve([], shown_gap)
-        self.steps.append((None, current.proved))
-        while not self.is_same(current):
-            room = clearances(self._problem, current.witness)
-            contradicted = [int(row) for row in np.argsort(room)[:_TRIED] if room[row] < -1]
-            if not contradicted or self._clock.stopped(lambda: f"Step {len(self.steps)} of the loop"):
-                return False
-            trials = {row: self.solve([*self.rows, row], _RANKING_GAP) for row in contradicted}
-            best = min(trials, key=lambda row: round(trials[row].attained, 6))
-            self.rows.append(best)
-            current = self.solve(self.rows, shown_gap)
-            self.steps.append((self._problem.ids[best], min(current.proved, self.steps[-1][1])))
-        return True
+    def _is_same(self, proved: float) -> bool:
+        return proved <= self.whole.attained + 2 * self._gap
 
-    def prune(self, keep: set[int]) -> bool:
-        """Drop each row that the rest can do without. True if every one that stays is proved needed."""
-        needed = True
-        for row in [row for row in self.rows if row not in keep]:
-            if self._clock.stopped(lambda: "Pruning the sufficient set"):
-                return False
-            others = [k for k in self.rows if k != row]
-            if self.is_same(result := self.solve(others, 1.0)):
-                self.rows = others
-            else:
-                needed &= result.attained > self.whole.proved
-        return needed
+    def _stopped(self, progress: str) -> bool:
+        return self._clock.stopped(lambda: progress)

@@ -10,6 +10,8 @@ from louq_core.knowledge.problem import Problem
 _SAMPLE = 20_000
 # How much steeper the assumed slopes are than the true ones.
 _CAUTION = 1.5
+# The share of runs that truly fail, and how far the assumed mean lies under the true one.
+_FAILING, _MEAN_CAUTION = 0.03, 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +45,8 @@ class Hidden:
             self(points),
             ranges=[(0, 1)] * len(self.tilts),
             lipschitz=np.ceil(slopes),
-            threshold=round(float(np.quantile(responses, 0.03)), 2),
-            mean_at_least=round(float(responses.mean()) - 0.03, 2),
+            threshold=round(float(np.quantile(responses, _FAILING)), 2),
+            mean_at_least=round(float(responses.mean()) - _MEAN_CAUTION, 2),
         )
 
     def failure_rate(self, threshold: float) -> float:

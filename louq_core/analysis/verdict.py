@@ -1,5 +1,6 @@
 """What a bracket means for a decision, and how it compares with other bounds."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -14,7 +15,7 @@ from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.rounding import NOISE
 
 Verdict = Literal["safe", "not_provable", "undecided"]
-_RUNG_SECONDS = 3.0
+_OTHER_BOUND_SECONDS = 3.0
 _SUMMIT_STEPS = 40
 
 
@@ -45,16 +46,20 @@ def least_probability(problem: Problem, gap: float, clock: Clock[Bound]) -> floa
 
 def highest_height(problem: Problem) -> float:
     """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ)."""
-    form, highest = canonical(problem), math.inf
-    for _, summit in zip(range(_SUMMIT_STEPS), summits(form.widths, form.sites, form.upper), strict=False):
-        highest = summit.proved
-    return highest * form.unit
+    form = canonical(problem)
+    *_, last = itertools.islice(summits(form.widths, form.sites, form.upper), _SUMMIT_STEPS)
+    return last.proved * form.unit
 
 
 def markov_bound(problem: Problem) -> float:
     """(M − m) / (M − θ), which uses only the highest response that the data allow."""
     form = canonical(problem)
-    return 1.0 if form.margin <= 0 else 1 - form.margin / max(highest_height(problem) / form.unit, form.margin)
+    if form.margin <= 0:
+        return 1.0
+    highest = highest_height(problem) / form.unit
+    if highest <= form.margin:
+        return 0.0  # the mean leaves no weight for a failure
+    return 1 - form.margin / highest
 
 
 class Rung(NamedTuple):
@@ -70,7 +75,7 @@ def rungs(problem: Problem, sizes: Diameters) -> Iterator[Rung]:
     """Bounds that use less of the information than P̂ does."""
 
     def solved(name: str, uses: str, weaker: Problem) -> Rung:
-        result = solve(weaker, practical_gap(weaker), Clock(_RUNG_SECONDS))
+        result = solve(weaker, practical_gap(weaker), Clock(_OTHER_BOUND_SECONDS))
         return Rung(name, uses, result.proved, result.status == "converged")
 
     yield solved("No data", "the slopes and the mean alone", keep_observations(problem, []))

@@ -3,14 +3,18 @@
 import os
 import queue
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from louq_app.web.jobs import tasks
+from louq_app.web.jobs.messages import Channel, Crashed
 from louq_app.web.jobs.pool import Pool
-from louq_app.web.jobs.slot import Pools, Slot
+from louq_app.web.jobs.slot import Phase, Pools, Slot
+from louq_app.web.pages.study.headline import Headline
 from louq_app.web.state.study import StudyStore
+from louq_app.web.visit import Site, Visit
 from louq_core.files.study_file import example
 from tests.problems import SPHIR, scattered
 
@@ -47,15 +51,16 @@ def test_a_cancelled_solve_still_gives_its_bracket(pools, loop):
     loop.run_until(lambda: seen)
     slot.cancel()
     loop.run_until(lambda: ended)
-    assert ended[0][0].status == "cancelled"
-    assert ended[0][0].proved <= seen[0].proved
+    assert ended[0].bound.status == "cancelled"
+    assert ended[0].bound.proved <= seen[0].proved
 
 
 def test_a_full_pool_queues_and_says_so(pools, loop):
     first, second, ended = Slot(pools, loop.dispatch), Slot(pools, loop.dispatch), []
     first.run("", tasks.solve, scattered(6, 30, 0), 600)
     second.run("", tasks.call, abs, -3, done=ended.append)
-    loop.run_until(lambda: "queue" in second.status)
+    loop.run_until(lambda: second.phase is Phase.QUEUED)
+    assert "behind 0 other runs" in second.status
     first.clear()
     loop.run_until(lambda: ended)
     assert ended == [3]
@@ -77,7 +82,7 @@ def test_a_worker_that_dies_gives_a_message_and_is_replaced(pools, loop):
     assert "died, and was replaced" in slot.status
     slot.run("", tasks.solve, SPHIR, 60, done=ended.append)
     loop.run_until(lambda: ended)
-    assert ended[0][0].proved == pytest.approx(0.9352646)
+    assert ended[0].bound.proved == pytest.approx(0.9352646)
 
 
 def test_a_bug_in_a_task_reaches_the_visitor(pools, loop):
@@ -99,3 +104,24 @@ def test_the_store_follows_the_newest_study_and_a_drag_is_one_undo(pools, loop):
     assert (store.value, store.can_undo) == (example("sphir"), False)
     store.redo()
     assert store.value.question.threshold == 2
+
+
+def test_a_broken_proof_is_an_internal_error_and_shows_no_number(pools, loop):
+    visit = Visit(Site(pools, example("sphir")), loop.dispatch, print)
+    store, headline = visit.study, Headline(visit)
+    loop.run_until(lambda: store.current and store.current.final)
+    assert "0.9353" in headline.panel.html
+    # A false proof from an earlier run, which the next run's witness refutes.
+    store.solved = replace(store.solved, bound=replace(store.solved.bound, attained=0.4, proved=0.5))
+    store.solve(60)
+    loop.run_until(lambda: not store.slot.running)
+    assert (store.current.bound, store.current.error) == (None, Crashed("BrokenProof"))
+    assert "Internal error" in headline.panel.html
+    assert not any(text in headline.panel.html for text in ("0.5", "0.93", "<button"))
+
+
+def test_text_that_a_task_emits_is_an_item_and_not_a_status(pools, loop):
+    slot, seen = Slot(pools, loop.dispatch), []
+    slot.run("", Channel.emit, "queue", items=seen.extend)
+    loop.run_until(lambda: not slot.running)
+    assert (seen, slot.status) == (["queue"], "")

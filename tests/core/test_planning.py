@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from louq_core import BadInput, InconsistentData, Rig, bound, plan
-from louq_core.analysis.planning.batch import Campaign, space_filling
+from louq_core.analysis.planning.batch import space_filling
+from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.candidates import gain_maps, outcomes
 from louq_core.analysis.planning.limits import parse_limit
 from louq_core.analysis.planning.outlook import outlook

@@ -41,5 +41,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no θ
     # Importing only the command that runs keeps `louq bound` quick to start.
-    asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
-    build(asked or COMMANDS)(prog_name="louq")
+    names: tuple[str, ...] = COMMANDS
+    if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
+        names = (sys.argv[1],)
+    build(names)(prog_name="louq")

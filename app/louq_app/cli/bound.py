@@ -29,7 +29,8 @@ def command(
     """The greatest probability of failure that the data allow. Ctrl-C stops early, with a valid bracket."""
 
     def run(source: str) -> None:
-        study, clock = io.load(source, threshold, mean), Clock[Bound](time_limit)
+        study = io.load(source, threshold, mean)
+        clock: Clock[Bound] = Clock(time_limit)
         with io.progress() as show, _interrupt() as interrupted:
 
             def report(so_far: Bound) -> bool:
@@ -37,8 +38,12 @@ def command(
                 return interrupted.is_set()
 
             result = bound(study.problem, gap=gap, time_limit=time_limit, callback=report)
-        least = least_probability(study.problem, gap, clock.part(0 if interrupted.is_set() else 1))
-        (_print_json if as_json else _print_text)(study, result, least)
+        time_left = Clock[Bound](0) if interrupted.is_set() else clock
+        least = least_probability(study.problem, gap, time_left)
+        if as_json:
+            _print_json(study, result, least)
+        else:
+            _print_text(study, result, least)
 
     io.for_each(studies, as_json, run)
 
@@ -74,10 +79,11 @@ def _print_text(study: Study, result: Bound, least: float) -> None:
     io.say(words.bracket(study, result))
     io.say(f"The least probability of failure is {probability_down(least)}.")
     if judged := words.judgement(result, study.question.acceptable):
-        io.say(f"{judged[1]}. {judged[2]}")
+        _, label, reason = judged
+        io.say(f"{label}. {reason}")
     columns, rows = witness_sheet(study, result.witness)
-    io.say(
-        "\nThe worst case found"
-        + (f" (its {_WITNESS_ROWS} heaviest points; --json has all):" if len(rows) > _WITNESS_ROWS else ":")
-    )
+    if len(rows) > _WITNESS_ROWS:
+        io.say(f"\nThe worst case found (its {_WITNESS_ROWS} heaviest points; --json has all):")
+    else:
+        io.say("\nThe worst case found:")
     io.print_table(columns, rows[:_WITNESS_ROWS])

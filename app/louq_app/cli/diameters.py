@@ -5,7 +5,7 @@ import math
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_core.bounds.clock import TIME_LIMIT
-from louq_core.bounds.diameters import diameters
+from louq_core.bounds.diameters import Diameters, diameters
 
 
 def command(
@@ -21,21 +21,24 @@ def command(
         study = io.load(source, threshold, mean)
         with io.progress():
             found = diameters(study.problem, time_limit=time_limit)
-        if not as_json:
+        if as_json:
+            _print_json(found, study.question.independent)
+        else:
             io.say(study.title or source, "bold")
             io.print_table(["", ""], words.sizes(study, found))
-            return
-        independent = study.question.independent
-        io.print_json(
-            {
-                "subdiameters": found.subdiameters.tolist(),
-                "diameter": found.diameter,
-                "gap_size": found.gap_size if math.isfinite(found.gap_size) else None,
-                "error_bound": found.error_bound if math.isfinite(found.error_bound) else None,
-                "mcdiarmid": found.mcdiarmid if independent else None,
-                "optimal_mcdiarmid": found.optimal_mcdiarmid if independent else None,
-                "status": found.status,
-            }
-        )
 
     io.for_each(studies, as_json, run)
+
+
+def _print_json(found: Diameters, independent: bool) -> None:
+    io.print_json(
+        {
+            "subdiameters": found.subdiameters.tolist(),
+            "diameter": found.diameter,
+            "gap_size": found.gap_size if math.isfinite(found.gap_size) else None,
+            "error_bound": found.error_bound if math.isfinite(found.error_bound) else None,
+            "mcdiarmid": found.mcdiarmid if independent else None,
+            "optimal_mcdiarmid": found.optimal_mcdiarmid if independent else None,
+            "status": found.status,
+        }
+    )

@@ -6,9 +6,10 @@ import typer
 
 from louq_app.cli import output as io
 from louq_app.present import words
-from louq_core.analysis.relevance import TIME_LIMIT, explain
-from louq_core.analysis.sensitivity import what_it_would_take
+from louq_core.analysis.relevance import TIME_LIMIT, Explanation, explain
+from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.rounding import probability_up
+from louq_core.study.study import Study
 
 
 def command(
@@ -32,31 +33,39 @@ def command(
         study = io.load(source, threshold, mean)
         found = explain(study.problem, gap=gap, time_limit=time_limit, callback=show)
         acceptable = study.question.acceptable
-        remedies = [] if acceptable is None or as_json else list(what_it_would_take(study.problem, acceptable))
+        remedies = []
+        if acceptable is not None and not as_json:
+            remedies = list(what_it_would_take(study.problem, acceptable))
     if as_json:
-        io.print_json(
-            {
-                "binding": list(found.binding),
-                "sufficient": found.sufficient,
-                "active": found.active,
-                "redundant": found.redundant,
-                "undecided": found.undecided,
-                "proved": found.bound.proved,
-                "proved_without": {name: result.proved for name, result in found.binding.items()},
-                "status": found.status,
-            }
-        )
-        return
-    io.say(
-        f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {words.claim(study.problem, study.output, found.bound)}\n",
-        "bold",
+        _print_json(found)
+    else:
+        _print_text(study, found, remedies)
+
+
+def _print_json(found: Explanation) -> None:
+    io.print_json(
+        {
+            "binding": list(found.binding),
+            "sufficient": found.sufficient,
+            "active": found.active,
+            "redundant": found.redundant,
+            "undecided": found.undecided,
+            "proved": found.bound.proved,
+            "proved_without": {name: result.proved for name, result in found.binding.items()},
+            "status": found.status,
+        }
     )
+
+
+def _print_text(study: Study, found: Explanation, remedies: list[Remedy]) -> None:
+    claim = words.claim(study.problem, study.output, found.bound)
+    io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {claim}\n", "bold")
     for kind, members in words.relevance(found):
         io.say(f"{kind}: {members}")
     io.say("\nThe simplex-like loop:")
     io.print_table(["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps])
     if remedies:
-        io.say(f"\nWhat it would take to be within {acceptable:g}, changing one thing:")
+        io.say(f"\nWhat it would take to be within {study.question.acceptable:g}, changing one thing:")
         io.print_table(
             ["", ""],
             [(words.parameter_name(study.problem, one.parameter), words.remedy(study, one)) for one in remedies],

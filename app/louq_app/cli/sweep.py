@@ -8,9 +8,10 @@ import typer
 
 from louq_app.cli import output as io
 from louq_app.present import words
+from louq_app.present.ranges import evenly_spaced, sweep_range
 from louq_app.present.tables import sweep_sheet
 from louq_core.analysis.executor import open_executor
-from louq_core.analysis.sensitivity import Parameter, SweepPoint, sweep, sweep_range
+from louq_core.analysis.sensitivity import Parameter, SweepPoint, sweep
 from louq_core.bounds.solve import GAP
 from louq_core.errors import BadInput
 from louq_core.files.export import check_free, csv_bytes, write_file
@@ -40,7 +41,7 @@ def command(
     force: io.ForceOption = False,
     as_json: io.JsonOption = False,
 ) -> None:
-    """The bound over a range of the threshold, the mean, the tolerance or one constant."""
+    """The bound over a range of the threshold, the mean, the tolerance or one slope."""
     with io.reported(source, as_json):
         study = io.load(source)
         parameter = _parameter(study, over)
@@ -48,17 +49,10 @@ def command(
             check_free(output, overwrite=force)
         low, high = sweep_range(study.problem, parameter)
         with np.errstate(invalid="ignore"):  # an infinite end is refused by name below
-            spaced = np.linspace(low if start is None else start, high if stop is None else stop, points)
+            values = evenly_spaced(low if start is None else start, high if stop is None else stop, points)
         found: list[SweepPoint] = []
         with open_executor(scheduler, workers) as executor, io.progress() as show:
-            for point in sweep(
-                study.problem,
-                parameter,
-                [float(f"{value:.14g}") for value in spaced],
-                gap=gap,
-                time_limit=time_limit,
-                executor=executor,
-            ):
+            for point in sweep(study.problem, parameter, values, gap=gap, time_limit=time_limit, executor=executor):
                 found.append(point)
                 show(f"{len(found)} of {points}")
         sheet = sweep_sheet(words.parameter_name(study.problem, parameter), found)
@@ -82,7 +76,8 @@ def _parameter(study: Study, over: str) -> Parameter:
 
 def _point_json(point: SweepPoint) -> dict[str, Any]:
     if point.bound is None:
-        return {"value": point.value, "error": {"kind": point.error and point.error.kind, "message": str(point.error)}}
+        kind = point.error.kind if point.error else None
+        return {"value": point.value, "error": {"kind": kind, "message": str(point.error)}}
     return {
         "value": point.value,
         "attained": point.bound.attained,

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from louq_core.analysis.budget import with_earlier_proof
 from louq_core.analysis.executor import fan_out
-from louq_core.analysis.planning.batch import Campaign, bound_if
+from louq_core.analysis.planning.campaign import TRIAL_GAP, Campaign, Trial, bound_if
 from louq_core.analysis.slices import Grid, grid_through
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.solve import GAP
@@ -17,6 +18,12 @@ from louq_core.knowledge.problem import add_observation
 from louq_core.knowledge.scenario import clearances
 
 _OUTCOMES = 33
+# Cells along each side of a map. A map over one input has four times as many.
+_COARSE_CELLS, _FINE_CELLS, _PROVED_CELLS = 16, 56, 15
+# With no data any outcome is possible, and those within so many units of height tell the whole story.
+_BLIND_SPAN = 1.5
+# A bound that falls by less than this has moved only by rounding.
+_NO_GAIN = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,23 +43,38 @@ def gain_maps(
     campaign: Campaign, through: Floats, axes: Sequence[int], *, proved: bool, executor: Executor | None = None
 ) -> Iterator[GainMap]:
     """Ever better maps over one or two `axes`, with the other inputs held at `through`."""
-
-    def blank(cells: int) -> tuple[Grid, Floats, Mask]:
-        grid = grid_through(campaign.problem, through, axes, cells if len(axes) == 2 else 4 * cells)
-        points = grid.points.reshape(-1, len(through))
-        return grid, points, campaign.settings.within_limits(points).reshape(grid.shape)
-
-    for cells in (16,) if proved else (16, 56):
-        grid, points, allowed = blank(cells)
-        yield GainMap(grid, campaign.forecast.gains(points).reshape(grid.shape), allowed, proved=False)
+    yield _stand_in_map(campaign, _grid(campaign, through, axes, _COARSE_CELLS))
     if proved:
-        grid, points, allowed = blank(15)
-        gains = np.full(len(points), np.nan)
-        shots = list(zip(points, map(float, campaign.forecast.predicted(points)), strict=True))
-        for n, after in enumerate(fan_out(partial(bound_if, campaign.problem, campaign.error), shots, executor)):
-            gains[n] = max(0.0, campaign.bound.proved - after.proved) if after else np.nan
-            if (n + 1) % 15 == 0:
-                yield GainMap(grid, gains.reshape(grid.shape).copy(), allowed, proved=True)
+        yield from _proved_maps(campaign, _grid(campaign, through, axes, _PROVED_CELLS), executor)
+    else:
+        yield _stand_in_map(campaign, _grid(campaign, through, axes, _FINE_CELLS))
+
+
+def _grid(campaign: Campaign, through: Floats, axes: Sequence[int], cells: int) -> Grid:
+    return grid_through(campaign.problem, through, axes, cells if len(axes) == 2 else 4 * cells)
+
+
+def _stand_in_map(campaign: Campaign, grid: Grid) -> GainMap:
+    points = grid.points.reshape(-1, len(campaign.problem.names))
+    allowed = campaign.settings.within_limits(points).reshape(grid.shape)
+    return GainMap(grid, campaign.forecast.gains(points).reshape(grid.shape), allowed, proved=False)
+
+
+def _proved_maps(campaign: Campaign, grid: Grid, executor: Executor | None) -> Iterator[GainMap]:
+    """The map again after each row's worth of cells is solved."""
+    points = grid.points.reshape(-1, len(campaign.problem.names))
+    allowed = campaign.settings.within_limits(points).reshape(grid.shape)
+    gains = np.full(len(points), np.nan)
+    for cell, after in enumerate(_proved_after(campaign, campaign.predicted_trials(points), TRIAL_GAP, executor)):
+        gains[cell] = campaign.bound.proved - after
+        if (cell + 1) % _PROVED_CELLS == 0:
+            yield GainMap(grid, gains.reshape(grid.shape).copy(), allowed, proved=True)
+
+
+def _proved_after(campaign: Campaign, trials: list[Trial], gap: float, executor: Executor | None) -> Iterator[float]:
+    """The proved bound after each trial alone; NaN where it would refute the mean."""
+    for result in fan_out(partial(bound_if, campaign.problem, campaign.error, gap=gap), trials, executor):
+        yield np.nan if result is None else with_earlier_proof(campaign.problem, result, campaign.bound.proved).proved
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,23 +101,27 @@ class Outcomes:
 
 
 def outcomes(campaign: Campaign, x: Floats, executor: Executor | None = None) -> Outcomes:
-    problem, before = campaign.problem, campaign.bound
-    low, high = (float(end[0]) for end in campaign.forecast.interval(x[None]))
+    """The bound against every outcome of a shot at `x` (K,)."""
+    before = campaign.bound
+    lows, highs = campaign.forecast.interval(x[None])
+    possible = (float(lows[0]), float(highs[0]))
     predicted = float(campaign.forecast.predicted(x[None])[0])
-    # With no data any outcome is possible, and those within one swing of the mean tell the whole story.
-    swing = 1.5 * canonical(problem).unit
-    start, end = (low, high) if np.isfinite(low) else (predicted - swing, predicted + swing)
+    if np.isfinite(possible[0]):
+        start, end = possible
+    else:
+        span = _BLIND_SPAN * canonical(campaign.problem).unit
+        start, end = predicted - span, predicted + span
     values = np.unique(np.append(np.linspace(start, end, _OUTCOMES), predicted))
-    # An outcome that the witness survives cannot lower the bound, and needs no solve.
-    idle = np.array(
-        [
-            clearances(add_observation(problem, x, value, error=campaign.error), before.witness)[-1] >= -1
-            for value in values
-        ]
-    )
+    survived = np.array([_witness_survives(campaign, Trial(x, value)) for value in values])
+    trials = [Trial(x, float(value)) for value in values[~survived]]
     bounds = np.full(len(values), before.proved)
-    results = fan_out(
-        partial(bound_if, problem, campaign.error, gap=GAP), [(x, float(value)) for value in values[~idle]], executor
-    )
-    bounds[~idle] = [min(result.proved, before.proved) if result else np.nan for result in results]
-    return Outcomes(x, before.proved, (low, high), predicted, values, bounds, idle | (bounds >= before.attained - 1e-9))
+    bounds[~survived] = list(_proved_after(campaign, trials, GAP, executor))
+    idle = survived | (bounds >= before.attained - _NO_GAIN)
+    return Outcomes(x, before.proved, possible, predicted, values, bounds, idle)
+
+
+def _witness_survives(campaign: Campaign, trial: Trial) -> bool:
+    """If so, the outcome cannot lower the bound, and needs no solve."""
+    after = add_observation(campaign.problem, trial.x, trial.value, error=campaign.error)
+    clearance = clearances(after, campaign.bound.witness)[-1]
+    return bool(clearance >= -1)

@@ -9,32 +9,61 @@ from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_RELATION = re.compile(r"(?P<at_most><=|≤)|>=|≥")
+_TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_LONGEST = 1000
 
 
 def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
     """Weights (K,) and a ceiling such that the limit reads weights · x ≤ ceiling."""
-    # A name may go without its unit, if that leaves no doubt.
-    bare = [re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", name) for name in names]
-    axes = {name: k for k, name in enumerate(bare) if name and bare.count(name) == 1} | {
-        name: k for k, name in enumerate(names)
-    }
-    any_name = "|".join(re.escape(name) for name in sorted(axes, key=len, reverse=True))
-    term = re.compile(
-        rf"\s*(?P<sign>[+\-−]?)\s*(?:(?:(?P<factor>{_NUMBER})\s*[*×]?\s*)??(?P<name>{any_name})|(?P<number>{_NUMBER}))\s*"
-        r"(?=$|[+\-−<>≤≥])"
+    incomplete = BadInput(
+        f'The limit "{text[:80]}" needs an input, <= or >=, and something on both sides. {_hint(names)}'
     )
-    hint = f"Write it like 2*{names[0]} + {names[-1]} <= 10, with the inputs {', '.join(names)}."
-    weights, side, direction = np.zeros(len(names) + 1), 1, 0
-    rest, expecting = text, True
-    while rest.strip() and len(text) < 1000:
-        if not expecting and not direction and (relation := re.match(r"<=|>=|≤|≥", rest)):
-            direction, side, rest, expecting = (1 if relation[0] in "<=≤" else -1, -1, rest[relation.end() :], True)
-        elif (match := term.match(rest)) and (expecting or match["sign"]):
-            size = float(match["factor"] or match["number"] or 1) * (1 if match["sign"] in "+" else -1)
-            weights[axes[match["name"]] if match["name"] else -1] += side * size
-            rest, expecting = rest[match.end() :], False
+    if len(text) >= _LONGEST:
+        raise incomplete
+    left_weights, left_number, rest = _read_sum(text, names)
+    relation = _RELATION.match(rest)
+    if relation and rest != text:
+        right_text = rest[relation.end() :]
+        right_weights, right_number, rest = _read_sum(right_text, names)
+        weights, ceiling = left_weights - right_weights, right_number - left_number
+        is_finite = np.isfinite(weights).all() and np.isfinite(ceiling)
+        if not rest and right_text.strip() and weights.any() and is_finite:
+            return (weights, ceiling) if relation["at_most"] else (-weights, -ceiling)
+    if rest.strip():
+        raise BadInput(f'Cannot read "{rest.strip()[:30]}" in the limit "{text}". {_hint(names)}')
+    raise incomplete
+
+
+def _read_sum(text: str, names: Sequence[str]) -> tuple[Floats, float, str]:
+    """The inputs' weights (K,) and the plain number in the sum that `text` begins with, and the text after it."""
+    axes = _axes_by_name(names)
+    any_name = "|".join(re.escape(name) for name in sorted(axes, key=len, reverse=True))
+    # A term must be followed by a sign, a relation or the end, so every later term begins with its sign.
+    term = re.compile(
+        rf"""\s* (?: \+ | (?P<minus>[-−]) )? \s*
+        (?: (?: (?P<factor>{_NUMBER}) \s* [*×]? \s* )?? (?P<name>{any_name}) | (?P<number>{_NUMBER}) )
+        \s* (?= $ | [-+−<>≤≥] )""",
+        re.VERBOSE,
+    )
+    weights, number = np.zeros(len(names)), 0.0
+    while match := term.match(text):
+        sign = -1 if match["minus"] else 1
+        if match["name"]:
+            weights[axes[match["name"]]] += sign * float(match["factor"] or 1)
         else:
-            raise BadInput(f'Cannot read "{rest.strip()[:30]}" in the limit "{text}". {hint}')
-    if expecting or not direction or not weights[:-1].any() or not np.isfinite(weights).all():
-        raise BadInput(f'The limit "{text[:80]}" needs an input, <= or >=, and something on both sides. {hint}')
-    return direction * weights[:-1], -direction * float(weights[-1])
+            number += sign * float(match["number"])
+        text = text[match.end() :]
+    return weights, number, text
+
+
+def _axes_by_name(names: Sequence[str]) -> dict[str, int]:
+    """A name may go without its unit, if that leaves no doubt."""
+    bare = [_TRAILING_UNIT.sub("", name) for name in names]
+    axes = {name: axis for axis, name in enumerate(bare) if name and bare.count(name) == 1}
+    axes.update({name: axis for axis, name in enumerate(names)})
+    return axes
+
+
+def _hint(names: Sequence[str]) -> str:
+    return f"Write it like 2*{names[0]} + {names[-1]} <= 10, with the inputs {', '.join(names)}."

@@ -1,16 +1,23 @@
 """How many shots would reach the acceptable probability, or which assumption to work on instead."""
 
 import bisect
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from louq_core.analysis.planning.batch import Campaign, Plan, budgeted_bound
+from louq_core.analysis.budget import budgeted_bound
+from louq_core.analysis.planning.batch import Plan
+from louq_core.analysis.planning.campaign import TRIAL_GAP, Campaign
+from louq_core.analysis.planning.choice import quick_shot
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.analysis.verdict import is_acceptable
 from louq_core.knowledge.problem import Problem, keep_observations
 
 HORIZON = 100
+_SOLVE_STEPS = 60
+# Between two solves the shots double, and grow by this many more.
+_LEAST_STRIDE = 4
 
 
 @dataclass(frozen=True)
@@ -32,52 +39,67 @@ class Outlook:
 
 
 def outlook(
-    problem: Problem, rig: Rig, planned: Plan, acceptable: float, callback: Callable[[], bool] = bool
+    problem: Problem, rig: Rig, planned: Plan, acceptable: float, callback: Callable[[], bool] = lambda: False
 ) -> Outlook | None:
-    """Carry the plan on by the quick stand-in, up to `HORIZON` shots in all. None if `callback` cancels."""
+    """The shots that are needed, or else what stands in the way. None if `callback` cancels."""
+    limited = count_shots(problem, rig, planned, acceptable, callback)
+    if limited is None or limited.needed is not None:
+        return limited
+    if rig.ranges or rig.levels or rig.limits or rig.candidates:
+        free_rig = Rig(pending=rig.pending, error=rig.error)
+        free = count_shots(problem, free_rig, Plan(planned.start, (), ""), acceptable, callback)
+        if free is None:
+            return None
+        limited = replace(limited, needed_without_limits=free.needed)
+    return replace(limited, remedy=least_change(problem, acceptable))
+
+
+def count_shots(
+    problem: Problem, rig: Rig, planned: Plan, acceptable: float, cancelled: Callable[[], bool]
+) -> Outlook | None:
+    """Carry the plan on by the stand-in alone, up to `HORIZON` shots in all. None if it is `cancelled`."""
     bounds = [planned.start, *(shot.bound_if_predicted for shot in planned.shots)]
     for count, proved in enumerate(bounds):
         if is_acceptable(proved, acceptable):
             return Outlook(count, count, proved)
     campaign = Campaign(problem, rig)
-    base = len(campaign.problem.values)
+    observed = len(campaign.problem.values)
     for shot in planned.shots:
         campaign.assume(shot.x)
 
     def proved_after(count: int) -> float:
-        return budgeted_bound(keep_observations(campaign.problem, range(base + count)), 1e-3, 60).proved
+        shortened = keep_observations(campaign.problem, range(observed + count))
+        return budgeted_bound(shortened, TRIAL_GAP, _SOLVE_STEPS).proved
+
+    def is_enough(count: int) -> bool:
+        return is_acceptable(proved_after(count), acceptable)
 
     tried, floor = len(planned.shots), bounds[-1]
     while tried < HORIZON:
-        before, goal = tried, min(HORIZON, 2 * tried + 4)
-        while tried < goal and (point := campaign.quick_shot()) is not None:
-            if callback():
+        too_few = tried
+        goal = min(HORIZON, 2 * tried + _LEAST_STRIDE)
+        while tried < goal and (point := quick_shot(campaign)) is not None:
+            if cancelled():
                 return None
             campaign.assume(point)
             tried += 1
         floor = min(floor, proved_after(tried))
         if is_acceptable(floor, acceptable):
-            needed = bisect.bisect(
-                range(tried), False, lo=before + 1, key=lambda count: is_acceptable(proved_after(count), acceptable)
-            )
+            needed = bisect.bisect_left(range(tried), True, lo=too_few + 1, key=is_enough)
             return Outlook(needed, needed, proved_after(needed))
         if tried < goal:
-            break
+            break  # the rig has no more settings
+    return Outlook(None, tried, floor)
 
-    unlimited = None
-    if rig.ranges or rig.levels or rig.limits or rig.candidates:
-        free = outlook(
-            problem, Rig(pending=rig.pending, error=rig.error), Plan(planned.start, (), ""), acceptable, callback
-        )
-        if free is None:
-            return None
-        if free.needed is None:
-            return Outlook(None, tried, floor, free.remedy)
-        unlimited = free.needed
 
-    def change(remedy: Remedy) -> float:
+def least_change(problem: Problem, acceptable: float) -> Remedy | None:
+    """The remedy that changes its assumption least for its size. The mean's size is the margin."""
+
+    def relative_change(remedy: Remedy) -> float:
         size = abs(remedy.current - problem.threshold) if remedy.parameter == "mean" else remedy.current
-        return abs((remedy.value or 0.0) - remedy.current) / (size or 1e-300)
+        if remedy.value is None or size == 0:
+            return math.inf
+        return abs(remedy.value - remedy.current) / size
 
     remedies = [remedy for remedy in what_it_would_take(problem, acceptable) if remedy.outcome == "value"]
-    return Outlook(None, tried, floor, min(remedies, key=change, default=None), unlimited)
+    return min(remedies, key=relative_change, default=None)

@@ -8,15 +8,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from louq_core.analysis.planning.limits import parse_limit
+from louq_core.analysis.planning.sampling import filling_sample, polytope_sample
 from louq_core.arrays import Floats, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import distance_blocks
 from louq_core.knowledge.problem import Problem
 
-_POOL = 1024
+# A rig with no more settings than this has all of them in its pool.
 _WHOLE_GRID = 4096
 # Settings closer than this part of the ranges are the same shot.
 _SAME = 1e-9
+# A setting on a linear limit obeys it, though the sum may round to the wrong side by this part of its terms.
+_LIMIT_ROUNDING = 2 * float(np.finfo(float).eps)
+# An input with no steps or levels is set to so many digits of its range.
+_FREE_DIGITS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,10 +75,8 @@ class Settings:
         rig.check(problem)
         self._origin, self._widths = problem.ranges[:, 0], np.ptp(problem.ranges, axis=1)
         narrower = np.array([rig.ranges.get(name, (-np.inf, np.inf)) for name in problem.names])
-        self._low, self._high = (
-            np.maximum(narrower[:, 0], self._origin),
-            np.minimum(narrower[:, 1], problem.ranges[:, 1]),
-        )
+        self._low = np.maximum(narrower[:, 0], problem.ranges[:, 0])
+        self._high = np.minimum(narrower[:, 1], problem.ranges[:, 1])
         self._steps = np.array([rig.steps.get(name, 0.0) for name in problem.names])
         self._levels: dict[int, Floats] = {}
         for k, name in enumerate(problem.names):
@@ -89,24 +92,22 @@ class Settings:
         pool = np.array(rig.candidates, dtype=float) if self._listed else self._spread()
         self.pool: Floats = np.unique(pool[self._obeys(pool)], axis=0)
         if not len(self.pool):
-            raise BadInput(
-                f"No {'listed candidate' if self._listed else 'setting'} obeys all of the rig's limits. Ease one of"
-                " them."
-            )
+            kind = "listed candidate" if self._listed else "setting"
+            raise BadInput(f"No {kind} obeys all of the rig's limits. Ease one of them.")
 
     def _narrow(self, k: int, levels: Sequence[float] | None) -> None:
         """Move input k's ends in to values that the rig can set."""
         if levels is not None:
             kept = np.unique([level for level in levels if self._low[k] <= level <= self._high[k]])
-            self._levels[k], self._low[k], self._high[k] = (kept, kept.min(initial=np.inf), kept.max(initial=-np.inf))
+            self._levels[k] = kept
+            self._low[k], self._high[k] = kept.min(initial=np.inf), kept.max(initial=-np.inf)
         elif step := self._steps[k]:
-            first, last = (np.array([self._low[k], self._high[k]]) - self._origin[k]) / step
-            self._low[k], self._high[k] = _tidy(
-                self._origin[k] + step * np.array([math.ceil(first - _SAME), math.floor(last + _SAME)])
-            )
+            first = math.ceil((self._low[k] - self._origin[k]) / step - _SAME)
+            last = math.floor((self._high[k] - self._origin[k]) / step + _SAME)
+            self._low[k], self._high[k] = _tidy(self._origin[k] + step * np.array([first, last]))
 
     def snapped(self, points: Floats) -> Floats:
-        """The nearest values that each input can take. A free input gets four digits of its range."""
+        """The nearest values that each input can take."""
         snapped = np.array(points, dtype=float).clip(self._low, self._high)
         for k, column in enumerate(snapped.T):
             if k in self._levels:
@@ -115,12 +116,13 @@ class Settings:
                 column[:] = _tidy(self._origin[k] + step * np.round((column - self._origin[k]) / step))
             elif self._widths[k]:
                 inner = (self._low[k] < column) & (column < self._high[k])
-                column[inner] = _tidy(column[inner].round(3 - math.floor(math.log10(self._widths[k]))))
+                decimals = _FREE_DIGITS - 1 - math.floor(math.log10(self._widths[k]))
+                column[inner] = _tidy(column[inner].round(decimals))
         return snapped.clip(self._low, self._high)
 
     def within_limits(self, points: Floats) -> Mask:
         """Whether `points` (M, K) lie in the planning ranges and obey the linear limits."""
-        noise = 4e-16 * (np.abs(points) @ np.abs(self._weights).T + np.abs(self._ceilings))
+        noise = _LIMIT_ROUNDING * (np.abs(points) @ np.abs(self._weights).T + np.abs(self._ceilings))
         inside = ((self._low <= points) & (points <= self._high)).all(axis=1)
         return np.asarray(inside & (points @ self._weights.T <= self._ceilings + noise).all(axis=1))
 
@@ -130,8 +132,9 @@ class Settings:
         return np.asarray(self.within_limits(points) & on_grid)
 
     def allows(self, point: Floats) -> bool:
-        listed = not self._listed or not len(self.unused(point[None], self.pool))
-        return listed and bool(self._obeys(point[None])[0])
+        if self._listed and len(self.unused(point[None], self.pool)):
+            return False  # it is none of the listed candidates
+        return bool(self._obeys(point[None])[0])
 
     def nearest(self, targets: Floats) -> Floats:
         """For each of `targets` (M, K), an allowed setting that is near it."""
@@ -152,56 +155,29 @@ class Settings:
         return (points - self._origin) / np.where(self._widths > 0, self._widths, 1.0)
 
     def _spread(self) -> Floats:
-        spans = self._high - self._low
-        counts = [
-            len(self._levels[k]) if k in self._levels else round(span / step) + 1 if step else math.inf if span else 1
-            for k, (span, step) in enumerate(zip(spans, self._steps, strict=True))
-        ]
+        """Every setting, if there are few; otherwise a sample."""
+        inputs = len(self._steps)
+        counts = [self._count(k) for k in range(inputs)]
         if math.prod(counts) <= _WHOLE_GRID:
             axes = [
                 self._levels.get(k, np.linspace(self._low[k], self._high[k], int(count)))
                 for k, count in enumerate(counts)
             ]
             return self.snapped(np.array(list(itertools.product(*axes))))
-        spread = self._low + spans * filling_sample(len(spans), _POOL)
+        spread = self._low + (self._high - self._low) * filling_sample(inputs)
         if len(self._ceilings):
-            spread = np.vstack([spread, self._within_polytope()])
+            within = polytope_sample(self._low, self._high, self._steps, self._weights, self._ceilings)
+            spread = np.vstack([spread, within])
         return self.snapped(spread)
 
-    def _within_polytope(self) -> Floats:
-        """Vertices of the region that the limits leave, and blends of them: a thin region holds few samples."""
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        rng, stepped = np.random.default_rng(0), self._steps > 0
-        units = np.where(stepped, self._steps, np.maximum(self._high - self._low, 1e-300))
-        bounds = Bounds(0, np.round((self._high - self._low) / units))
-        limits = LinearConstraint(self._weights * units, ub=self._ceilings - self._weights @ self._low)
-        runs = (
-            milp(
-                cost / np.maximum(bounds.ub, 1),
-                constraints=limits,
-                bounds=bounds,
-                integrality=stepped,
-                options={"time_limit": 0.2},
-            )
-            for cost in rng.normal(size=(24, len(units)))
-        )
-        vertices = np.array([self._low + run.x * units for run in runs if run.x is not None]).reshape(-1, len(units))
-        return (
-            np.vstack([vertices, rng.dirichlet(np.full(len(vertices), 0.1), _POOL // 2) @ vertices])
-            if len(vertices)
-            else vertices
-        )
-
-
-def filling_sample(inputs: int, count: int) -> Floats:
-    """Evenly spread points of the unit box, the same each time, with a share on its faces and corners."""
-    # Steps by powers of the generalised golden ratio spread as well as Sobol's, and need no slow import.
-    ratio = 2.0
-    for _ in range(40):
-        ratio = (1 + ratio) ** (1 / (inputs + 1))
-    inner = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, inputs + 1))) % 1
-    return np.unique(np.vstack([(inner * 1.2 - 0.1).clip(0, 1), inner[:128].round()]), axis=0)
+    def _count(self, k: int) -> float:
+        """How many values input k can take."""
+        span = float(self._high[k] - self._low[k])
+        if k in self._levels:
+            return len(self._levels[k])
+        if self._steps[k]:
+            return round(span / float(self._steps[k])) + 1
+        return math.inf if span else 1
 
 
 def _tidy(values: Floats) -> Floats:

@@ -10,24 +10,25 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import louq_app
 import louq_core
-from louq_app.web.jobs.worker import CANCEL
+from louq_app.web.jobs.messages import Cancel, Ending, Failed, Queued, Report, Request, Started
 from louq_core.errors import LouqError
 
 # A cancelled task that has not stopped by then is ended with its process.
 _PATIENCE = 2.0
+_NICENESS = 10
+_CANCELLED = "Cancelled."
+_DIED = "A worker process died, and was replaced. Your study is unchanged; run it again."
 
 
 @dataclass(eq=False)
 class Job:
-    """`report(kind, content)` is called from a pool thread: "queued", "started", "item", then "done" or "failed"."""
+    """`report` is called from the pool's threads, and last with an `Ending`."""
 
-    task: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    report: Callable[[str, Any], None]
+    request: Request
+    report: Callable[[Report], None]
     cancelled: bool = False
 
 
@@ -44,9 +45,10 @@ class Pool:
 
     def submit(self, job: Job) -> None:
         with self._changed:
-            ahead = len(self._waiting) - sum(worker.job is None or worker.job.cancelled for worker in self._workers)
+            free = sum(worker.job is None or worker.job.cancelled for worker in self._workers)
+            ahead = len(self._waiting) - free
             if ahead >= 0:
-                job.report("queued", ahead)
+                job.report(Queued(ahead))
             self._waiting.append(job)
             self._changed.notify()
 
@@ -57,7 +59,7 @@ class Pool:
             job.cancelled = True
             if job in self._waiting:
                 self._waiting.remove(job)
-                job.report("failed", LouqError("Cancelled."))
+                job.report(Failed(LouqError(_CANCELLED)))
             for worker in self._workers:
                 if worker.job is job:
                     threading.Thread(target=worker.stop, args=(job,), daemon=True).start()
@@ -91,8 +93,17 @@ class _Worker:
         roots = [str(Path(package.__path__[0]).parent) for package in (louq_app, louq_core)]
         paths = os.pathsep.join(filter(None, [*roots, os.environ.get("PYTHONPATH")]))
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": paths}
-        command = [sys.executable, "-P", "-m", "louq_app.web.jobs.worker", *["--background"] * self._background]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        command = [sys.executable, "-P", "-m", "louq_app.web.jobs.worker"]
+        if self._background:
+            command.append("--background")
+        # In a process group of its own, a worker that is still loading does not get the terminal's Ctrl-C.
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, process_group=0
+        )
+        if self._background and hasattr(os, "setpriority"):
+            # A visitor's drag goes before anyone's long run.
+            os.setpriority(os.PRIO_PROCESS, process.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
+        return process
 
     def assign(self, job: Job) -> None:
         self.job, self._finished = job, threading.Event()
@@ -102,26 +113,30 @@ class _Worker:
             return
         if self._process.poll() is not None:  # it died while idle, and nothing was lost
             self._replace()
-        job.report("started", None)
+        job.report(Started())
         try:
-            with self._writing:
-                self._write((job.task, job.arguments), *[CANCEL] * job.cancelled)
-                self._sent = job
-            while (answer := pickle.load(self._process.stdout))[0] == "item":  # type: ignore[arg-type]
-                job.report(*answer)
+            ending = self._converse(job)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            cause = (
-                "Cancelled."
-                if job.cancelled
-                else "A worker process died, and was replaced. Your study is unchanged; run it again."
-            )
-            answer = ("failed", LouqError(cause))
+            ending = Failed(LouqError(_CANCELLED if job.cancelled else _DIED))
             if replace():
                 self._replace()
         with self._writing:
             self._finished.set()
             self.job = self._sent = None
-        job.report(*answer)
+        job.report(ending)
+
+    def _converse(self, job: Job) -> Ending:
+        """Send the request, and pass the process's reports on until the last."""
+        with self._writing:
+            self._write(job.request)
+            if job.cancelled:
+                self._write(Cancel())
+            self._sent = job
+        while True:
+            report: Report = pickle.load(self._process.stdout)  # type: ignore[arg-type]
+            if isinstance(report, Ending):
+                return report
+            job.report(report)
 
     def stop(self, job: Job) -> None:
         with self._writing, suppress(OSError, ValueError):
@@ -129,7 +144,7 @@ class _Worker:
                 return
             finished = self._finished
             if self._sent is job:
-                self._write(CANCEL)
+                self._write(Cancel())
         if not finished.wait(_PATIENCE):
             with self._writing:
                 if not finished.is_set():
@@ -146,7 +161,7 @@ class _Worker:
                 pipe.close()
         self._process = self._start()
 
-    def _write(self, *messages: object) -> None:
+    def _write(self, message: Request | Cancel) -> None:
         if pipe := self._process.stdin:
-            pipe.write(b"".join(map(pickle.dumps, messages)))
+            pipe.write(pickle.dumps(message))
             pipe.flush()

@@ -1,4 +1,4 @@
-"""A worker process. It reads pickled tasks from its parent on standard input, and answers on standard output.
+"""A worker process. It reads pickled requests from its parent on standard input, and answers on standard output.
 
 Plain pipes are used, not multiprocessing, which would import the server's main script in every worker.
 """
@@ -10,52 +10,53 @@ import signal
 import sys
 import threading
 import traceback
-from typing import Any
 
-CANCEL = "cancel"
-_NICENESS = 10
+from louq_app.web.jobs import tasks
+from louq_app.web.jobs.messages import Cancel, Channel, Crashed, Done, Failed, Report, Request
+from louq_core.errors import LouqError
+
+# Each request, with the event that is set when it is cancelled.
+_Inbox = queue.SimpleQueue[tuple[Request, threading.Event]]
 
 
 def main() -> None:
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    answers = sys.stdout.buffer
+    sys.stdout = sys.stderr  # a stray print must not get among the answers
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose exit ends us
-    if hasattr(os, "nice") and "--background" in sys.argv:
-        os.nice(_NICENESS)  # a visitor's drag goes before anyone's long run
-    from louq_app.web.jobs import tasks  # noqa: F401 (loaded now, so that the first task starts at once)
-    from louq_core.errors import LouqError
-
-    inbox: queue.SimpleQueue[tuple[Any, threading.Event]] = queue.SimpleQueue()
+    inbox = _Inbox()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    if "--background" in sys.argv:
+        tasks.load_planner()
 
-    def answer(kind: str, content: object) -> None:
-        answers.write(pickle.dumps((kind, content)))
+    def send(report: Report) -> None:
+        answers.write(pickle.dumps(report))
         answers.flush()
 
     while True:
-        (task, arguments), cancelled = inbox.get()
-
-        def emit(item: object, cancelled: threading.Event = cancelled) -> bool:
-            answer("item", item)
-            return cancelled.is_set()
-
-        try:
-            answer("done", task(emit, *arguments))
-        except LouqError as error:
-            answer("failed", error)
-        except Exception as error:  # noqa: BLE001 (a bug must reach the visitor and the log, not hang the page)
-            traceback.print_exc()
-            answer("failed", LouqError(f"louq hit a bug, and has no result: {error!r}. Your study is unchanged."))
+        request, cancelled = inbox.get()
+        _run(request, Channel(send, cancelled.is_set))
 
 
-def _listen(inbox: "queue.SimpleQueue[tuple[Any, threading.Event]]") -> None:
+def _run(request: Request, channel: Channel) -> None:
+    try:
+        channel.send(Done(request.task(channel, *request.arguments)))
+    except LouqError as error:
+        channel.send(Failed(error))
+    except Exception as error:  # noqa: BLE001 (a bug must reach the visitor and the log, not hang the page)
+        traceback.print_exc()
+        channel.send(Crashed(type(error).__name__))
+
+
+def _listen(inbox: _Inbox) -> None:
     cancelled = threading.Event()
     try:
         while True:
-            if (message := pickle.load(sys.stdin.buffer)) == CANCEL:
-                cancelled.set()
-            else:
-                cancelled = threading.Event()
-                inbox.put((message, cancelled))
+            match pickle.load(sys.stdin.buffer):
+                case Cancel():
+                    cancelled.set()
+                case request:
+                    cancelled = threading.Event()
+                    inbox.put((request, cancelled))
     finally:
         os._exit(0)  # the server has gone
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from louq_app.present.markup import part
+from louq_app.web.jobs.messages import Crashed
 from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
@@ -20,10 +21,12 @@ class Tabs(View):
     def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab]) -> None:
         super().__init__(visit)
         self._page, self._tabs = page, tabs
-        self._bar, self._room = (Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key))), stack())
-        self._shown: tuple[str, View] | None = None
+        self._bar = Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key)))
+        self._room = stack()
+        self._key: str | None = None
+        self._view: View | None = None
         self.panel = stack(self._bar, self._room)
-        self._on_close.append(lambda: self._shown[1].close() if self._shown else None)
+        self._on_close.append(self._close_view)
         if (key := visit.place(page).get("tab")) and key not in tabs:
             visit.link_faults.append(f"The link's tab={key[:40]} was ignored. Choose one of {', '.join(tabs)}.")
             visit.go(page, tab=next(iter(tabs)))
@@ -31,13 +34,18 @@ class Tabs(View):
 
     def _show(self) -> None:
         key = self.visit.place(self._page).get("tab") or next(iter(self._tabs))
-        if self._shown and self._shown[0] == key:
+        if key == self._key:
             return
-        if self._shown:
-            self._shown[1].close()
-        self._shown = (key, self._tabs[key][1](self.visit))
-        self._bar.html = part("tabs", {key: label for key, (label, _) in self._tabs.items()}, key, "Views")
-        self._room[:] = [self._shown[1].panel]
+        self._close_view()
+        self._key = key
+        _, build = self._tabs[key]
+        self._view = build(self.visit)
+        self._bar.html = part("tabs", {name: label for name, (label, _) in self._tabs.items()}, key, "Views")
+        self._room[:] = [self._view.panel]
+
+    def _close_view(self) -> None:
+        if self._view:
+            self._view.close()
 
 
 class Analysis(View):
@@ -50,9 +58,10 @@ class Analysis(View):
 
     def follow(self, *content: Any, controls: Any = None, cancellable: bool = True) -> None:
         self._content = stack(*content, style="stale")
-        self.panel = stack(
-            *[controls] * (controls is not None), self._content, self.activity(self.work, cancellable=cancellable)
-        )
+        parts = [self._content, self.activity(self.work, cancellable=cancellable)]
+        if controls is not None:
+            parts.insert(0, controls)
+        self.panel = stack(*parts)
         self.watch(self.store, "value solved moving", self._check)
 
     def subject(self, study: Study) -> Any:
@@ -66,13 +75,19 @@ class Analysis(View):
         """Call once what is shown belongs to the present study."""
         set_class(self._content, "stale", False)
 
+    def withdraw(self, _: Crashed) -> None:
+        """Hide what a run had shown before it hit a bug."""
+        self._content.visible = False
+
     def _check(self) -> None:
         solved, subject = self.store.current, self.subject(self.store.value)
-        if subject == self._subject:
+        has_crashed = solved is not None and isinstance(solved.error, Crashed)
+        if subject == self._subject and not has_crashed:
             return
         self._subject = None
         self.work.clear()
         set_class(self._content, "stale", True)
+        self._content.visible = not has_crashed  # it may show a number from the broken proof
         if solved and solved.bound and not self.store.moving:
             self._subject = subject
             self.start(self.store.value, solved.bound)

@@ -45,18 +45,19 @@ class View:
 
     def watch(self, store: param.Parameterized, names: str, update: Callable[[], object], *, now: bool = True) -> None:
         """Call `update` when any of the store's parameters change."""
+        # An event that is under way still reaches a watcher that was removed by an earlier one.
+        is_live = True
 
         def run(*_: Any) -> None:
-            if watcher_is_live:
+            if is_live:
                 with self.quietly():
                     update()
 
         def stop() -> None:
-            watcher_is_live.clear()
+            nonlocal is_live
+            is_live = False
             store.param.unwatch(watcher)
 
-        # An event that is under way still reaches a watcher that was removed by an earlier one.
-        watcher_is_live = [True]
         watcher = store.param.watch(run, names.split())
         self._on_close.append(stop)
         if now:
@@ -92,13 +93,11 @@ class View:
     def activity(self, slot: Slot, *, cancellable: bool = True) -> Html:
         """What the slot is doing, with a button to cancel it."""
         line = Html(on_action=lambda *_: slot.cancel())
-        self.watch(
-            slot,
-            "running status",
-            lambda: line.param.update(
-                html=part("activity", slot.status, slot.running, cancellable), visible=bool(slot.status)
-            ),
-        )
+
+        def show() -> None:
+            line.param.update(html=part("activity", slot.status, slot.running, cancellable), visible=bool(slot.status))
+
+        self.watch(slot, "phase status", show)
         return line
 
     def buttons(self, actions: Mapping[str, Callable[[], object]], primary: str = "") -> Buttons:
@@ -109,7 +108,12 @@ class View:
         widget.param.update(margin=0, width=None, css_classes=[*widget.css_classes, *style.split()])
         if action:
             act = self.guard(action)
-            widget.param.watch(lambda event: None if self._showing else act(event.new), "value")
+
+            def changed(event: Any) -> None:
+                if not self._showing:
+                    act(event.new)
+
+            widget.param.watch(changed, "value")
         return widget
 
     def select(

@@ -1,5 +1,6 @@
 """The proposals on the table, which the user may accept, edit or reject."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import param
 from louq_app.web.jobs import tasks
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.study import StudyStore
-from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, Proposal
+from louq_core.analysis.planning.batch import Plan, Proposal, check_shot_count
 from louq_core.analysis.planning.outlook import Outlook
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
@@ -35,31 +36,28 @@ class BatchStore(param.Parameterized):
         return self.plan.shots if self.plan else ()
 
     def propose(self, count: int) -> None:
-        if not 1 <= count <= MOST_SHOTS:
-            raise BadInput(f"Ask for 1 to {MOST_SHOTS} shots, not {count}.")
+        check_shot_count(count)
         self.asked = True
-        self._run(count, None)
+        self._run(None, tasks.propose_batch, count, self._scheduler)
 
     def add(self, x: Floats) -> None:
         self._check(x, len(self.shots))
         self._revise([*self.shots, Proposal(x, np.nan, np.nan)])
 
     def edit(self, index: int, axis: int, value: float) -> None:
-        self._check(x := np.where(np.arange(len(self.shots[index].x)) == axis, value, self.shots[index].x), index)
+        x = self.shots[index].x.copy()
+        x[axis] = value
+        self._check(x, index)
         self._revise([*self.shots[:index], Proposal(x, np.nan, np.nan), *self.shots[index + 1 :]])
 
     def reject(self, index: int) -> None:
         self._revise([*self.shots[:index], *self.shots[index + 1 :]])
 
     def accept(self, indices: list[int]) -> None:
-        chosen, rest = (
-            [shot for n, shot in enumerate(self.shots) if (n in indices) == taken] for taken in (True, False)
-        )
-        self._studies.change(
-            accepted(
-                self._studies.value, [(shot.x, None if np.isnan(shot.predicted) else shot.predicted) for shot in chosen]
-            )
-        )
+        chosen = [shot for n, shot in enumerate(self.shots) if n in indices]
+        rest = [shot for n, shot in enumerate(self.shots) if n not in indices]
+        predictions = [(shot.x, None if np.isnan(shot.predicted) else shot.predicted) for shot in chosen]
+        self._studies.change(accepted(self._studies.value, predictions))
         self._revise(rest)
 
     def _check(self, x: Floats, index: int) -> None:
@@ -71,29 +69,21 @@ class BatchStore(param.Parameterized):
         if not shots:
             self._clear()
             return
-        # Until the new predictions arrive, none of the old ones may look current.
-        self._run(
-            [shot.x for shot in shots],
-            Plan(np.nan, tuple(replace(shot, bound_if_predicted=np.nan) for shot in shots), ""),
-        )
+        self._run(_without_bounds(shots), tasks.replay_batch, [shot.x for shot in shots])
 
-    def _run(self, shots: int | list[Floats], meanwhile: Plan | None) -> None:
-        def arrived(items: list[Any]) -> None:
-            names = {Plan: "plan", Outlook: "outlook"}
-            self.param.update({names[type(item)]: item for item in items})
+    def _run(self, meanwhile: Plan | None, task: Callable[..., Outlook | None], *arguments: Any) -> None:
+        def grown(plans: list[Plan]) -> None:
+            self.plan = plans[-1]
 
-        self._study = study = self._studies.value
+        def done(outlook: Outlook | None) -> None:
+            self.outlook = outlook
+
+        def crashed(_: object) -> None:
+            self.plan = meanwhile
+
+        self._study = self._studies.value
         self.param.update(plan=meanwhile, outlook=None)
-        self.slot.run(
-            "Planning",
-            tasks.batch,
-            study.problem,
-            study.rig,
-            shots,
-            study.question.acceptable,
-            self._scheduler,
-            items=arrived,
-        )
+        self.slot.run("Planning", task, self._study, *arguments, items=grown, done=done, crashed=crashed)
 
     def _study_changed(self, *_: Any) -> None:
         if self._study is not None and self._studies.value is not self._study:
@@ -103,3 +93,8 @@ class BatchStore(param.Parameterized):
         self._study = None
         self.slot.clear()
         self.param.update(plan=None, outlook=None)
+
+
+def _without_bounds(shots: list[Proposal]) -> Plan:
+    """Until the new predictions arrive, none of the old ones may look current."""
+    return Plan(np.nan, tuple(replace(shot, bound_if_predicted=np.nan) for shot in shots), "")

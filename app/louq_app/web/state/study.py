@@ -1,13 +1,15 @@
 """The study's store: the study with its history, and its bound, which follows every change."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import param
 
 from louq_app.web import links
 from louq_app.web.jobs import tasks
+from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.history import History
 from louq_core.analysis.sensitivity import Parameter
@@ -18,6 +20,7 @@ from louq_core.files.study_file import example, examples, parse_study, study_byt
 from louq_core.knowledge.problem import Problem
 from louq_core.study.study import Study
 
+# A study of up to so many rows first gets so many seconds in the quick pool.
 _QUICK_SECONDS, _QUICK_ROWS = 0.25, 2000
 
 
@@ -27,7 +30,7 @@ class Solved:
 
     problem: Problem
     bound: Bound | None = None
-    error: LouqError | None = None
+    error: LouqError | Crashed | None = None
     least: float | None = None
     final: bool = True
 
@@ -37,15 +40,18 @@ def with_parameter(study: Study, parameter: Parameter, value: float) -> Study:
         return study.with_input(parameter, lipschitz=value)
     if parameter == "tolerance":
         return study.with_output(tolerance=value)
-    return study.with_question(**{study.problem.mean_key if parameter == "mean" else parameter: value})
+    key = study.problem.mean_key if parameter == "mean" else parameter
+    return study.with_question(**{key: value})
 
 
 def with_side(study: Study, fails: str) -> Study:
     """Failure on the other side needs the other limit on the mean. If there is none, the number moves over."""
     question = study.question
-    swap = fails != question.fails and None in (question.mean_at_least, question.mean_at_most)
-    limits = {"mean_at_least": question.mean_at_most, "mean_at_most": question.mean_at_least} if swap else {}
-    return study.with_question(fails=fails, **limits)
+    if fails != question.fails and None in (question.mean_at_least, question.mean_at_most):
+        return study.with_question(
+            fails=fails, mean_at_least=question.mean_at_most, mean_at_most=question.mean_at_least
+        )
+    return study.with_question(fails=fails)
 
 
 class StudyStore(History[Study]):
@@ -55,7 +61,8 @@ class StudyStore(History[Study]):
 
     def __init__(self, study: Study, slot: Slot) -> None:
         super().__init__(study)
-        self.slot, self._awake, self._hurrying = slot, False, False
+        self.slot = slot
+        self._awake = self._hurrying = False
         # The user's own last study, which stays at hand while they look at an example.
         self.own: Study | None = None
         self.param.watch(self._note_own, "value")
@@ -81,27 +88,29 @@ class StudyStore(History[Study]):
         # A quick solve is left to finish, or a slider that keeps moving would never see a number.
         if not self._awake or self._hurrying:
             return
-        problem = self.value.problem
-        if len(problem.values) > _QUICK_ROWS:
+        if len(self.value.problem.values) > _QUICK_ROWS:
             self.solve(TIME_LIMIT)
-            return
+        else:
+            self._solve_quickly(self.value.problem)
 
-        def finished(solved: Solved) -> None:
-            self._hurrying, self.solved = False, solved
+    def _solve_quickly(self, problem: Problem) -> None:
+        def show(solved: Solved) -> None:
+            self._hurrying = False
+            self.solved = solved
             if not self.current:
                 self._follow()
             elif not solved.final:
                 self.solve(TIME_LIMIT)
 
+        def done(found: tasks.Solution) -> None:
+            show(Solved(problem, found.bound, least=found.least, final=found.bound.status != "time_limit"))
+
+        def failed(error: LouqError | Crashed) -> None:
+            show(Solved(problem, error=error))
+
         self._hurrying = True
         self.slot.run(
-            "Solving",
-            tasks.solve,
-            problem,
-            _QUICK_SECONDS,
-            done=lambda found: finished(Solved(problem, found[0], None, found[1], found[0].status != "time_limit")),
-            failed=lambda error: finished(Solved(problem, error=error)),
-            quick=True,
+            "Solving", tasks.solve, problem, _QUICK_SECONDS, done=done, failed=failed, crashed=failed, quick=True
         )
 
     def solve(self, seconds: float) -> None:
@@ -109,16 +118,21 @@ class StudyStore(History[Study]):
         problem = self.value.problem
         known = self.current.bound if self.current else None
 
-        def show(result: Bound, least: float | None = None) -> None:
-            if known:
-                best = known if known.attained > result.attained else result
-                result = replace(
-                    best, proved=max(best.attained, min(known.proved, result.proved)), status=result.status
-                )
-            self.solved = Solved(problem, result, None, least, final=least is not None)
+        def narrowed(brackets: list[Bound]) -> None:
+            self.solved = Solved(problem, brackets[-1], final=False)
+
+        def done(found: tasks.Solution) -> None:
+            self.solved = Solved(problem, found.bound, least=found.least)
 
         def failed(error: LouqError) -> None:
-            self.solved = Solved(problem, replace(known, status="cancelled")) if known else Solved(problem, error=error)
+            if known:
+                self.solved = Solved(problem, replace(known, status="cancelled"))
+            else:
+                self.solved = Solved(problem, error=error)
+
+        def crashed(crash: Crashed) -> None:
+            # The known bracket goes too: its proof may be the broken one.
+            self.solved = Solved(problem, error=crash)
 
         self._hurrying = False
         self.slot.run(
@@ -126,9 +140,11 @@ class StudyStore(History[Study]):
             tasks.solve,
             problem,
             seconds,
-            items=lambda found: show(found[-1]),
-            done=lambda found: show(*found),
+            known,
+            items=narrowed,
+            done=done,
             failed=failed,
+            crashed=crashed,
         )
 
     @property
@@ -141,9 +157,8 @@ class StudyStore(History[Study]):
         if (name := self.example_name) is None:
             return {}
         ours, theirs = _link_values(self.value), _link_values(example(name))
-        return {"study": None if name == "sphir" else name} | {
-            key: value for key, value in ours.items() if value != theirs[key]
-        }
+        changed = {key: value for key, value in ours.items() if value != theirs[key]}
+        return {"study": None if name == "sphir" else name, **changed}
 
 
 def kept_bytes(studies: Sequence[Study]) -> bytes:
@@ -176,29 +191,36 @@ def names_a_study(link: links.Link) -> bool:
 def study_from(link: links.Link, default: Study) -> Study:
     """The example that the link names, or else `default`, with the link's assumptions."""
 
-    def slopes(study: Study, text: str) -> Study:
+    def set_number(parameter: Parameter, study: Study, text: str) -> Study:
+        return with_parameter(study, parameter, links.number(text))
+
+    def set_slopes(study: Study, text: str) -> Study:
         for axis, slope in enumerate(links.numbers(text, ",", (len(study.inputs),))):
             study = study.with_input(axis, lipschitz=slope)
         return study
 
+    def set_independent(study: Study, _: str) -> Study:
+        present = "1" if study.question.independent else "0"
+        return study.with_question(independent=link.choice("independent", ("0", "1"), present) == "1")
+
+    def set_acceptable(study: Study, text: str) -> Study:
+        return study.with_question(acceptable=links.number(text) if text else None)
+
+    def set_rows_off(study: Study, text: str) -> Study:
+        return replace(study, exclude=frozenset(int(links.number(row)) for row in text.split(",") if row))
+
+    setters: dict[str, Callable[[Study, str], Study]] = {
+        "theta": partial(set_number, "threshold"),
+        "m": partial(set_number, "mean"),
+        "T": partial(set_number, "tolerance"),
+        "L": set_slopes,
+        "independent": set_independent,
+        "acceptable": set_acceptable,
+        "off": set_rows_off,
+    }
     name = link.choice("study", tuple(examples()), "")
     study = example(name) if name else default
     study = with_side(study, link.choice("fails", ("below", "above"), study.question.fails))
-    for key, parameter in (("theta", "threshold"), ("m", "mean"), ("T", "tolerance")):
-        study = link.apply(study, key, lambda old, text: with_parameter(old, parameter, links.number(text)))  # noqa: B023
-    study = link.apply(study, "L", slopes)
-    study = link.apply(
-        study,
-        "independent",
-        lambda old, _: old.with_question(
-            independent=link.choice("independent", ("0", "1"), str(int(old.question.independent))) == "1"
-        ),
-    )
-    study = link.apply(
-        study, "acceptable", lambda old, text: old.with_question(acceptable=links.number(text) if text else None)
-    )
-    return link.apply(
-        study,
-        "off",
-        lambda old, text: replace(old, exclude=frozenset(int(links.number(row)) for row in text.split(",") if row)),
-    )
+    for key, setter in setters.items():
+        study = link.apply(study, key, setter)
+    return study

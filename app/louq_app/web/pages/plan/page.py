@@ -25,20 +25,20 @@ TABS: dict[str, Tab] = {
 class Page(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        files, headline, assumed = (self.own(Files(visit)), self.own(Headline(visit)), Html(css_classes=["card"]))
+        files = self.own(Files(visit))
+        headline = self.own(Headline(visit))
+        tabs = self.own(Tabs(visit, "plan", TABS))
+        assumed = Html(css_classes=["card"])
         self.keys = files.keys
         side = stack(files.panel, assumed, style="side last-when-narrow")
-        self.panel = row(
-            side, stack(headline.panel, self.own(Tabs(visit, "plan", TABS)).panel, style="wide"), style="top"
-        )
-        self.watch(
-            visit.study,
-            "value",
-            lambda: assumed.param.update(html=part("text", words.assumptions(visit.study.value), "muted", "Assumed")),
-        )
+        self.panel = row(side, stack(headline.panel, tabs.panel, style="wide"), style="top")
+
+        def show_assumptions() -> None:
+            assumed.html = part("text", words.assumptions(visit.study.value), "muted", "Assumed")
 
         def show_study() -> None:
             # A rehearsal has numbers of its own, which the study's would only confuse.
             side.visible = headline.panel.visible = visit.place("plan").get("tab") != "rehearsal"
 
+        self.watch(visit.study, "value", show_assumptions)
         self.watch(visit, "places", show_study)

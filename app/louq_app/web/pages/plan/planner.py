@@ -17,12 +17,13 @@ from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, set_class
-from louq_core.analysis.planning.candidates import GainMap, Outcomes
+from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.slices import telling_axes
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.study.study import Study
 
+# In place of a second input, for a map over one.
 _ALONE = -1
 
 
@@ -63,11 +64,13 @@ class Planner(Analysis):
 
     def start(self, study: Study, result: Bound) -> None:
         if input_labels(study) != self._labels:
-            self._labels, order = input_labels(study), telling_axes(study.problem, result.witness)
+            self._labels = input_labels(study)
+            order = telling_axes(study.problem, result.witness)
+            second = order[1] if len(order) > 1 else _ALONE
             options = {label: k for k, label in enumerate(self._labels)}
             with self.quietly():
                 self._across.param.update(options=options, value=order[0])
-                self._up.param.update(options={"nothing else": _ALONE} | options, value=[*order, _ALONE][1])
+                self._up.param.update(options={"nothing else": _ALONE} | options, value=second)
         self._through = self._candidate = None
         self._map()
         if not self.visit.batch.asked:
@@ -75,20 +78,21 @@ class Planner(Analysis):
 
     @property
     def _axes(self) -> list[int]:
-        return list(dict.fromkeys(axis for axis in (self._across.value, self._up.value) if axis != _ALONE))
+        across, up = self._across.value, self._up.value
+        return [across] if up in (_ALONE, across) else [across, up]
 
     def _map(self) -> None:
         study = self.store.value
 
-        def arrived(found: list[tuple[Floats, GainMap]]) -> None:
-            self._through, gains = found[-1]
+        def arrived(maps: list[tasks.MapThrough]) -> None:
+            self._through, gains = maps[-1].through, maps[-1].gains
             self._gains.show(study.problem, self._labels, gains, self._through)
-            held = words.setting(
-                study, self._through, [k for k in range(len(self._labels)) if k not in gains.grid.axes]
-            )
-            self._map_frame.retitle(f"Where a shot gains most ({'proved' if gains.proved else 'quick stand-in for P̂'})")
+            kind = "proved" if gains.proved else "quick stand-in for P̂"
+            self._map_frame.retitle(f"Where a shot gains most ({kind})")
             note = "Click anywhere to examine it. Gains are for predicted outcomes."
-            self._map_note.html = part("text", [note + f" Held: {held}." * bool(held)], "muted")
+            if held := [k for k in range(len(self._labels)) if k not in gains.grid.axes]:
+                note += f" Held: {words.setting(study, self._through, held)}."
+            self._map_note.html = part("text", [note], "muted")
             if self._candidate is None:
                 self._examine(self._through)
             self._mark()
@@ -105,29 +109,30 @@ class Planner(Analysis):
             self._proved.value,
             self.visit.site.pools.scheduler,
             items=arrived,
+            crashed=self.withdraw,
         )
 
     def _mark(self) -> None:
         study = self.store.value
         if input_labels(study) == self._labels:
-            groups = (
-                study.rig.pending,
-                [shot.x for shot in self.visit.batch.shots],
-                [] if self._candidate is None else [self._candidate],
-            )
+            proposed = [shot.x for shot in self.visit.batch.shots]
+            candidate = [] if self._candidate is None else [self._candidate]
+            groups = (study.rig.pending, proposed, candidate)
             self._gains.mark(*(np.reshape(points, (-1, len(self._labels))) for points in groups))
 
     def _tapped(self, event: Any) -> None:
         if self._through is not None and self.store.current:
             x = self._through.copy()
-            x[self._axes] = [event.x, event.y][: len(self._axes)]
+            for axis, value in zip(self._axes, (event.x, event.y), strict=False):
+                x[axis] = value
             self._examine(x)
 
     def _type(self, typed: str) -> None:
         self._examine(np.array(links.several(typed, len(self._labels))))
 
     def _examine(self, x: Floats) -> None:
-        study, self._candidate = self.store.value, x
+        study = self.store.value
+        self._candidate = x
         set_class(self._what_if.room, "stale", True)
 
         def done(found: Outcomes) -> None:
@@ -137,7 +142,7 @@ class Planner(Analysis):
             set_class(self._what_if.room, "stale", False)
             with self.quietly():
                 self._typed.param.update(
-                    label=f"Candidate: {', '.join(part.short_name for part in study.inputs)}",
+                    label=f"Candidate: {', '.join(item.short_name for item in study.inputs)}",
                     value=links.joined(found.x.tolist(), "  "),
                 )
             self._mark()

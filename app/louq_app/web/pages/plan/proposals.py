@@ -22,10 +22,7 @@ class Proposals(View):
         super().__init__(visit)
         self._batch, self._examine = visit.batch, examine
         self._count = self.entry("Shots", "5", style="inline")
-        self._buttons = self.buttons(
-            {"Propose": self.propose, "Accept all": lambda: self._accept(list(range(len(self._batch.shots))))},
-            "Propose",
-        )
+        self._buttons = self.buttons({"Propose": self.propose, "Accept all": self._accept_all}, "Propose")
         self._table, self._story = TableView("Proposed shots", visit.download, self.guard(self._act)), Html()
         self._frame = Frame("If as predicted", height="rest", style="third")
         left = stack(
@@ -54,18 +51,23 @@ class Proposals(View):
                 Control("button", f"{name.lower()}:{n}", name, f"{name} proposal {n + 1}")
                 for name in ("Examine", "Accept", "Reject")
             ]
-            return [cells[0], *settings, *cells[-2:], actions], ""
+            number, *_, predicted, bound_if_predicted = cells
+            return [number, *settings, predicted, bound_if_predicted, actions], ""
 
         self._table.show(proposal_sheet(study, batch.shots), decorate, after=[""])
         self._table.panel.visible = bool(batch.shots)
         self._buttons.enable({"Accept all": batch.shots})
-        acceptable, pending = study.question.acceptable, len(study.rig.pending)
-        lines = [batch.plan.note if batch.plan else "Propose a batch, or add candidates from the map."]
-        lines += [words.outlook(study, batch.outlook, acceptable)] if batch.outlook and acceptable is not None else []
-        lines += [f"Plans count on the predicted outcomes of {words.counted(pending, 'pending shot')}."] * bool(pending)
-        self._story.html = part("text", [" ".join(lines)]) + part(
-            "text", [words.PREDICTION_IS_NO_GUARANTEE * bool(batch.shots)], "muted"
-        )
+        caution = words.PREDICTION_IS_NO_GUARANTEE if batch.shots else ""
+        self._story.html = part("text", [self._summary()]) + part("text", [caution], "muted")
+
+    def _summary(self) -> str:
+        study, batch = self.visit.study.value, self._batch
+        sentences = [batch.plan.note if batch.plan else "Propose a batch, or add candidates from the map."]
+        if batch.outlook and study.question.acceptable is not None:
+            sentences.append(words.outlook(study, batch.outlook, study.question.acceptable))
+        if pending := len(study.rig.pending):
+            sentences.append(f"Plans count on the predicted outcomes of {words.counted(pending, 'pending shot')}.")
+        return " ".join(sentences)
 
     def _chart(self) -> None:
         plan = self._batch.plan
@@ -85,6 +87,9 @@ class Proposals(View):
             self._accept([index])
         else:
             self._batch.reject(index)
+
+    def _accept_all(self) -> None:
+        self._accept(list(range(len(self._batch.shots))))
 
     def _accept(self, indices: list[int]) -> None:
         self._batch.accept(indices)

@@ -12,10 +12,10 @@ from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.web import links
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.view import View
-from louq_app.web.state.rehearsal import ROUNDS, Rehearsal
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
+from louq_core.analysis.planning.rehearsal import ROUNDS, Rehearsal
 from louq_core.analysis.slices import slice_through
 from louq_core.arrays import Floats
 from louq_core.rounding import probability_up
@@ -29,7 +29,8 @@ _RULES = (
 class RehearsalGame(View):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._work, self._figures = self.slot(), list[LinePlot | PlanePlot]()
+        self._work = self.slot()
+        self._figures: list[LinePlot | PlanePlot] = []
         self._game: Rehearsal = visit.kept.get("rehearsal") or Rehearsal.begun(1, 0)
         self._frames = Frame("", style="third"), Frame("", style="third"), Frame("The score", style="third")
         self._story, self._typed = Html(css_classes=["card"]), self.entry("Next shot", style="small")
@@ -63,7 +64,8 @@ class RehearsalGame(View):
         )
 
     def _tapped(self, event: Any) -> None:
-        self.guard(self._fire)(np.array([event.x, event.y][: len(self._game.truth.tilts)]).clip(0, 1).round(3))
+        x = np.array([event.x] if len(self._game.truth.tilts) == 1 else [event.x, event.y])
+        self.guard(self._fire)(x.clip(0, 1).round(3))
 
     def _fire(self, x: Floats) -> None:
         self._game.check(x)
@@ -73,14 +75,7 @@ class RehearsalGame(View):
     def _show(self, game: Rehearsal) -> None:
         self._game = self.visit.kept["rehearsal"] = game
         inputs, sides = len(game.truth.tilts), {"You": game.ours, "The planner": game.planner}
-        kind = LinePlot if inputs == 1 else PlanePlot
-        if not (self._figures and isinstance(self._figures[0], kind)):
-            for figure in self._figures:
-                figure.plot.name = None
-            self._figures = [kind(self.look, "rehearsal"), kind(self.look)]
-            self.named(self._figures[0].plot).on_event(events.Tap, self._tapped)
-            for frame, figure in zip(self._frames, self._figures, strict=False):
-                frame.show(figure.plot)
+        self._use_figures(LinePlot if inputs == 1 else PlanePlot)
         for (name, side), figure, frame in zip(sides.items(), self._figures, self._frames, strict=False):
             cut = slice_through(side.problem, np.zeros(inputs), range(inputs))
             labels = [*(f"Input {k + 1}" for k in range(inputs)), "response"]
@@ -96,12 +91,21 @@ class RehearsalGame(View):
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
         self._story.html = part("text", [_RULES], "muted") + part("text", [_standing(game)], "claim")
 
+    def _use_figures(self, kind: type[LinePlot] | type[PlanePlot]) -> None:
+        if self._figures and isinstance(self._figures[0], kind):
+            return
+        for figure in self._figures:
+            figure.plot.name = None
+        self._figures = [kind(self.look, "rehearsal"), kind(self.look)]
+        self.named(self._figures[0].plot).on_event(events.Tap, self._tapped)
+        for frame, figure in zip(self._frames, self._figures, strict=False):
+            frame.show(figure.plot)
+
 
 def _standing(game: Rehearsal) -> str:
     if not game.revealed:
         return f"Shot {game.rounds + 1} of {ROUNDS}: click in your figure, on the left."
-    lead = game.planner.result.proved - game.ours.result.proved
-    winner = "A draw" if abs(lead) < 1e-4 else "You win" if lead > 0 else "The planner wins"
+    winner = {"ours": "You win", "planner": "The planner wins", "draw": "A draw"}[game.leader]
     rate = game.truth.failure_rate(game.ours.problem.threshold)
     return (
         f"{winner}. With evenly spread inputs about {rate:.0%} of runs truly fail; the bound must also cover every"

@@ -15,6 +15,7 @@ from louq_app.web.widgets.layout import row, stack, text
 from louq_app.web.widgets.table import Control
 from louq_core.errors import BadInput
 from louq_core.files.tables.cells import Cell, as_text
+from louq_core.study.study import Study
 
 
 class Assumptions(View):
@@ -42,51 +43,29 @@ class Assumptions(View):
     def _show(self) -> None:
         if self._store.moving:
             return
-        study, points = self._store.value, self._store.value.problem.points
-        rows = []
-        for k, item in enumerate(study.inputs):
-            values: dict[str, Cell] = {
-                "unit": item.unit,
-                "low end": item.range[0],
-                "high end": item.range[1],
-                "slope": item.lipschitz,
-            }
-            seen = f"{points[:, k].min():g} to {points[:, k].max():g}" if len(points) else ""
-            rows.append(
-                [
-                    item.name,
-                    *(
-                        Control("text", f"{key}:{k}", as_text(value), f"{key} of {item.name}")
-                        for key, value in values.items()
-                    ),
-                    seen,
-                ]
-            )
-        self._inputs.html = part(
-            "table", ["input", "unit", "in service from", "to", "steepest slope (L)", "the data span"], rows
-        )
-        self._title.value, self._unit.value, self._error.value = (
-            study.title,
-            study.output.unit,
-            as_text(study.output.error),
-        )
+        study = self._store.value
+        columns = ["input", "unit", "in service from", "to", "steepest slope (L)", "the data span"]
+        self._inputs.html = part("table", columns, [_input_row(study, axis) for axis in range(len(study.inputs))])
+        self._title.value = study.title
+        self._unit.value = study.output.unit
+        self._error.value = as_text(study.output.error)
         for key, box in self._means.items():
-            box.value = "" if (mean := getattr(study.question, key)) is None else as_text(mean)
+            mean = getattr(study.question, key)
+            box.value = "" if mean is None else as_text(mean)
         self._suggestions.show(study)
 
     def _edit_input(self, key: str, position: str, typed: Any) -> None:
         study, axis = self._store.value, int(position)
         low, high = study.inputs[axis].range
         if key == "unit":
-            changes: dict[str, Any] = {"unit": typed.strip()}
+            study = study.with_input(axis, unit=typed.strip())
+        elif key == "slope":
+            study = study.with_input(axis, lipschitz=links.number(typed))
+        elif key == "low":
+            study = study.with_input(axis, range=(links.number(typed), high))
         else:
-            number = links.number(typed)
-            changes = (
-                {"lipschitz": number}
-                if key == "slope"
-                else {"range": (number, high) if key == "low end" else (low, number)}
-            )
-        self._store.change(study.with_input(axis, **changes))
+            study = study.with_input(axis, range=(low, links.number(typed)))
+        self._store.change(study)
 
     def _set_error(self, typed: str) -> None:
         try:
@@ -99,4 +78,21 @@ class Assumptions(View):
         self._store.change(study)
 
     def _set_mean(self, key: str, typed: str) -> None:
-        self._store.change(self._store.value.with_question(**{key: links.number(typed) if typed.strip() else None}))
+        mean = links.number(typed) if typed.strip() else None
+        self._store.change(self._store.value.with_question(**{key: mean}))
+
+
+def _input_row(study: Study, axis: int) -> list[str | Control]:
+    item, seen = study.inputs[axis], study.problem.points[:, axis]
+
+    def box(key: str, label: str, value: Cell) -> Control:
+        return Control("text", f"{key}:{axis}", as_text(value), f"{label} of {item.name}")
+
+    return [
+        item.name,
+        box("unit", "unit", item.unit),
+        box("low", "low end", item.range[0]),
+        box("high", "high end", item.range[1]),
+        box("slope", "slope", item.lipschitz),
+        f"{seen.min():g} to {seen.max():g}" if len(seen) else "",
+    ]

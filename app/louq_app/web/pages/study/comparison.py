@@ -1,6 +1,4 @@
-"""The ladder of bounds, and the diameters behind McDiarmid's."""
-
-from typing import Any
+"""The other bounds, and the diameters behind McDiarmid's."""
 
 from louq_app.present import words
 from louq_app.present.markup import part
@@ -12,7 +10,6 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_app.web.widgets.table import TableView
-from louq_core.analysis.verdict import Rung
 from louq_core.bounds.bracket import Bound
 from louq_core.study.study import Study
 
@@ -25,15 +22,13 @@ class Comparison(Analysis):
         self.follow(row(self._frame.panel, stack(self._sizes.panel, style="card grow"), style="top"))
 
     def start(self, study: Study, result: Bound) -> None:
-        found: list[Any] = []
-
-        def done(_: None) -> None:
-            rungs, latest = [item for item in found if isinstance(item, Rung)], self.store.current
-            if not rungs or not latest or not latest.bound:
+        def done(found: tasks.OtherBounds | None) -> None:
+            latest = self.store.current
+            if not found or not latest or not latest.bound:
                 return
-            self._sizes.show(Sheet(["quantity", "value"], words.sizes(study, found[0])))
-            self._frame.show(charts.ladder(self.look, rungs, latest.bound.proved, study.question.acceptable))
-            self._uses.html = part("terms", words.rung_terms(rungs))
+            self._sizes.show(Sheet(["quantity", "value"], words.sizes(study, found.sizes)))
+            self._frame.show(charts.ladder(self.look, found.bounds, latest.bound.proved, study.question.acceptable))
+            self._uses.html = part("terms", words.rung_terms(found.bounds))
             self.fresh()
 
-        self.work.run("Computing the other bounds", tasks.other_bounds, study.problem, items=found.extend, done=done)
+        self.work.run("Computing the other bounds", tasks.other_bounds, study.problem, done=done)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from louq_app.present import words
+from louq_app.present.ranges import sweep_range
 from louq_app.web import links
 from louq_app.web.pages.study.files import open_in_explore
 from louq_app.web.pages.view import View
@@ -10,7 +11,7 @@ from louq_app.web.state.study import with_parameter, with_side
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Slider
 from louq_app.web.widgets.layout import row, stack
-from louq_core.analysis.sensitivity import Parameter, assumptions, sweep_range, value_of
+from louq_core.analysis.sensitivity import Parameter, assumptions, value_of
 from louq_core.files.tables.cells import as_text
 
 
@@ -21,7 +22,7 @@ class Sliders(View):
         super().__init__(visit)
         self._store, self._parameters = visit.study, parameters
         self._sliders: dict[Parameter, Slider] = {}
-        self._table: object = None
+        self._columns: object = None
         self.panel = stack(style="tight")
         self.watch(self._store, "value moving", self._show)
 
@@ -36,23 +37,26 @@ class Sliders(View):
             return
         study, problem = self._store.value, self._store.value.problem
         wanted = list(self._parameters or ["threshold", *assumptions(problem)])
-        other_data, self._table = study.table.columns != self._table, study.table.columns
-        if rebuilt := wanted != list(self._sliders):
+        other_data = study.table.columns != self._columns
+        self._columns = study.table.columns
+        rebuilt = wanted != list(self._sliders)
+        if rebuilt:
             self._sliders = {parameter: self._slider(parameter) for parameter in wanted}
         for parameter, slider in self._sliders.items():
             value = value_of(problem, parameter)
-            keep = (
-                not (rebuilt or other_data)
-                and slider.start <= value <= slider.end
-                and abs(value) >= 3 * slider.step * (value != 0)
-            )
-            slider.display(
-                words.parameter_label(study, parameter),
-                value,
-                (slider.start, slider.end) if keep else sweep_range(problem, parameter),
-            )
+            if rebuilt or other_data or not _suits(slider, value):
+                ends = sweep_range(problem, parameter)
+            else:
+                ends = (slider.start, slider.end)
+            slider.display(words.parameter_label(study, parameter), value, ends)
         if rebuilt:
             self.panel[:] = list(self._sliders.values())
+
+
+def _suits(slider: Slider, value: float) -> bool:
+    """Whether `value` lies between the slider's ends, and is not so small that its steps are too coarse."""
+    too_small = 0 < abs(value) < 3 * slider.step
+    return bool(slider.start <= value <= slider.end and not too_small)
 
 
 class Controls(View):

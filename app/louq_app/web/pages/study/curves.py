@@ -1,6 +1,5 @@
 """The bound against the threshold, and against each assumption."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -8,25 +7,27 @@ import numpy as np
 from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.present.plots.curves import SweepPlot
-from louq_app.present.tables import Sheet, sweep_sheet
+from louq_app.present.ranges import evenly_spaced, sweep_range
+from louq_app.present.tables import sweep_sheet
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack, text
 from louq_app.web.widgets.table import TableView
-from louq_core.analysis.sensitivity import Parameter, Remedy, SweepPoint, assumptions, sweep_range, value_of
+from louq_core.analysis.sensitivity import Parameter, Remedy, SweepPoint, assumptions, value_of
 from louq_core.bounds.bracket import Bound
 from louq_core.study.study import Study
+
+_THRESHOLD_POINTS = 25
+_VARYING = "Varying each assumption"
 
 
 class ThresholdCurve(Analysis):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._frame, self._table = (
-            Frame("The bound against the threshold", style="wide"),
-            TableView("Threshold curve", visit.download),
-        )
+        self._frame = Frame("The bound against the threshold", style="wide")
+        self._table = TableView("Threshold curve", visit.download)
         self._figure: SweepPlot | None = None
         self.follow(row(self._frame.panel, stack(self._table.panel, style="card grow"), style="top"))
         self.watch(self.store, "solved", self._mark)
@@ -36,30 +37,31 @@ class ThresholdCurve(Analysis):
         return study.with_question(threshold=0.0), sweep_range(study.problem, "threshold")
 
     def start(self, study: Study, result: Bound) -> None:
-        span, points = sweep_range(study.problem, "threshold"), list[SweepPoint]()
+        span = sweep_range(study.problem, "threshold")
+        points: list[SweepPoint] = []
         label = words.parameter_label(study, "threshold")
         if not self._figure or self._figure.label != label:
             self._figure = SweepPlot(self.look, label, markov=True)
             self._frame.show(self._figure.plot)
         figure = self._figure
 
-        def arrived(found: list[tuple[Parameter, SweepPoint]]) -> None:
-            points.extend(point for _, point in found)
+        def arrived(found: list[SweepPoint]) -> None:
+            points.extend(found)
             figure.show(points, span, study.question.acceptable)
-            columns, rows = sweep_sheet("θ", sorted(points, key=lambda point: point.value))
-            self._table.show(Sheet(columns, rows))
+            self._table.show(sweep_sheet("θ", sorted(points, key=lambda point: point.value)))
             self._mark()
             self.fresh()
 
-        values = [float(f"{value:.12g}") for value in np.linspace(*span, 25)]
+        values = evenly_spaced(*span, _THRESHOLD_POINTS)
+        coarse_first = values[::2] + values[1::2]
         self.work.run(
             "Filling in the curve",
-            tasks.curve,
+            tasks.threshold_curve,
             study.problem,
-            "threshold",
-            values[::2] + values[1::2],
+            coarse_first,
             self.visit.site.pools.scheduler,
             items=arrived,
+            crashed=self.withdraw,
         )
 
     def _mark(self) -> None:
@@ -72,6 +74,7 @@ class Sensitivity(Analysis):
         super().__init__(visit)
         self._remedies, self._frames = Html(css_classes=["card", "grow"]), row(style="top")
         self._figures: dict[Parameter, SweepPlot] = {}
+        self._captions: dict[Parameter, tuple[str, str]] = {}
         key = text(
             "The ring is this study. Red hatching (/) contradicts the data; green hatching (\\) puts the mean out of"
             " reach.",
@@ -80,55 +83,70 @@ class Sensitivity(Analysis):
         self.follow(key, self._frames)
 
     def start(self, study: Study, result: Bound) -> None:
-        problem, acceptable = study.problem, study.question.acceptable
-        labels = {parameter: words.parameter_unit(study, parameter) for parameter in assumptions(problem)}
-        titles = [words.parameter_name(problem, parameter) for parameter in labels]
-        if (labels, titles) != getattr(self, "_built_for", None):
-            self._built_for = (labels, titles)
-            self._figures = {
-                parameter: SweepPlot(self.look, label, markov=False, legend=False)
-                for parameter, label in labels.items()
-            }
-            frames = [
-                Frame(title, figure.plot, height="half").panel
-                for title, figure in zip(titles, self._figures.values(), strict=True)
-            ]
-            self._frames[:] = [self._remedies, *frames]
-        points: dict[Parameter, list[SweepPoint]] = defaultdict(list)
-        least: dict[Parameter, float] = {}
+        self._build(study)
+        for parameter in self._figures:
+            self._draw(study, result, parameter, [])
         remedies: list[Remedy] = []
-
-        def draw(parameters: set[Parameter]) -> None:
-            for parameter in parameters:
-                self._figures[parameter].show(
-                    points[parameter], sweep_range(problem, parameter), acceptable, least.get(parameter, -np.inf)
-                )
-                self._figures[parameter].mark(value_of(problem, parameter), result.proved)
-            lead = (
-                "Set an acceptable risk to see it."
-                if acceptable is None
-                else f"To be proved within {100 * acceptable:.10g}%, changing one thing:"
-            )
-            pairs = [(words.parameter_name(problem, found.parameter), words.remedy(study, found)) for found in remedies]
-            self._remedies.html = part("text", [lead], "muted", "What would it take?") + part("terms", pairs)
-
-        def arrived(found: list[Any]) -> None:
-            remedies.extend(item for item in found if isinstance(item, Remedy))
-            results = [item for item in found if isinstance(item, tuple)]
-            for parameter, item in results:
-                if isinstance(item, SweepPoint):
-                    points[parameter].append(item)
-                else:
-                    least[parameter] = item
-            draw({parameter for parameter, _ in results})
-
-        draw(set(labels))
+        self._show_remedies(study, remedies)
         self.fresh()
-        self.work.run(
-            "Varying each assumption",
-            tasks.sensitivity,
-            problem,
-            acceptable,
-            self.visit.site.pools.scheduler,
-            items=arrived,
+
+        def arrived(found: list[Remedy]) -> None:
+            remedies.extend(found)
+            self._show_remedies(study, remedies)
+
+        def done(finished: bool) -> None:
+            if finished:
+                self._fill_in_curves(study, result)
+
+        acceptable = study.question.acceptable
+        if acceptable is None:
+            self._fill_in_curves(study, result)
+        else:
+            self.work.run(
+                _VARYING, tasks.remedies, study.problem, acceptable, items=arrived, done=done, crashed=self.withdraw
+            )
+
+    def _build(self, study: Study) -> None:
+        """A figure for each assumption. They are kept while their titles and units stay the same."""
+        captions = {
+            parameter: (words.parameter_name(study.problem, parameter), words.parameter_unit(study, parameter))
+            for parameter in assumptions(study.problem)
+        }
+        if captions == self._captions:
+            return
+        self._captions, self._figures = captions, {}
+        frames = []
+        for parameter, (title, unit) in captions.items():
+            self._figures[parameter] = SweepPlot(self.look, unit, markov=False, legend=False)
+            frames.append(Frame(title, self._figures[parameter].plot, height="half").panel)
+        self._frames[:] = [self._remedies, *frames]
+
+    def _fill_in_curves(self, study: Study, result: Bound) -> None:
+        so_far: list[tasks.CurvePoint] = []
+
+        def arrived(found: list[tasks.CurvePoint]) -> None:
+            so_far.extend(found)
+            for parameter in {item.parameter for item in found}:
+                self._draw(study, result, parameter, [item for item in so_far if item.parameter == parameter])
+
+        scheduler = self.visit.site.pools.scheduler
+        self.work.run(_VARYING, tasks.assumption_curves, study.problem, scheduler, items=arrived, crashed=self.withdraw)
+
+    def _draw(self, study: Study, result: Bound, parameter: Parameter, curve: list[tasks.CurvePoint]) -> None:
+        least = curve[0].least if curve else None
+        figure = self._figures[parameter]
+        figure.show(
+            [item.point for item in curve],
+            sweep_range(study.problem, parameter),
+            study.question.acceptable,
+            -np.inf if least is None else least,
         )
+        figure.mark(value_of(study.problem, parameter), result.proved)
+
+    def _show_remedies(self, study: Study, remedies: list[Remedy]) -> None:
+        if study.question.acceptable is None:
+            lead = "Set an acceptable risk to see it."
+        else:
+            lead = f"To be proved within {100 * study.question.acceptable:.10g}%, changing one thing:"
+        terms = [(words.parameter_name(study.problem, one.parameter), words.remedy(study, one)) for one in remedies]
+        self._remedies.html = part("text", [lead], "muted", "What would it take?") + part("terms", terms)

@@ -1,11 +1,13 @@
 """The study's number, sentence and verdict, or its contradiction and the remedies."""
 
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import partial
 from typing import Any
 
 from louq_app.present import words
 from louq_app.present.markup import part
+from louq_app.web.jobs.messages import Crashed
+from louq_app.web.jobs.slot import Phase
 from louq_app.web.pages.view import View
 from louq_app.web.state.remedies import culprit, mends
 from louq_app.web.state.study import Solved, with_parameter
@@ -28,16 +30,18 @@ class Headline(View):
         self.panel = Html(on_action=self.guard(self._act), css_classes=["card"])
         self._store.wake()
         self.watch(self._store, "value solved", self._show)
-        self.watch(self._store.slot, "status", self._show, now=False)
+        self.watch(self._store.slot, "phase status", self._show, now=False)
 
     def _act(self, _: str, number: str, __: Any) -> None:
-        for action in list(self._actions.values())[int(number) :][:1]:
-            action()
+        actions = list(self._actions.values())
+        if int(number) < len(actions):  # the button may have gone while the click was on its way
+            actions[int(number)]()
 
     def _mend(self, changes: dict[Parameter, float]) -> None:
-        self._store.change(
-            reduce(lambda study, change: with_parameter(study, *change), changes.items(), self._store.value)
-        )
+        study = self._store.value
+        for parameter, value in changes.items():
+            study = with_parameter(study, parameter, value)
+        self._store.change(study)
 
     def _show(self) -> None:
         store, solved = self._store, self._store.solved
@@ -48,7 +52,7 @@ class Headline(View):
             shown = {"number": "—", "claim": str(solved.error), "fault": True}
         # While a slider moves the last result stays, dimmed, and with nothing to press.
         self._actions = self._offered(store.current) if store.current else {}
-        if not store.current and "queue" in store.slot.status:
+        if not store.current and store.slot.phase is Phase.QUEUED:
             shown["details"] = [store.slot.status]
         self.panel.html = part("hero", **shown, remedies=list(self._actions), old=not store.current)
 
@@ -74,8 +78,11 @@ class Headline(View):
         if solved.bound:
             if not solved.final:
                 return {"Cancel": store.slot.cancel}
-            is_open = solved.bound.status != "converged"
-            return {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)} if is_open else {}
+            if solved.bound.status == "converged":
+                return {}
+            return {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)}
+        if isinstance(solved.error, Crashed):
+            return {}  # another run might stop before it met the bug, and show its number
         if not isinstance(solved.error, InconsistentData | UnreachableMean):
             return {"Try again": partial(store.solve, TIME_LIMIT)}
         actions: dict[str, Callable[[], None]] = {}

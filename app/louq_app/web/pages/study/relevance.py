@@ -30,17 +30,19 @@ class Relevance(Analysis):
         positions = {name: row for row, name in enumerate(study.row_ids)}
 
         def decorate(_: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
-            return [use_box(study, positions[cells[0]]), *cells], "off" * (positions[cells[0]] + 1 in study.exclude)
+            position = positions[cells[0]]
+            style = "off" if position + 1 in study.exclude else ""
+            return [use_box(study, position), *cells], style
 
         def done(found: Explanation) -> None:
             columns, rows = relevance_sheet(study, found)
             off = [[study.row_ids[number - 1], "switched off", "", "", "", ""] for number in sorted(study.exclude)]
             self._table.show(Sheet(columns, [*off, *rows]), decorate, before=["use"])
             self._frame.show(charts.history(self.look, found.steps, "Observation added", None))
-            self._terms.html = part(
-                "terms",
-                [*words.RELEVANCE.items(), *[("Undecided", words.RELEVANCE_OPEN)] * (found.status != "converged")],
-            )
+            terms = list(words.RELEVANCE.items())
+            if found.status != "converged":
+                terms.append(("Undecided", words.RELEVANCE_OPEN))
+            self._terms.html = part("terms", terms)
             self.fresh()
 
         self.work.run("Leaving observations out", tasks.relevance, study.problem, done=done)

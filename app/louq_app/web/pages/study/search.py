@@ -16,6 +16,7 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.search import Generation, Search, full_support
+from louq_core.errors import LouqError
 from louq_core.files.export import csv_bytes
 from louq_core.study.study import Study
 
@@ -23,6 +24,8 @@ _INTRODUCTION = (
     "The paper's method: evolve scenarios, and keep the worst. A search can only understate the risk, so it never sets"
     " the number above."
 )
+# With more inputs there are too many shapes to list.
+_ALL_SHAPES_UP_TO = 3
 
 
 @dataclass
@@ -37,28 +40,23 @@ class SearchTraces(Analysis):
         super().__init__(visit)
         self._built_for: list[str] = []
         self._runs: list[_Run] = []
-        self._support, self._seed = (
-            self.select("Atoms", {}, None, style="small"),
-            self.entry("Seed", "0", style="small"),
-        )
-        self._follow, self._paced = (
-            self.checkbox("Carry on in the collapsed shape", False),
-            self.checkbox("Slow down to watch", True),
-        )
+        self._support = self.select("Atoms", {}, None, style="small")
+        self._seed = self.entry("Seed", "0", style="small")
+        self._follow = self.checkbox("Carry on in the collapsed shape", False)
+        self._paced = self.checkbox("Slow down to watch", True)
         self._buttons = self.buttons(
             {"Run the search": self._run, "Cancel": self.work.cancel, "Trace as CSV": self._export}, "Run the search"
         )
         self._story, self._frames = Html(), stack()
         controls = row(self._support, self._seed, self._buttons, stack(self._follow, self._paced, style="tight"))
         self.follow(self._story, self._frames, controls=controls, cancellable=False)
-        self.watch(self.work, "running", self._tell)
+        self.watch(self.work, "phase", self._tell)
 
     def start(self, study: Study, result: Bound) -> None:
         self._study, self._runs = study, []
-        if (
-            labels := [part.label for part in (*study.inputs, study.output)] + [str(study.problem.ranges)]
-        ) != self._built_for:
-            self._built_for = labels
+        axes = [item.label for item in (*study.inputs, study.output)] + [str(study.problem.ranges)]
+        if axes != self._built_for:
+            self._built_for = axes
             self._build(study)
         self._traces.show([], result.proved)
         self._tell()
@@ -67,13 +65,7 @@ class SearchTraces(Analysis):
     def _build(self, study: Study) -> None:
         full = full_support(study.problem)
         split = [axis for axis, atoms in enumerate(full) if atoms == 2]
-        lines = [tuple(1 + (k == axis) for k in range(len(full))) for axis in range(len(full))]
-        shapes = (
-            [shape for shape in itertools.product((2, 1), repeat=len(full)) if 2 in shape]
-            if len(full) <= 3
-            else [full, *lines]
-        )
-        self._support.param.update(options={"×".join(map(str, shape)): shape for shape in shapes}, value=full)
+        self._support.param.update(options={_shape_name(shape): shape for shape in _shapes(full)}, value=full)
         self._traces = traces = Traces(self.look, study, split)
         names = [study.inputs[axis].short_name for axis in split]
         groups: list[dict[str, Any]] = [
@@ -85,12 +77,7 @@ class SearchTraces(Analysis):
             {f"Positions of {name}": plot for name, plot in zip(names, traces.positions, strict=True)},
             {f"Weights of {name}": plot for name, plot in zip(names, traces.weights, strict=True)},
         ]
-        self._frames[:] = [
-            row(
-                *(Frame(title, plot, height="short", style="third").panel for title, plot in group.items()), style="top"
-            )
-            for group in groups
-        ]
+        self._frames[:] = [_row_of_frames(group) for group in groups]
 
     def _result(self) -> Bound | None:
         return self.store.current.bound if self.store.current else None
@@ -101,7 +88,7 @@ class SearchTraces(Analysis):
         seed, shape = links.whole(self._seed.value, "The seed"), self._support.value
         if self.work.running:
             self._runs[0].outcome = "Replaced by a newer run."
-        run = _Run(f"{'×'.join(map(str, shape))} #{seed}")
+        run = _Run(f"{_shape_name(shape)} #{seed}")
         self._runs = [run, *self._runs[: RUNS_SHOWN - 1]]
         self._traces.show([(each.name, each.trace) for each in self._runs], result.proved)
 
@@ -110,10 +97,12 @@ class SearchTraces(Analysis):
             self._traces.extend(run.trace, len(generations), result.proved)
             self._tell()
 
-        def ended(outcome: Search | Exception) -> None:
-            run.outcome = (
-                words.search_outcome(outcome, self._result() or result) if isinstance(outcome, Search) else str(outcome)
-            )
+        def done(found: Search) -> None:
+            run.outcome = words.search_outcome(found, self._result() or result)
+            self._tell()
+
+        def failed(error: LouqError) -> None:
+            run.outcome = str(error)
             self._tell()
 
         self.work.run(
@@ -125,17 +114,38 @@ class SearchTraces(Analysis):
             self._follow.value,
             self._paced.value,
             items=arrived,
-            done=ended,
-            failed=ended,
+            done=done,
+            failed=failed,
         )
         self._tell()
 
     def _tell(self) -> None:
         newest = self._runs[0].trace if self._runs else []
         self._buttons.enable({"Cancel": self.work.running, "Trace as CSV": newest})
-        events = " ".join(words.collapse(self._study, event) for event in newest[-1].collapses) if newest else ""
-        pairs = [(run.name, f"{run.outcome} {events * (not n)}") for n, run in enumerate(self._runs)]
-        self._story.html = part("terms", pairs) if pairs else part("text", [_INTRODUCTION], "muted")
+        if not self._runs:
+            self._story.html = part("text", [_INTRODUCTION], "muted")
+            return
+        latest, *older = self._runs
+        collapses = newest[-1].collapses if newest else ()
+        story = " ".join([latest.outcome, *(words.collapse(self._study, event) for event in collapses)])
+        self._story.html = part("terms", [(latest.name, story), *((run.name, run.outcome) for run in older)])
 
     def _export(self) -> None:
         self.visit.download("louq-trace.csv", csv_bytes(*trace_sheet(self._study, self._runs[0].trace)))
+
+
+def _shapes(full: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """The supports to choose from: all that split some input, or else the `full` one and those that split one."""
+    inputs = len(full)
+    if inputs <= _ALL_SHAPES_UP_TO:
+        return [shape for shape in itertools.product((2, 1), repeat=inputs) if 2 in shape]
+    lines = [tuple(2 if k == axis else 1 for k in range(inputs)) for axis in range(inputs)]
+    return [full, *lines]
+
+
+def _shape_name(shape: tuple[int, ...]) -> str:
+    return "×".join(map(str, shape))
+
+
+def _row_of_frames(plots: dict[str, Any]) -> Any:
+    return row(*(Frame(title, plot, height="short", style="third").panel for title, plot in plots.items()), style="top")

@@ -17,7 +17,7 @@ from louq_core.study.draft import with_fit
 from louq_core.study.study import Study
 
 _ACCEPT = "Accept the suggestions"
-_WHAT = "A slope is how fast the output can change as one input changes. The tolerance is the scatter on top of that."
+_WHAT = "A slope is how fast the response can change as one input changes. The tolerance is the scatter on top of that."
 
 
 class Suggestions(View):
@@ -37,11 +37,12 @@ class Suggestions(View):
             lambda _: self._draw(),
             "field",
         )
-        self._accept = self.buttons({_ACCEPT: lambda: (study := self._suggested()) and on_accept(study)}, _ACCEPT)
+        self._on_accept = on_accept
+        self._buttons = self.buttons({_ACCEPT: self._accept}, _ACCEPT)
         self._table, self._reasons = Html(), Html()
         self._frame = Frame("More tolerance allows gentler slopes", height="half")
         self._results = row(stack(self._table, self._reasons, style="wide"), self._frame.panel, style="top")
-        controls = row(self._tolerance, self._factor, self._fit, self._accept, self.activity(self._work))
+        controls = row(self._tolerance, self._factor, self._fit, self._buttons, self.activity(self._work))
         self.panel = stack(
             text(_WHAT, style="muted", title=title),
             controls,
@@ -73,6 +74,10 @@ class Suggestions(View):
         if self._study:
             self._work.run("Fitting slopes", tasks.call, advise, self._study.problem, tolerance, factor, done=done)
 
+    def _accept(self) -> None:
+        if study := self._suggested():
+            self._on_accept(study)
+
     def _suggested(self) -> Study | None:
         if self._study and self._advice:
             return with_fit(self._study, self._advice.fits[self._fit.value], self._advice.factor)
@@ -81,7 +86,7 @@ class Suggestions(View):
     def _draw(self) -> None:
         suggested = self._suggested()
         set_class(self._results, "stale", not suggested)
-        self._accept.enable({_ACCEPT: suggested})
+        self._buttons.enable({_ACCEPT: suggested})
         if suggested and self._advice:
             self._table.html = part("table", *advice_sheet(suggested, self._advice))
             self._reasons.html = part("text", words.advice(suggested, self._advice, self._fit.value))
@@ -95,5 +100,5 @@ def _data_of(study: Study) -> object:
         study.exclude,
         study.filter,
         study.output.error,
-        [part.range for part in study.inputs],
+        [item.range for item in study.inputs],
     )

@@ -1,19 +1,23 @@
 """A game for a class: its own shots against the planner's, at a response that is hidden until the end."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
+from louq_core.analysis.budget import budgeted_bound
 from louq_core.analysis.planning.batch import plan
 from louq_core.analysis.synthetic import Hidden
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.solve import bound
 from louq_core.errors import BadInput
 from louq_core.knowledge.problem import Problem, add_observation
 
 ROUNDS = 8
+# With one or two inputs the bracket closes long before these steps are spent.
+_SCORE_GAP, _SCORE_STEPS = 1e-6, 1000
+# Scores that differ by less look the same on the page.
+_DRAW = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,7 @@ class Side:
 
     def after(self, truth: Hidden, x: Floats | None) -> Self:
         problem = self.problem if x is None else add_observation(self.problem, x, float(truth(x)))
-        result = bound(problem, gap=1e-6)
+        result = budgeted_bound(problem, _SCORE_GAP, _SCORE_STEPS)
         return replace(self, problem=problem, result=result, scores=(*self.scores, result.proved))
 
 
@@ -41,13 +45,22 @@ class Rehearsal:
     @classmethod
     def begun(cls, inputs: int, seed: int) -> Self:
         truth = Hidden.drawn(inputs, seed)
-        problem = truth.problem(np.random.default_rng(seed).uniform(0.1, 0.9, (inputs + 1, inputs)).round(2))
-        result = bound(problem, gap=1e-6)
-        return cls(truth, seed, side := Side(problem, result, (result.proved,)), side)
+        first_shots = np.random.default_rng(seed).uniform(0.1, 0.9, (inputs + 1, inputs)).round(2)
+        problem = truth.problem(first_shots)
+        result = budgeted_bound(problem, _SCORE_GAP, _SCORE_STEPS)
+        side = Side(problem, result, (result.proved,))
+        return cls(truth, seed, ours=side, planner=side)
 
     @property
     def rounds(self) -> int:
         return len(self.ours.scores) - 1
+
+    @property
+    def leader(self) -> Literal["ours", "planner", "draw"]:
+        lead = self.planner.result.proved - self.ours.result.proved
+        if abs(lead) < _DRAW:
+            return "draw"
+        return "ours" if lead > 0 else "planner"
 
     def check(self, x: Floats) -> None:
         if self.revealed:
@@ -59,7 +72,8 @@ class Rehearsal:
 
     def played(self, x: Floats) -> Self:
         """The class fires at `x`, and the planner, which sees only its own results, fires too."""
-        theirs = next((shot.x for shot in plan(self.planner.problem, 1).shots), None)
+        proposed = plan(self.planner.problem, 1).shots
+        theirs = proposed[0].x if proposed else None
         return replace(
             self,
             ours=self.ours.after(self.truth, x),
