@@ -1,6 +1,7 @@
 """Solves that are cut off by steps, not seconds, so that advice is the same on any machine and under any load."""
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,6 +10,14 @@ from louq_core.bounds.clock import Clock
 from louq_core.bounds.solve import solve
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import probability_slack
+
+# Past so many observations a step's cost grows in proportion to them.
+_CHEAP_OBSERVATIONS = 2000
+
+
+def affordable_steps(problem: Problem, steps: int) -> int:
+    """So many `steps`, or fewer for a long table, so that they take about as long."""
+    return math.ceil(steps * _CHEAP_OBSERVATIONS / max(len(problem.values), _CHEAP_OBSERVATIONS))
 
 
 def budgeted_bound(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from louq_core.analysis.budget import affordable_steps
 from louq_core.analysis.slope_program import SlopeProgram
 from louq_core.arrays import Floats
 from louq_core.bounds.clock import Clock
@@ -139,7 +140,7 @@ class Fitter:
         sites, box = self._program.sites, self._program.box
         inside = sites.clip(0, box)
         brackets = summits(box * swings, inside * swings, np.abs(sites - inside) @ swings)
-        *_, last = itertools.islice(brackets, _STEPS_PER_ROUND)
+        *_, last = itertools.islice(brackets, affordable_steps(self._problem, _STEPS_PER_ROUND))
         return last.point / swings
 
     def _offsets_to_data(self, probes: Floats, swings: Floats) -> Floats:
@@ -150,7 +151,8 @@ class Fitter:
         return np.asarray(np.abs(probes - sites[nearest]))
 
     def _gap_size(self, fit: Fit) -> float:
-        return gap_size(self._problem.replace(lipschitz=fit.lipschitz), Clock(None, steps=_GAP_SIZE_STEPS))
+        clock: Clock[None] = Clock(None, steps=affordable_steps(self._problem, _GAP_SIZE_STEPS))
+        return gap_size(self._problem.replace(lipschitz=fit.lipschitz), clock)
 
     def _fit(self, tolerance: float, costs: Floats, without: int | None, thorough: bool) -> Fit:
         if tolerance < self.least_tolerance and self.replicates:

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from louq_core.analysis.budget import budgeted_bound
+from louq_core.analysis.budget import affordable_steps, budgeted_bound
 from louq_core.analysis.executor import fan_out
 from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bound
 from louq_core.bounds.bracket import Bound
@@ -27,6 +27,8 @@ _BISECTIONS = 15
 _DOUBLINGS = 12
 # A remedy's solves end as soon as the verdict is known, so this gap and these steps matter only on the edge.
 _DECISION_GAP, _DECISION_STEPS = 1e-6, 120
+# With more inputs than this a step costs ten times as much, and the edge is seldom decided anyway.
+_CHEAP_INPUTS, _DEAR_STEPS = 3, 45
 # A remedy is quoted to so many digits of the interval that was searched.
 _REMEDY_DIGITS = 4
 # Responses that differ by this part of their size differ only by rounding, and need no slope.
@@ -179,8 +181,9 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
     def is_decided(attained: float, proved: float) -> bool:
         return is_acceptable(proved, acceptable) or not is_acceptable(attained, acceptable)
 
+    steps = affordable_steps(problem, _DECISION_STEPS if len(problem.names) <= _CHEAP_INPUTS else _DEAR_STEPS)
     try:
-        result = budgeted_bound(with_value(problem, parameter, value), _DECISION_GAP, _DECISION_STEPS, is_decided)
+        result = budgeted_bound(with_value(problem, parameter, value), _DECISION_GAP, steps, is_decided)
     except (UnreachableMean, BadInput):
         return _Finding.IMPOSSIBLE
     if is_acceptable(result.proved, acceptable):

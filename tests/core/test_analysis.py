@@ -72,13 +72,13 @@ def test_the_least_probability(problem, expected):
     assert least_probability(problem, 1e-6, Clock(None)) == pytest.approx(expected)
 
 
-def test_the_ladder_of_bounds():
-    ladder = {
+def test_the_other_bounds():
+    others = {
         rung.name: rung.probability for rung in rungs(SPHIR.replace(threshold=0), diameters(SPHIR.replace(threshold=0)))
     }
-    assert [ladder["Markov"], ladder["Dependent inputs"]] == pytest.approx([1 - 11 / 39.895] * 2)
-    assert ladder["McDiarmid"] == pytest.approx(np.exp(-2 * (11 / 40.5173) ** 2), abs=1e-5)
-    assert min(ladder.values()) >= 0.714693
+    assert [others["Markov"], others["Dependent inputs"]] == pytest.approx([1 - 11 / 39.895] * 2)
+    assert others["McDiarmid"] == pytest.approx(np.exp(-2 * (11 / 40.5173) ** 2), abs=1e-5)
+    assert min(others.values()) >= 0.714693
 
 
 def test_a_sweep_marks_contradictions():
