@@ -1,1 +1,1 @@
-"""Tables and study files."""
+"""Reading and writing: tables, the study file, run sheets and exports. Nothing here runs a solver."""

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from louq_core.errors import BadInput
-from louq_core.files.tables.cells import Cell
+from louq_core.study.cells import Cell
 
 Rows = Iterable[Sequence[Cell]]
+_NARROWEST_COLUMN, _WIDEST_COLUMN = 12, 40  # in characters
 
 
 def csv_bytes(columns: Sequence[str], rows: Rows) -> bytes:
@@ -41,8 +42,10 @@ def xlsx_bytes(columns: Sequence[str], rows: Rows) -> bytes:
             elif value:
                 sheet.cell(line, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
     for column, name in enumerate(columns, 1):
-        sheet.column_dimensions[get_column_letter(column)].width = min(40, max(12, len(name) + 2))
-    book.save(content := io.BytesIO())
+        width = min(_WIDEST_COLUMN, max(_NARROWEST_COLUMN, len(name) + 2))
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
@@ -57,15 +60,15 @@ def check_free(path: Path, *, overwrite: bool) -> None:
 def write_file(path: Path, content: bytes, *, overwrite: bool) -> None:
     """Write beside `path`, then move into place, so that a failure never leaves half a file."""
     check_free(path, overwrite=overwrite)
-    draft = path.parent / f".louq-{secrets.token_hex(6)}.tmp"
+    temporary = path.parent / f".louq-{secrets.token_hex(6)}.tmp"
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         check_free(path, overwrite=overwrite)
-        draft.replace(path)
+        temporary.replace(path)
     except OSError as cause:
         raise BadInput(f"Cannot write {path}: {cause.strerror}.") from cause
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -1,31 +1,23 @@
-"""How large a table may be, and the refusals."""
+"""How large a file may be, and reading one within that limit."""
 
 from pathlib import Path
 
 from louq_core.errors import BadInput
+from louq_core.study.table import MAX_ROWS
 
 MAX_BYTES = 10 << 20
-MAX_ROWS = 20_000
-MAX_COLUMNS = 1_000
-MAX_CELLS = MAX_BYTES // 2
+# Quotes and spaces can make a saved table four times the size of its CSV, and what we save must open.
+MAX_SAVED_BYTES = 5 * MAX_BYTES
 # Titles, notes and footers may take this many lines beside the rows.
 MAX_OTHER_LINES = 2_000
+
+__all__ = ["MAX_BYTES", "MAX_OTHER_LINES", "MAX_ROWS", "MAX_SAVED_BYTES", "check_size", "read_file"]
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:
     if size > limit:
         raise BadInput(
             f"The file is larger than the limit of {limit >> 20} MB. Save only the rows and columns you need."
-        )
-
-
-def check_shape(rows: int, columns: int, *, other_lines: int = 0) -> None:
-    if rows > MAX_ROWS + other_lines:
-        raise BadInput(f"The table has more than the limit of {MAX_ROWS:,} rows. Save only the rows you need.")
-    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
-        raise BadInput(
-            f"The table is too wide, at {columns:,} columns: the limits are {MAX_COLUMNS:,} columns and "
-            f"{MAX_CELLS:,} cells. Save only the columns you need."
         )
 
 

@@ -1,80 +1,28 @@
-"""A first study for a table: guessed roles for its columns, and suggested ranges, constants and tolerance."""
+"""A first study for a table whose columns have their roles: its ranges, slopes, tolerance and question."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from louq_core.analysis.constants import Fit
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.files.tables.cells import is_number
-from louq_core.files.tables.reader import Table
 from louq_core.knowledge.problem import MAX_INPUTS
 from louq_core.rounding import round_outward
-from louq_core.study.names import find_column, folded, name_and_unit
-from louq_core.study.study import Filter, Input, Output, Question, Study
+from louq_core.study.names import find_column
+from louq_core.study.parts import Input, Output, Question
+from louq_core.study.roles import Roles, guess_roles
+from louq_core.study.study import Study
+from louq_core.study.table import Table
 
-_ID = re.compile(r"(?:\w+ )?(?:id|no|nr|number|index)|shot|run|test|trial|sample|specimen|rownames|column 1|#")
-_ERROR = re.compile(r"(?:.* )?(?:err|error|uncertainty|sigma|±|\+/)(?: .*)?")
+__all__ = ["OPEN_QUESTION", "Roles", "draft_study", "first_question", "guess_roles", "with_fit"]
 
-
-@dataclass(frozen=True)
-class Roles:
-    """Which columns are what, and which rows count."""
-
-    inputs: tuple[str, ...]
-    output: str
-    id: str | None = None
-    error: str | None = None
-    filter: Filter = ()
-
-
-def numeric_columns(table: Table) -> list[str]:
-    """The columns in which most filled cells are numbers."""
-    columns = zip(table.columns, zip(*table.rows[:500], strict=True), strict=False)
-    return [name for name, cells in columns if 2 * sum(map(is_number, cells)) > sum(cell != "" for cell in cells)]
-
-
-def guess_roles(table: Table) -> Roles:
-    """The last column of numbers is the output, and the others are inputs, but for a counter or an error."""
-    numeric = numeric_columns(table)
-
-    def is_id(k: int) -> bool:
-        cells = [row[k] for row in table.rows]
-        if 10 * len(set(cells)) < 9 * len(cells):
-            return False
-        if table.columns[k] not in numeric:
-            return "" not in cells
-        counts = (
-            k == 0
-            and len(cells) > 2
-            and len(numeric) > 2
-            and all(type(cell) is int for cell in cells)
-            and cells[:3] in ([0, 1, 2], [1, 2, 3])
-        )
-        return counts or (
-            len(numeric) > 2
-            and all(not isinstance(cell, float) for cell in cells)
-            and bool(_ID.fullmatch(folded(table.columns[k])))
-        )
-
-    ids = [name for k, name in enumerate(table.columns) if is_id(k)]
-    measured = [name for name in numeric if name not in ids]
-    if table.columns[-1] not in (*numeric, *ids) and any(is_number(row[-1]) for row in table.rows):
-        measured.append(table.columns[-1])  # results that are mostly still to come
-    errors = [name for name in measured[2:] if _ERROR.fullmatch(folded(name_and_unit(name)[0]))][:1]
-    measured = [name for name in measured if name not in errors]
-    if len(measured) < 2:
-        raise BadInput("The table needs at least two columns of numbers: an input and the output.")
-    output = "y" if "y" in measured and not {"x", "z"} & set(measured) else measured[-1]
-    ids.sort(key=lambda name: (not _ID.fullmatch(folded(name)), name in numeric))
-    return Roles(
-        tuple(name for name in measured if name != output), output, next(iter(ids), None), next(iter(errors), None)
-    )
+# Stands in until the observations are known, which `first_question` needs.
+OPEN_QUESTION = Question(0.0, mean_at_least=0.0)
+_NOTES_IN_A_REFUSAL = 2
 
 
 def draft_study(table: Table, roles: Roles, question: Question, title: str) -> Study:
-    """A study whose ranges are those of the data, and whose constants and tolerance are still 0."""
+    """A study whose ranges are those of the data, and whose slopes and tolerance are still 0."""
     if len(roles.inputs) > MAX_INPUTS:
         raise BadInput(
             f"A study takes at most {MAX_INPUTS} inputs, and {len(roles.inputs)} are chosen. Choose those that you set."
@@ -85,26 +33,20 @@ def draft_study(table: Table, roles: Roles, question: Question, title: str) -> S
         return table.columns[column], table.units[column]
 
     inputs = tuple(Input(*named(name), range=(0.0, 0.0), lipschitz=0.0) for name in roles.inputs)
-    study = Study(
-        table, inputs, Output(*named(roles.output), error=roles.error or 0.0), question, title, roles.id, roles.filter
-    )
-    if not len(points := study.problem.points):
-        raise BadInput("No row is left that has a number in every chosen column. " + " ".join(study.notes()[:2]))
-    return replace(
-        study,
-        inputs=tuple(
-            replace(part, range=(float(column.min()), float(column.max())))
-            for part, column in zip(inputs, points.T, strict=True)
-        ),
-    )
+    output = Output(*named(roles.output), error=roles.error or 0.0)
+    study = Study(table, inputs, output, question, title, roles.id, roles.filter)
+    points = study.problem.points
+    if len(points) == 0:
+        reasons = " ".join(note.message for note in study.notes()[:_NOTES_IN_A_REFUSAL])
+        raise BadInput(f"No row is left that has a number in every chosen column. {reasons}")
+    spans = [(float(column.min()), float(column.max())) for column in points.T]
+    return replace(study, inputs=tuple(replace(part, range=span) for part, span in zip(inputs, spans, strict=True)))
 
 
 def with_fit(study: Study, fit: Fit, factor: float) -> Study:
-    """The study with the fit's tolerance, and its constants times a safety factor."""
-    constants = [round_outward(factor * constant, up=True) for constant in fit.lipschitz]
-    inputs = tuple(
-        replace(part, lipschitz=float(constant)) for part, constant in zip(study.inputs, constants, strict=True)
-    )
+    """The study with the fit's tolerance, and its slopes times a safety factor."""
+    slopes = [float(round_outward(factor * slope, up=True)) for slope in fit.lipschitz]
+    inputs = tuple(replace(part, lipschitz=slope) for part, slope in zip(study.inputs, slopes, strict=True))
     return replace(study, inputs=inputs, output=replace(study.output, tolerance=fit.tolerance))
 
 
@@ -120,7 +62,11 @@ def first_question(
     A missing mean is never taken from the table's average. It claims nothing, so the bound is 1 until it is set.
     """
     worst = min if fails == "below" else max
-    threshold = float(worst(values)) if threshold is None else threshold
-    mean = worst(threshold, float(worst(values))) if mean is None else mean
-    least, most = (mean, None) if fails == "below" else (None, mean)
-    return Question(threshold, fails, least, most, acceptable=acceptable)
+    worst_seen = float(worst(values))
+    if threshold is None:
+        threshold = worst_seen
+    if mean is None:
+        mean = worst(threshold, worst_seen)
+    if fails == "below":
+        return Question(threshold, fails, mean_at_least=mean, acceptable=acceptable)
+    return Question(threshold, fails, mean_at_most=mean, acceptable=acceptable)

@@ -8,16 +8,33 @@ from collections.abc import Callable, Iterable, Sequence
 
 from louq_core.errors import BadInput
 
-_UNIT = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])|(.*\S)(?:\s/\s|,\s)(\S{1,8})")
+_UNIT_FORMS = (
+    re.compile(r"(?P<name>.*\S)\s*\((?P<unit>[^()]*)\)"),
+    re.compile(r"(?P<name>.*\S)\s*\[(?P<unit>[^\[\]]*)\]"),
+    re.compile(r"(?P<name>.*\S)(?:\s/\s|,\s)(?P<unit>\S{1,8})"),
+)
 _BRACKETS = str.maketrans("（）［］", "()[]")
 _REPEAT = re.compile(r" #\d+$")
-_LONGEST = 200
+# Matching and comparing take more than linear time, so a longer text is not taken for a name.
+_LONGEST_NAME = 200
+# How much of a user's text a message repeats.
+LONGEST_QUOTE = 40
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
     """'v (m/s)', 'v [m/s]' or 'v / m/s' as ('v', 'm/s')."""
-    match = _UNIT.fullmatch(header.translate(_BRACKETS)) if len(header) < _LONGEST else None
-    return (match[1] or match[4], (match[2] or match[3] or match[5] or "").strip()) if match else (header, "")
+    if len(header) < _LONGEST_NAME:
+        plain = header.translate(_BRACKETS)
+        for form in _UNIT_FORMS:
+            if match := form.fullmatch(plain):
+                return match["name"], match["unit"].strip()
+    return header, ""
+
+
+def units_disagree(first: str, second: str) -> bool:
+    """Whether both are given, and differ by more than their spelling."""
+    first, second = (folded(unit).replace("^", "") for unit in (first, second))
+    return first != "" and second != "" and first != second
 
 
 def folded(name: str) -> str:
@@ -42,16 +59,26 @@ def unique(names: Iterable[str]) -> tuple[str, ...]:
 
 def matches(name: str, columns: Sequence[str]) -> list[int]:
     """The columns that `name` fits best. Two different units never fit each other."""
-    plain = [_REPEAT.sub("", column) for column in columns]
+    unnumbered = [_REPEAT.sub("", column) for column in columns]
     bare, unit = name_and_unit(name.strip())
-    tests: list[Callable[[int], bool]] = [
-        lambda n: columns[n] == name,
-        lambda n: name_and_unit(plain[n])[0] == name.strip() or plain[n] == name.strip(),
-        lambda n: folded(plain[n]) == folded(name),
-        lambda n: folded(name_and_unit(plain[n])[0]) == folded(name),
-        lambda n: folded(name_and_unit(plain[n])[0]) == folded(bare) and name_and_unit(plain[n])[1] in ("", unit),
+
+    def bare_name(k: int) -> str:
+        return name_and_unit(unnumbered[k])[0]
+
+    def unit_fits(k: int) -> bool:
+        return name_and_unit(unnumbered[k])[1] in ("", unit)
+
+    strictest_first: list[Callable[[int], bool]] = [
+        lambda k: columns[k] == name,
+        lambda k: name.strip() in (bare_name(k), unnumbered[k]),
+        lambda k: folded(unnumbered[k]) == folded(name),
+        lambda k: folded(bare_name(k)) == folded(name),
+        lambda k: folded(bare_name(k)) == folded(bare) and unit_fits(k),
     ]
-    return next((found for test in tests if (found := list(filter(test, range(len(columns)))))), [])
+    for fits in strictest_first:
+        if found := [k for k in range(len(columns)) if fits(k)]:
+            return found
+    return []
 
 
 def find_column(name: str, columns: Sequence[str]) -> int:
@@ -64,10 +91,15 @@ def find_column(name: str, columns: Sequence[str]) -> int:
 
 
 def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:
-    nearest = difflib.get_close_matches(word[:_LONGEST], [name[:_LONGEST] for name in known], n=1, cutoff=cutoff)
+    """A sentence to append to a refusal, if any known name is as like `word` as `cutoff` asks."""
+    names = [name[:_LONGEST_NAME] for name in known]
+    nearest = difflib.get_close_matches(word[:_LONGEST_NAME], names, n=1, cutoff=cutoff)
     return f' Did you mean "{nearest[0]}"?' if nearest else ""
 
 
 def listing(names: Iterable[str], most: int = 15) -> str:
-    quoted = [f'"{name[:40]}"' for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    quoted = [f'"{name[:LONGEST_QUOTE]}"' for name in names]
+    text = ", ".join(quoted[:most])
+    if len(quoted) > most:
+        text += f" and {len(quoted) - most} more"
+    return text

@@ -1,87 +1,25 @@
 """A study: a table, the choices that make a problem of it, and the plan of further shots. Immutable."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 
 from louq_core.analysis.planning.rig import Rig
-from louq_core.arrays import Ints, Mask
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
-from louq_core.files.tables.cells import Cell, as_text, converted
-from louq_core.files.tables.reader import Table
 from louq_core.knowledge.problem import MAX_INPUTS, Problem
-from louq_core.study.names import find_column, folded, name_and_unit, unique
+from louq_core.study.cells import Cell, as_text, converted
+from louq_core.study.names import LONGEST_QUOTE, find_column, unique, units_disagree
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.parts import Filter, Input, Output, Planning, Quantity, Question, Shot, ShotStatus
+from louq_core.study.table import Table
 
-# Pairs of a column and the values that a row may have there.
-Filter = tuple[tuple[str, tuple[Cell, ...]], ...]
+__all__ = ["Quantity", "Question", "Study"]
 
-
-@dataclass(frozen=True)
-class Quantity:
-    """A column's `name` and its `unit`."""
-
-    name: str
-    unit: str = ""
-
-    @property
-    def short_name(self) -> str:
-        """The name without the unit, if it ends in it."""
-        bare, unit = name_and_unit(self.name)
-        return bare if unit == self.unit else self.name
-
-    @property
-    def label(self) -> str:
-        return f"{self.short_name} ({self.unit})" if self.unit else self.name
-
-    def amount(self, value: float, digits: int = 6) -> str:
-        return f"{value:.{digits}g} {self.unit}".rstrip()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Input(Quantity):
-    """`step`, `levels` and `plan_range` say what the rig can set. They bear on planning only."""
-
-    range: tuple[float, float]
-    lipschitz: float
-    step: float | None = None
-    levels: tuple[float, ...] = ()
-    plan_range: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Output(Quantity):
-    tolerance: float = 0.0
-    error: float | str = 0.0
-
-
-@dataclass(frozen=True)
-class Question:
-    threshold: float
-    fails: Literal["below", "above"] = "below"
-    mean_at_least: float | None = None
-    mean_at_most: float | None = None
-    independent: bool = True
-    acceptable: float | None = None
-
-
-@dataclass(frozen=True)
-class Shot:
-    """A planned experiment. Its result, once recorded, is row number `row` of the table, counted from 1."""
-
-    id: str
-    x: tuple[float, ...]
-    predicted: float | None = None
-    row: int | None = None
-    abandoned: bool = False
-
-
-@dataclass(frozen=True)
-class Planning:
-    limits: tuple[str, ...] = ()
-    candidates: tuple[tuple[float, ...], ...] = ()
-    shots: tuple[Shot, ...] = ()
+_LONGEST_ID_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -129,12 +67,14 @@ class Study:
     @cached_property
     def used_columns(self) -> list[int]:
         """The inputs' columns, the output's, and the error's if there is one."""
-        error = [self.output.error] if isinstance(self.output.error, str) else []
-        return [self.column(name) for name in (*(part.name for part in self.inputs), self.output.name, *error)]
+        names = [part.name for part in (*self.inputs, self.output)]
+        if self.output.error_column is not None:
+            names.append(self.output.error_column)
+        return [self.column(name) for name in names]
 
     @cached_property
     def row_ids(self) -> tuple[str, ...]:
-        """A distinct name for every row of the table."""
+        """A distinct name for every row of the table: its own, or else its shot's, or else its number."""
         column = None if self.id is None else self.column(self.id)
         shots = {shot.row: shot.id for shot in self.plan.shots}
         given = ("" if column is None else as_text(row[column]) for row in self.table.rows)
@@ -163,14 +103,10 @@ class Study:
 
     @cached_property
     def problem(self) -> Problem:
-        count, question = len(self.inputs), self.question
-        columns = np.array([self.table.numbers(k)[self.used_rows] for k in self.used_columns])
-        if (columns[count + 1 :] < 0).any():
-            place = self.table.place(self.used_rows[columns[-1].argmin()])
-            raise BadInput(f"{place}: the measurement error is {columns[-1].min():g}. It must be 0 or more.")
+        question = self.question
         return Problem(
-            columns[:count].T,
-            columns[count],
+            np.array([self._observed(part.name) for part in self.inputs]).T,
+            self._observed(self.output.name),
             ranges=[part.range for part in self.inputs],
             lipschitz=[part.lipschitz for part in self.inputs],
             threshold=question.threshold,
@@ -178,11 +114,24 @@ class Study:
             mean_at_most=question.mean_at_most,
             fails=question.fails,
             tolerance=self.output.tolerance,
-            error=columns[-1] if isinstance(self.output.error, str) else self.output.error,
+            error=self._errors(),
             independent=question.independent,
             ids=[self.row_ids[row] for row in self.used_rows],
             names=[part.name for part in self.inputs],
         )
+
+    def _observed(self, name: str) -> Floats:
+        """A column's value for each observation."""
+        return self.table.numbers(self.column(name))[self.used_rows]
+
+    def _errors(self) -> float | Floats:
+        if not isinstance(self.output.error, str):
+            return self.output.error
+        errors = self._observed(self.output.error)
+        if (errors < 0).any():
+            place = self.table.place(self.used_rows[errors.argmin()])
+            raise BadInput(f"{place}: the measurement error is {errors.min():g}. It must be 0 or more.")
+        return errors
 
     @cached_property
     def rig(self) -> Rig:
@@ -192,34 +141,41 @@ class Study:
             ranges={part.name: part.plan_range for part in self.inputs if part.plan_range},
             limits=self.plan.limits,
             candidates=self.plan.candidates,
-            pending=[shot.x for shot in self.plan.shots if self.status_of(shot) == "pending"],
+            pending=[shot.x for shot in self.pending_shots],
             error=None if isinstance(self.output.error, str) else self.output.error,
         )
 
-    def status_of(self, shot: Shot) -> Literal["pending", "abandoned", "recorded", "retracted"]:
+    @property
+    def pending_shots(self) -> list[Shot]:
+        return [shot for shot in self.plan.shots if self.status_of(shot) == "pending"]
+
+    def status_of(self, shot: Shot) -> ShotStatus:
         if shot.row is None:
             return "abandoned" if shot.abandoned else "pending"
         return "retracted" if shot.row in self.exclude else "recorded"
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What a user must be told: each row left out for want of a number, and units that disagree."""
-        table, notes = self.table, []
-        for row in np.flatnonzero(self.selected & ~self.complete):
-            column = next(k for k in self.used_columns if np.isnan(table.numbers(k)[row]))
-            cell = as_text(table.rows[row][column])
-            fault = f'"{cell[:40]}" is not a number' if cell else "the value is missing"
-            named = f" ({self.row_ids[row][:20]})" * (self.id is not None)
-            notes.append(f"{table.place(int(row))} is left out{named}: in {table.columns[column]}, {fault}.")
-        for part, column in zip((*self.inputs, self.output), self.used_columns, strict=False):
-            ours, theirs = (folded(unit).replace("^", "") for unit in (part.unit, table.units[column]))
-            if ours and theirs and ours != theirs:
-                notes.append(
-                    f"{part.name} is in {table.units[column]} in the table, but in {part.unit} in the study. Nothing is"
-                    " converted."
-                )
-        if self.filter and table.rows and not self.selected.any():
-            notes.append("No row passes the filter, so the bound uses no data.")
+        notes = [self._note_on_incomplete(int(row)) for row in np.flatnonzero(self.selected & ~self.complete)]
+        notes += self._notes_on_units()
+        if self.filter and self.table.rows and not self.selected.any():
+            notes.append(Note(NoteKind.NO_ROW_SELECTED, "No row passes the filter, so the bound uses no data."))
         return notes
+
+    def _note_on_incomplete(self, row: int) -> Note:
+        table, place = self.table, self.table.place(row)
+        column = next(k for k in self.used_columns if np.isnan(table.numbers(k)[row]))
+        cell = as_text(table.rows[row][column])
+        fault = f'"{cell[:LONGEST_QUOTE]}" is not a number' if cell else "the value is missing"
+        named = "" if self.id is None else f" ({self.row_ids[row][:_LONGEST_ID_SHOWN]})"
+        return Note(NoteKind.ROW_LEFT_OUT, f"{place} is left out{named}: in {table.columns[column]}, {fault}.", place)
+
+    def _notes_on_units(self) -> Iterator[Note]:
+        for part in (*self.inputs, self.output):
+            in_table = self.table.units[self.column(part.name)]
+            if units_disagree(part.unit, in_table):
+                message = f"{part.name} is in {in_table} in the table, but in {part.unit} in the study."
+                yield Note(NoteKind.UNITS_DISAGREE, f"{message} Nothing is converted.")
 
     def with_input(self, axis: int, **changes: Any) -> Self:
         changed = replace(self.inputs[axis], **changes)
@@ -235,12 +191,15 @@ class Study:
         return replace(self, plan=replace(self.plan, **changes))
 
     def with_row_used(self, row: int, used: bool) -> Self:
-        return replace(self, exclude=self.exclude - {row + 1} if used else self.exclude | {row + 1})
+        number = row + 1
+        exclude = self.exclude - {number} if used else self.exclude | {number}
+        return replace(self, exclude=exclude)
 
     def with_cells(self, row: int, cells: dict[int, Cell]) -> Self:
         """A copy with cells of one row changed. A row added at the end is made to pass the filter."""
         if row == len(self.table.rows):
-            cells = {self.column(name): values[0] for name, values in self.filter if values} | cells
+            passing = {self.column(name): values[0] for name, values in self.filter if values}
+            cells = passing | cells
         return replace(self, table=self.table.with_cells(row, cells))
 
 

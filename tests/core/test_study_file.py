@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from louq_core import BadInput, bound, load_study
-from louq_core.files.study_file import example, examples, open_study, parse_study, study_bytes
-from louq_core.files.tables.reader import Table
-from louq_core.study.study import Input, Output, Question, Study
+from louq_core.files.study_file import example, examples, open_study, parse_study
+from louq_core.files.study_writer import study_bytes
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.parts import Input, Output, Question
+from louq_core.study.study import Study
+from louq_core.study.table import Table
 
 SAVED = Path(__file__).parent / "saved"
 SMALL = """format = 1
@@ -31,12 +34,20 @@ INLINE = 'columns = ["x", "y"]\nrows = [[0.375, 0.25]]'
 def test_format_1_keeps_opening_whole():
     study, notes = open_study(SAVED / "format-1.toml")
     assert study.problem.ids == ("007",)
-    assert notes == ['Line 6 is left out (gap): in sag, "n/a" is not a number.']
+    assert notes == [Note(NoteKind.ROW_LEFT_OUT, 'Line 6 is left out (gap): in sag, "n/a" is not a number.', "Line 6")]
     assert [study.status_of(shot) for shot in study.plan.shots] == ["retracted", "pending", "abandoned"]
     assert study.table.rows[0][-1] == 0.1 + 0.2
     # The far end can be 0.25 + 0.625 + 0.125 + 0.0625 below the threshold, while the near end fails.
     assert bound(study.problem).proved == pytest.approx(1 - 0.5 / 1.0625)
-    assert study_bytes(study) == (SAVED / "format-1.toml").read_bytes().replace(b"\r\n", b"\n")
+    # The same file is written back, but for quotes that a key does not need.
+    assert study_bytes(study).decode() == (SAVED / "format-1.toml").read_text("utf-8").replace('"rig" =', "rig =")
+
+
+def test_text_that_looks_like_the_layout_of_a_list_survives_saving():
+    texts = ["[\n", ",\n]", "a,\nb", "row = [", "\x7f\t", "ends in ["]
+    table = Table.of(["x", "y", "remark"], [[0.5, 1, text] for text in texts])
+    study = replace(parse_study(SMALL.encode(), None)[0], table=table, title="".join(texts))
+    assert parse_study(study_bytes(study), None)[0] == study
 
 
 @pytest.mark.parametrize("name", examples())
@@ -127,7 +138,8 @@ def test_units_that_disagree_are_pointed_out(tmp_path):
     _, notes = parse_study(
         SMALL.replace(INLINE, 'file = "t.csv"').replace('name = "x"', 'name = "x"\nunit = "m"').encode(), tmp_path
     )
-    assert "x is in cm in the table, but in m in the study" in notes[0]
+    assert "x is in cm in the table, but in m in the study" in notes[0].message
+    assert notes[0].kind == "units_disagree"
 
 
 VALUES = [

@@ -13,8 +13,9 @@ from louq_core import BadInput
 from louq_core.files.export import csv_bytes, write_file, xlsx_bytes
 from louq_core.files.study_file import example
 from louq_core.files.tables.reader import ReadOptions, read_table
-from louq_core.study.draft import Roles, draft_study, guess_roles
-from louq_core.study.study import Question
+from louq_core.study.draft import draft_study
+from louq_core.study.parts import Question
+from louq_core.study.roles import Roles, guess_roles
 from tests.problems import SPHIR
 
 NAMES = ["shot", "h", "alpha", "v", "area"]
@@ -26,7 +27,8 @@ def text(delimiter=",", names=NAMES, rows=ROWS, number=str, above=(), units=None
     def line(cells):
         return delimiter.join(cell if isinstance(cell, str) else number(cell) for cell in cells)
 
-    return ending.join([*above, *map(line, [names, *[units] * bool(units), *rows]), *below]) + ending
+    head = [names, units] if units else [names]
+    return ending.join([*above, *map(line, [*head, *rows]), *below]) + ending
 
 
 def aligned(names=NAMES, rows=ROWS, above=()):
@@ -81,7 +83,7 @@ FORMS = {
         names=[*NAMES, "remark"], rows=[[*row, '"fine, but\nlate"' if n % 3 else ""] for n, row in enumerate(ROWS)]
     ),
     "a stray quotation mark": text(
-        names=[*NAMES, "remark"], rows=[[*row, '"' * (n in (3, 9))] for n, row in enumerate(ROWS)]
+        names=[*NAMES, "remark"], rows=[[*row, '"' if n in (3, 9) else ""] for n, row in enumerate(ROWS)]
     ),
     "empty rows": text(rows=[*ROWS[:5], [], [""] * 5, *ROWS[5:]]),
     "a footer": text(below=["", "Mean,0.09,18.75,2549.1,10.24", "Total,2.966,600,81572,327.53", "Checked on Monday"]),
@@ -94,7 +96,7 @@ FORMS = {
         ["shot", "h (in)", "alpha (deg)", "v (m/s)", "area (mm2)"], [["-" * 9] * 5, *ROWS]
     ),
     "aligned, with remarks": aligned(
-        [*NAMES, "remark"], [[*row, "a bit late" * (n % 5 == 0)] for n, row in enumerate(ROWS)]
+        [*NAMES, "remark"], [[*row, "a bit late" if n % 5 == 0 else ""] for n, row in enumerate(ROWS)]
     ),
     "xlsx": workbook([NAMES, *ROWS]),
     "xlsx, dressed up": workbook(
@@ -124,9 +126,10 @@ def study_of(reading, roles=None):
 @pytest.mark.parametrize("named", [False, True])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_table(form, named):
-    study = study_of(
-        read(FORMS[form], NAMES[1:] * named), Roles(("h", "alpha", "v"), "area", "shot") if named else None
-    )
+    if named:
+        study = study_of(read(FORMS[form], NAMES[1:]), Roles(("h", "alpha", "v"), "area", "shot"))
+    else:
+        study = study_of(read(FORMS[form]))
     assert np.array_equal(study.problem.points, SPHIR.points)
     assert np.array_equal(study.problem.values, SPHIR.values)
     assert study.problem.ids == SPHIR.ids
@@ -138,11 +141,19 @@ def test_units_are_kept(form):
     assert list(read(FORMS[form]).table.units) == UNITS
 
 
-def test_what_is_skipped_or_guessed_is_said():
-    assert "Lines 35 to 37 below the table" in read(FORMS["a footer"]).notes[0]
-    assert "Line 1 above the table" in read(FORMS["titles"]).notes[0]
-    assert '"2.288" was read as 2288' in read(FORMS["German thousands"]).notes[0]
-    assert "cp1252" in read(FORMS["Windows code page"]).notes[0]
+@pytest.mark.parametrize(
+    ("form", "kind", "words"),
+    [
+        ("a footer", "footer_skipped", "Lines 35 to 37 below the table"),
+        ("titles", "preamble_skipped", "Line 1 above the table"),
+        ("German thousands", "decimal_mark_guessed", '"2.288" was read as 2288'),
+        ("Windows code page", "encoding_guessed", "cp1252"),
+    ],
+)
+def test_what_is_skipped_or_guessed_is_said(form, kind, words):
+    note = read(FORMS[form]).notes[0]
+    assert note.kind == kind
+    assert words in str(note)
 
 
 def test_a_wanted_name_settles_the_code_page():
@@ -152,7 +163,7 @@ def test_a_wanted_name_settles_the_code_page():
 def test_bad_rows_are_left_out_and_reported_by_line():
     study = study_of(read("Title\nx,y\n1,2\n2,\n3,n/a\n4,inf\n5,1,5\n6,7\n7,8\n"))
     assert study.problem.values.tolist() == [2, 7, 8]
-    assert [note.split(" is left out")[0] for note in study.notes()] == ["Line 4", "Line 5", "Line 6", "Line 7"]
+    assert [(note.kind, note.place) for note in study.notes()] == [("row_left_out", f"Line {n}") for n in (4, 5, 6, 7)]
 
 
 @pytest.mark.parametrize(("decimal", "value"), [(",", 1.234), (".", 1234)])

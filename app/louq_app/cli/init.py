@@ -13,19 +13,21 @@ from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
 from louq_core.errors import BadInput
 from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
-from louq_core.files.study_file import study_bytes
-from louq_core.files.tables.cells import Cell
-from louq_core.files.tables.reader import ReadOptions, Table, read_table
-from louq_core.study.draft import Roles, draft_study, first_question, guess_roles, with_fit
+from louq_core.files.study_writer import study_bytes
+from louq_core.files.tables.reader import ReadOptions, read_table
+from louq_core.study.cells import Cell
+from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_fit
 from louq_core.study.names import find_column
-from louq_core.study.study import Question, Study
+from louq_core.study.parts import Filter
+from louq_core.study.roles import Roles, guess_roles
+from louq_core.study.study import Study
+from louq_core.study.table import Table
 
-_COLUMNS, _QUESTION, _FIT, _FORM = (
-    "Columns and rows",
-    "The question",
-    "The suggestions",
-    "Where the file is ambiguous",
-)
+# The headings of the help.
+_COLUMNS = "Columns and rows"
+_QUESTION = "The question"
+_FIT = "The suggestions"
+_FORM = "Where the file is ambiguous"
 
 
 def command(
@@ -86,72 +88,91 @@ def command(
     force: io.ForceOption = False,
     as_json: io.JsonOption = False,
 ) -> None:
-    """Write a study for a table, with suggested ranges, constants and tolerance."""
+    """Write a study for a table, with suggested ranges, slopes and tolerance."""
     target = output or Path(f"{table.stem}.toml")
     with io.reported(str(table), as_json), io.progress():
         content = read_file(table)
         check_free(target, overwrite=force)
-        options = ReadOptions(sheet, "\t" if delimiter == r"\t" else delimiter, decimal, encoding, header_line)
-        reading = read_table(content, options, [*inputs, response] if inputs and response else ())
+        if delimiter == r"\t":  # a tab is hard to type in a shell
+            delimiter = "\t"
+        wanted = [*inputs, response] if inputs and response else []
+        reading = read_table(content, ReadOptions(sheet, delimiter, decimal, encoding, header_line), wanted)
         roles = _roles(reading.table, inputs or [], response, row_id, error, keep or [])
-        study = draft_study(reading.table, roles, Question(0.0, mean_at_least=0.0), table.stem)
+        study = draft_study(reading.table, roles, OPEN_QUESTION, table.stem)
         study = replace(study, question=first_question(study.problem.values, fails, threshold, mean, acceptable))
         io.print_notes(str(table), [*reading.notes, *study.notes()])
         advice = advise(study.problem, tolerance, safety_factor)
         study = with_fit(study, advice.fits[fit], safety_factor)
-        remarks = ["The threshold is only the worst response seen: set your own."] * (threshold is None)
-        remarks += ["No mean was given, so the one written claims nothing: set it."] * (mean is None)
-        remarks += [words.MEAN_FROM_SERVICE, words.FIT_IS_ASSUMPTION]
+        remarks = _remarks(threshold, mean)
         write_file(target, study_bytes(study, remarks), overwrite=force)
     if as_json:
         io.warn(" ".join(remarks))
-        problem = study.problem
-        io.print_json(
-            {
-                "study": str(target),
-                "observations": len(problem.values),
-                "inputs": problem.names,
-                "output": study.output.name,
-                "ranges": problem.ranges.tolist(),
-                "lipschitz": problem.lipschitz.tolist(),
-                "tolerance": problem.tolerance,
-            }
-        )
+        io.print_json(_summary(study, target))
         return
-    io.say(
-        f"{reading.form} {words.counted(len(study.problem.values), 'row')} used; the output is {study.output.label}.\n"
-    )
+    used = words.counted(len(study.problem.values), "row")
+    io.say(f"{reading.form} {used} used; the output is {study.output.label}.\n")
     _print_advice(study, advice, fit)
     io.say("\n" + "\n".join(remarks))
     io.say(f"\nWrote {target}. Check it, then run: louq bound {target}", "bold")
 
 
-def _roles(
-    table: Table, inputs: list[str], response: str | None, row_id: str | None, error: str | None, keep: list[str]
-) -> Roles:
-    """The user's choices, and guesses for the rest."""
+def _remarks(threshold: float | None, mean: float | None) -> list[str]:
+    """What the user must still check in the study."""
+    remarks = []
+    if threshold is None:
+        remarks.append("The threshold is only the worst response seen: set your own.")
+    if mean is None:
+        remarks.append("No mean was given, so the one written claims nothing: set it.")
+    return [*remarks, words.MEAN_FROM_SERVICE, words.FIT_IS_ASSUMPTION]
 
-    def full(name: str | None) -> str | None:
-        return name and table.columns[find_column(name, table.columns)]
 
-    kept: dict[str, tuple[Cell, ...]] = {}
-    for rule in keep:
+def _summary(study: Study, target: Path) -> dict[str, object]:
+    problem = study.problem
+    return {
+        "study": str(target),
+        "observations": len(problem.values),
+        "inputs": problem.names,
+        "output": study.output.name,
+        "ranges": problem.ranges.tolist(),
+        "lipschitz": problem.lipschitz.tolist(),
+        "tolerance": problem.tolerance,
+    }
+
+
+def _full_name(table: Table, name: str) -> str:
+    return table.columns[find_column(name, table.columns)]
+
+
+def _filter(table: Table, rules: list[str]) -> Filter:
+    allowed: dict[str, list[Cell]] = {}
+    for rule in rules:
         column, equals, value = rule.partition("=")
         if not equals:
             raise BadInput(f'The filter "{rule}" must read COLUMN=VALUE.')
-        kept[str(full(column))] = (*kept.get(str(full(column)), ()), value)
+        allowed.setdefault(_full_name(table, column), []).append(value)
+    return tuple((column, tuple(values)) for column, values in allowed.items())
+
+
+def _roles(
+    table: Table, inputs: list[str], response: str | None, row_id: str | None, error: str | None, keep: list[str]
+) -> Roles:
+    """The user's choices, and guesses for the rest among the columns that are still free."""
+    rules = _filter(table, keep)
     guess = guess_roles(table)
-    chosen = [str(full(name)) for name in inputs]
-    taken = [*chosen, *map(full, (response, row_id, error))]
+    inputs = [_full_name(table, name) for name in inputs]
+    response, row_id, error = (_full_name(table, name) if name else None for name in (response, row_id, error))
+    taken = [*inputs, response, row_id, error]
     free = [name for name in (*guess.inputs, guess.output) if name not in taken]
-    output = full(response) or (guess.output if guess.output in free or not free else free[-1])
-    return Roles(
-        tuple(chosen or (name for name in free if name != output and name not in kept)),
-        output,
-        full(row_id) or (None if guess.id in taken else guess.id),
-        full(error) or (None if guess.error in taken else guess.error),
-        tuple(kept.items()),
-    )
+    if response is None:
+        response = free[-1] if free else guess.output
+    if not inputs:
+        filtered = [column for column, _ in rules]
+        inputs = [name for name in free if name != response and name not in filtered]
+    if row_id is None and guess.id not in taken:
+        row_id = guess.id
+    if error is None and guess.error not in taken:
+        error = guess.error
+    return Roles(tuple(inputs), response, row_id, error, rules)
 
 
 def _print_advice(study: Study, advice: Advice, fit: str) -> None:

@@ -14,7 +14,11 @@ from rich.text import Text
 from louq_core.errors import LouqError
 from louq_core.files.study_file import open_study
 from louq_core.knowledge.scenario import Scenario
+from louq_core.study.notes import Note
 from louq_core.study.study import Study
+
+_MOST_WORKERS = 61  # the limit of a process pool on Windows
+_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # all but the line break
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled example such as sphir.")
@@ -32,7 +36,7 @@ SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 ]
 WorkersOption = Annotated[
-    int | None, typer.Option(min=1, max=61, help="Local worker processes.", show_default="one for each core")
+    int | None, typer.Option(min=1, max=_MOST_WORKERS, help="Local worker processes.", show_default="one for each core")
 ]
 
 _out, _err = Console(soft_wrap=True), Console(soft_wrap=True, stderr=True)
@@ -40,7 +44,7 @@ _out, _err = Console(soft_wrap=True), Console(soft_wrap=True, stderr=True)
 
 def _plain(text: object, style: str = "") -> Text:
     """Users' text stays text: neither markup nor a terminal's control codes."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", str(text)), style)
+    return Text(_CONTROL_CODES.sub(" ", str(text)), style)
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -79,7 +83,7 @@ def progress() -> Iterator[Callable[[str], None]]:
         yield lambda text: status.update(_plain(text))
 
 
-def print_notes(source: str, notes: Sequence[str]) -> None:
+def print_notes(source: str, notes: Sequence[Note]) -> None:
     for note in notes:
         warn(f"{source}: {note}")
 
@@ -87,9 +91,11 @@ def print_notes(source: str, notes: Sequence[str]) -> None:
 def load(source: str, threshold: float | None = None, mean: float | None = None) -> Study:
     study, notes = open_study(source)
     print_notes(source, notes)
-    changes = {
-        key: value for key, value in (("threshold", threshold), (study.problem.mean_key, mean)) if value is not None
-    }
+    changes = {}
+    if threshold is not None:
+        changes["threshold"] = threshold
+    if mean is not None:
+        changes[study.problem.mean_key] = mean
     return study.with_question(**changes) if changes else study
 
 

@@ -9,12 +9,15 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import proposal_sheet
 from louq_core.analysis.executor import open_executor
-from louq_core.analysis.planning.batch import MOST_SHOTS, plan
-from louq_core.analysis.planning.outlook import outlook
+from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, plan
+from louq_core.analysis.planning.outlook import Outlook, outlook
+from louq_core.files.candidates import read_candidates
 from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
+from louq_core.files.run_sheet import run_sheet
 from louq_core.rounding import probability_up
-from louq_core.study.shots import accepted, read_candidates, run_sheet
+from louq_core.study.shots import accepted
+from louq_core.study.study import Study
 
 
 def command(
@@ -52,27 +55,40 @@ def command(
             )
             ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
         if output:
-            sheet = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
-            write_file(output, (xlsx_bytes if output.suffix.lower() == ".xlsx" else csv_bytes)(*sheet), overwrite=force)
-            io.warn(f"Wrote {output}.", "")
+            _write_run_sheet(study, found, output, overwrite=force)
     if as_json:
-        io.print_json(
-            {
-                "shots": [
-                    {"x": shot.x.tolist(), "predicted": shot.predicted, "bound_if_predicted": shot.bound_if_predicted}
-                    for shot in found.shots
-                ],
-                "start": found.start,
-                "space_filling": found.space_filling,
-                "shots_needed": ahead and ahead.needed,
-                "note": found.note,
-            }
-        )
+        io.print_json(_plan_json(found, ahead))
         return
-    pending = f", if {words.counted(len(study.rig.pending), 'pending shot')} turn out as predicted" * bool(
-        study.rig.pending
-    )
-    io.say(f"The bound is {probability_up(found.start)}{pending}.", "bold")
+    _print_plan(study, found)
+    if ahead is not None and acceptable is not None:
+        io.say(words.outlook(study, ahead, acceptable))
+
+
+def _write_run_sheet(study: Study, found: Plan, path: Path, *, overwrite: bool) -> None:
+    columns, rows = run_sheet(accepted(study, [(shot.x, shot.predicted) for shot in found.shots]))
+    writer = xlsx_bytes if path.suffix.lower() == ".xlsx" else csv_bytes
+    write_file(path, writer(columns, rows), overwrite=overwrite)
+    io.warn(f"Wrote {path}.", style="")
+
+
+def _plan_json(found: Plan, ahead: Outlook | None) -> dict[str, object]:
+    return {
+        "shots": [
+            {"x": shot.x.tolist(), "predicted": shot.predicted, "bound_if_predicted": shot.bound_if_predicted}
+            for shot in found.shots
+        ],
+        "start": found.start,
+        "space_filling": found.space_filling,
+        "shots_needed": None if ahead is None else ahead.needed,
+        "note": found.note,
+    }
+
+
+def _print_plan(study: Study, found: Plan) -> None:
+    headline = f"The bound is {probability_up(found.start)}"
+    if study.pending_shots:
+        headline += f", if {words.counted(len(study.pending_shots), 'pending shot')} turn out as predicted"
+    io.say(f"{headline}.", "bold")
     if found.shots:
         columns, rows = proposal_sheet(study, found.shots)
         io.print_table(
@@ -82,5 +98,3 @@ def command(
         io.say(words.PREDICTION_IS_NO_GUARANTEE)
     if found.note:
         io.say(found.note)
-    if ahead and acceptable is not None:
-        io.say(words.outlook(study, ahead, acceptable))

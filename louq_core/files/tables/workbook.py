@@ -10,12 +10,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from louq_core.errors import BadInput
-from louq_core.files.limits import MAX_BYTES, MAX_CELLS
-from louq_core.files.tables.cells import Cell
+from louq_core.files.limits import MAX_BYTES
 from louq_core.files.tables.records import Record, filled, tidy
+from louq_core.study.cells import INTEGER_LIMIT, Cell
+from louq_core.study.table import MAX_CELLS
 
 _MAX_UNPACKED = 64 << 20
-_LAST_ROW = 1 << 20
+_LAST_ROW = 1 << 20  # in Excel
+_MAX_VISITED = 2 * MAX_CELLS  # empty cells count too
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 # A damaged workbook surfaces as any of these, from deep inside the zip and XML readers.
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -33,9 +37,9 @@ _DAMAGE = (
 
 
 def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_XLS_SIGNATURE):
         raise BadInput("This is an old xls workbook, or one with a password. Save it as xlsx or CSV, with none.")
-    return content.startswith(b"PK\x03\x04")
+    return content.startswith(_ZIP_SIGNATURE)
 
 
 @contextmanager
@@ -84,7 +88,7 @@ class Workbook:
             while cells and cells[-1] == "":
                 cells.pop()
             characters += sum(len(str(cell)) + 1 for cell in cells)
-            if characters > MAX_BYTES or visited > 2 * MAX_CELLS or line > _LAST_ROW:
+            if characters > MAX_BYTES or visited > _MAX_VISITED or line > _LAST_ROW:
                 raise BadInput(f"The sheet holds more than the limit of {MAX_BYTES >> 20} MB. Save just the table.")
             yield Record(line, cells)
 
@@ -92,6 +96,8 @@ class Workbook:
 def _cell(value: object) -> Cell:
     if isinstance(value, float) and math.isfinite(value):
         return value
-    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**63:
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < INTEGER_LIMIT:
         return value
-    return "" if value is None else tidy(str(value).removesuffix(" 00:00:00"))
+    if value is None:
+        return ""
+    return tidy(str(value).removesuffix(" 00:00:00"))  # a date comes as its midnight

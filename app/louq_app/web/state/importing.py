@@ -2,65 +2,74 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import Literal
 
 from louq_app.web import links
 from louq_core.errors import BadInput
 from louq_core.files.tables.reader import Reading, ReadOptions
-from louq_core.study.draft import Roles, draft_study, first_question
-from louq_core.study.study import Question, Study
+from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question
+from louq_core.study.roles import Roles
+from louq_core.study.study import Study
 
-ROLES = ("not used", "input", "output", "row name", "error")
+UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR = "not used", "input", "output", "row name", "error"
+ROLES = (UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR)
+NO_ROLES = Roles(inputs=(), output="")
 
 
 @dataclass(eq=False)
 class Import:
-    """`answers` holds the question as it was typed."""
+    """`file_name` is None for pasted cells. `answers` holds the question as it was typed."""
 
-    name: str = "Pasted cells"
+    file_name: str | None = None
     content: bytes = b""
     options: ReadOptions = field(default_factory=ReadOptions)
     reading: Reading | None = None
-    roles: Roles = field(default_factory=lambda: Roles((), ""))
+    roles: Roles = NO_ROLES
     answers: dict[str, str] = field(
         default_factory=lambda: {"fails": "below", "threshold": "", "mean": "", "acceptable": ""}
     )
 
+    @property
+    def is_pasted(self) -> bool:
+        return self.file_name is None
+
+    @property
+    def name(self) -> str:
+        return "Pasted cells" if self.file_name is None else self.file_name
+
+    @property
+    def fails(self) -> Literal["below", "above"]:
+        return "below" if self.answers["fails"] == "below" else "above"
+
     def role_of(self, column: str) -> str:
-        roles = self.roles
-        single = {roles.id: "row name", roles.error: "error", roles.output: "output"}
-        return "input" if column in roles.inputs else single.get(column, "not used")
+        if column in self.roles.inputs:
+            return INPUT
+        others = {self.roles.id: ROW_NAME, self.roles.error: ERROR, self.roles.output: OUTPUT}
+        return others.get(column, UNUSED)
 
     def assign(self, column: str, role: str) -> None:
-        """Only inputs come in numbers, so a column that held any other role gives it up."""
+        """Give a column a role. Only inputs may be several, so any other role is taken from the column that had it."""
         columns = self.reading.table.columns if self.reading else ()
-        held = {name: self.role_of(name) for name in columns if role == "input" or self.role_of(name) != role} | {
-            column: role
-        }
-        holder = {role: name for name, role in held.items()}
-        inputs = tuple(name for name in columns if held.get(name) == "input")
+        role_by_column = {name: self.role_of(name) for name in columns}
+        role_by_column[column] = role
+        column_by_role = {held: name for name, held in role_by_column.items()}
+        column_by_role[role] = column
         self.roles = replace(
             self.roles,
-            inputs=inputs,
-            output=holder.get("output", ""),
-            id=holder.get("row name"),
-            error=holder.get("error"),
+            inputs=tuple(name for name in columns if role_by_column[name] == INPUT),
+            output=column_by_role.get(OUTPUT, ""),
+            id=column_by_role.get(ROW_NAME),
+            error=column_by_role.get(ERROR),
         )
 
     def study(self) -> Study:
         """The study so far, with no slopes yet."""
         if not (self.reading and self.roles.inputs and self.roles.output):
             raise BadInput("Choose one output and at least one input, in the boxes under the columns' names.")
-        study = draft_study(self.reading.table, self.roles, Question(0.0, mean_at_least=0.0), PurePath(self.name).stem)
+        study = draft_study(self.reading.table, self.roles, OPEN_QUESTION, PurePath(self.name).stem)
         threshold, mean = self._answer("threshold"), self._answer("mean")
-        fails = self.answers["fails"] == "below"
-        question = first_question(
-            study.problem.values,
-            "below" if fails else "above",
-            threshold,
-            mean,
-            links.probability(self.answers["acceptable"]),
-        )
-        return replace(study, question=question)
+        acceptable = links.probability(self.answers["acceptable"])
+        return replace(study, question=first_question(study.problem.values, self.fails, threshold, mean, acceptable))
 
     def _answer(self, key: str) -> float | None:
         try:

@@ -1,6 +1,6 @@
 """The table of observations, whose rows can be switched off and edited."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ from louq_app.present.markup import part
 from louq_app.present.notes import first_few
 from louq_app.present.tables import data_sheet
 from louq_app.web import links
+from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.view import View
 from louq_app.web.state.remedies import culprit
 from louq_app.web.visit import Visit
@@ -15,11 +16,8 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_app.web.widgets.table import Control, TableView
 from louq_core.errors import InconsistentData
-from louq_core.files.tables.cells import Cell, as_text
-from louq_core.files.tables.reader import Table
-from louq_core.study.study import Filter, Study
-
-_FILTER_VALUES = 200
+from louq_core.study.cells import as_text
+from louq_core.study.study import Study
 
 
 def use_box(study: Study, row: int) -> Control:
@@ -29,47 +27,15 @@ def use_box(study: Study, row: int) -> Control:
 def clashing_rows(visit: Visit, *, later_only: bool = False) -> set[int]:
     """The positions in the table of the rows that contradict each other, or only the later of each pair."""
     solved = visit.study.current
-    pairs = solved.error.pairs if solved and isinstance(solved.error, InconsistentData) else ()
-    if solved and (row := culprit(solved.error)) is not None:
-        return {int(visit.study.value.used_rows[row])}
-    return {int(visit.study.value.used_rows[observation]) for pair in pairs for observation in pair[later_only:]}
-
-
-class RowFilter(View):
-    """Chooses a column, then the one value that rows must have there."""
-
-    def __init__(self, visit: Visit, on_change: Callable[[Filter], object]) -> None:
-        super().__init__(visit)
-        self._on_change = on_change
-        self._column = self.select("Only rows where", {}, None, self._choose_column)
-        self._value = self.select("is", {}, None, lambda kept: on_change(((self._column.value, kept),) if kept else ()))
-        self.panel = row(self._column, self._value)
-
-    def show(self, table: Table, rules: Filter) -> None:
-        self._table = table
-        name, kept = rules[0] if rules else ("", ())
-        with self.quietly():
-            self._column.param.update(
-                options={"(all rows)": "", **{column: column for column in (*table.columns, name) if column}},
-                value=name,
-            )
-            self._offer(name, kept)
-
-    def _choose_column(self, name: str) -> None:
-        with self.quietly():
-            self._offer(name, ())
-        if not name:
-            self._on_change(())
-
-    def _offer(self, name: str, kept: tuple[Cell, ...]) -> None:
-        cells = (
-            dict.fromkeys(row[self._table.columns.index(name)] for row in self._table.rows)
-            if name in self._table.columns
-            else {}
-        )
-        options = {"(choose)": (), **{as_text(cell) or "(empty)": (cell,) for cell in list(cells)[:_FILTER_VALUES]}}
-        options |= {" or ".join(map(as_text, kept)) or "(empty)": kept} if kept else {}
-        self._value.param.update(options=options, value=kept, visible=bool(name))
+    if solved is None or not isinstance(solved.error, InconsistentData):
+        return set()
+    if (only := culprit(solved.error)) is not None:
+        observations = [only]
+    elif later_only:
+        observations = [later for _, later in solved.error.pairs]
+    else:
+        observations = [observation for pair in solved.error.pairs for observation in pair]
+    return {int(visit.study.value.used_rows[observation]) for observation in observations}
 
 
 class Data(View):
@@ -89,26 +55,21 @@ class Data(View):
 
     def _show(self) -> None:
         study, clashing = self._store.value, clashing_rows(self.visit)
-        if self._drawn == (drawn := (study.table, study.exclude, study.filter, study.used_columns, clashing)):
+        drawn = (study.table, study.exclude, study.filter, study.used_columns, clashing)
+        if drawn == self._drawn:
             return
         self._drawn = drawn
+        used = set(study.used_rows.tolist())
 
         def decorate(row: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
-            shown = [
-                Control(
-                    "text", f"cell:{row},{k}", as_text(cell), f"{study.table.columns[k]} of row {study.row_ids[row]}"
-                )
-                if k in study.used_columns
-                else cell
-                for k, cell in enumerate(cells[:-1])
-            ]
-            style = "clash" if row in clashing else "" if cells[-1] == "used" else "off"
-            return [
-                use_box(study, row),
-                row + 1,
-                *shown,
-                "contradicts another" if row in clashing else cells[-1],
-            ], style
+            *shown, state = cells
+            for column in study.used_columns:
+                label = f"{study.table.columns[column]} of row {study.row_ids[row]}"
+                shown[column] = Control("text", f"cell:{row},{column}", as_text(shown[column]), label)
+            style = "" if row in used else "off"
+            if row in clashing:
+                state, style = "contradicts another", "clash"
+            return [use_box(study, row), row + 1, *shown, state], style
 
         self._table.show(data_sheet(study), decorate, before=["", "row"])
         self._filter.show(study.table, study.filter)

@@ -8,12 +8,17 @@ from louq_app.web.state.importing import Import
 from louq_app.web.state.sketch import Sketch
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.layout import row, stack
-from louq_core.files.study_file import example, examples, parse_study, study_bytes
+from louq_core.files.study_file import example, examples, parse_study
+from louq_core.files.study_writer import study_bytes
+from louq_core.study.notes import Note
 from louq_core.study.study import Study
+
+_LONGEST_STEM = 60
 
 
 def file_name(study: Study, ending: str) -> str:
-    return ("-".join(re.findall(r"\w+", study.title.lower()))[:60] or "study") + ending
+    stem = "-".join(re.findall(r"\w+", study.title.lower())) or "study"
+    return stem[:_LONGEST_STEM] + ending
 
 
 class Files(View):
@@ -41,7 +46,8 @@ class Files(View):
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
 
     def _open_example(self, name: str) -> None:
-        if study := example(name) if name else self._store.own:
+        study = example(name) if name else self._store.own
+        if study is not None:
             self._store.change(study)
 
     def _replace(self, study: Study) -> None:
@@ -50,10 +56,11 @@ class Files(View):
         self._store.change(study)
 
     def _open(self, name: str, content: bytes) -> None:
-        def opened(found: tuple[Study, list[str]]) -> None:
-            self._replace(found[0])
-            if found[1]:
-                self.visit.notify(f"{found[1][0]} The Data tab lists all such notes.")
+        def opened(found: tuple[Study, list[Note]]) -> None:
+            study, notes = found
+            self._replace(study)
+            if notes:
+                self.visit.notify(f"{notes[0]} The Data tab lists all such notes.")
 
         def failed(error: Exception) -> None:
             self._work.clear()

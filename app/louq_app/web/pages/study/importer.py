@@ -12,10 +12,10 @@ from louq_app.present.markup import part
 from louq_app.present.notes import first_few
 from louq_app.web import links
 from louq_app.web.jobs import tasks
-from louq_app.web.pages.study.data import RowFilter
+from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.study.suggestions import Suggestions
 from louq_app.web.pages.view import View
-from louq_app.web.state.importing import ROLES, Import
+from louq_app.web.state.importing import NO_ROLES, ROLES, Import
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text
@@ -25,8 +25,10 @@ from louq_core.files.limits import MAX_BYTES
 from louq_core.files.tables.decoding import CODE_PAGES
 from louq_core.files.tables.reader import Reading, read_table
 from louq_core.files.tables.records import DELIMITERS
-from louq_core.study.draft import Roles, guess_roles
-from louq_core.study.study import Filter, Study
+from louq_core.study.parts import Filter
+from louq_core.study.roles import guess_roles
+from louq_core.study.study import Study
+from louq_core.study.table import Table
 
 _PREVIEW_ROWS = 5
 _DETECT = {"detect": ""}
@@ -35,63 +37,10 @@ _DETECT = {"detect": ""}
 class Importer(View):
     def __init__(self, visit: Visit, draft: Import) -> None:
         super().__init__(visit)
-        self._draft, self._work, options = draft, self.slot(), draft.options
-        self._sheet = self.select("Sheet", _DETECT, "", partial(self._set_option, "sheet"), "field")
-        form = row(
-            self._sheet,
-            self.select(
-                "Cells are split at",
-                _DETECT | {name: mark for mark, name in DELIMITERS.items()},
-                options.delimiter or "",
-                partial(self._set_option, "delimiter"),
-                "field",
-            ),
-            self.select(
-                "Decimal mark",
-                _DETECT | {"point (1,234.5)": ".", "comma (1.234,5)": ","},
-                options.decimal or "",
-                partial(self._set_option, "decimal"),
-                "field",
-            ),
-            self.select(
-                "Encoding",
-                _DETECT | {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)},
-                options.encoding or "",
-                partial(self._set_option, "encoding"),
-                "field",
-            ),
-            self.entry("Names are on line", str(options.header_line or ""), self._set_header, hint="detect"),
-        )
-        self._for_text = form.objects[1], form.objects[3]
-        self._filter = self.own(RowFilter(visit, self._set_filter))
-        form.append(self._filter.panel)
+        self._draft, self._work = draft, self.slot()
         self._preview, self._notes, self._summary = Html(on_action=self.guard(self._assign)), Html(), Html()
-        answers = draft.answers
-        question = row(
-            self.select(
-                "Failure is",
-                {"at or below": "below", "at or above": "above"},
-                answers["fails"],
-                partial(self._answer, "fails"),
-            ),
-            self.entry(
-                "the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
-            ),
-            mean := self.entry("Mean in service", answers["mean"], partial(self._answer, "mean")),
-            self.entry(
-                "Acceptable risk",
-                answers["acceptable"],
-                partial(self._answer, "acceptable"),
-                hint="optional, such as 0.01",
-            ),
-        )
-        self._mean = mean
+        self._filter = self.own(RowFilter(visit, self._set_filter))
         self._suggestions = self.own(Suggestions(visit, "3. Choose the assumptions", self._accept))
-        self._later = stack(
-            stack(self._summary, question, text(words.MEAN_FROM_SERVICE, style="callout"), style="card"),
-            self._suggestions.panel,
-        )
-
         top = row(
             text(title=f"1. Check what was read: {draft.name}"),
             self.activity(self._work),
@@ -99,15 +48,54 @@ class Importer(View):
             self.buttons({"Back to the study": self._leave}),
             style="middle",
         )
-        pasting = pn.widgets.TextAreaInput(
+        first_step = stack(top, self._paste_box(), self._preview, self._notes, self._option_controls(), style="card")
+        mean_advice = text(words.MEAN_FROM_SERVICE, style="callout")
+        second_step = stack(self._summary, self._question_controls(), mean_advice, style="card")
+        self._later = stack(second_step, self._suggestions.panel)
+        self.panel = stack(first_step, self._later)
+        if draft.reading:
+            self._show()
+        else:
+            self._read()
+
+    def _paste_box(self) -> pn.widgets.TextAreaInput:
+        box = pn.widgets.TextAreaInput(
             label="Copy cells in a spreadsheet, with their row of names, and paste them here",
             rows=5,
-            max_length=MAX_BYTES + 1,
+            max_length=MAX_BYTES + 1,  # one more, so that too much is refused and not cut short
         )
-        self.control(pasting, style="").param.watch(lambda event: self.guard(self._paste)(event.new), "value_input")
-        pasting.visible = draft.name == Import.name
-        self.panel = stack(stack(top, pasting, self._preview, self._notes, form, style="card"), self._later)
-        self._show() if draft.reading else self._read()
+        self.control(box, style="").param.watch(lambda event: self.guard(self._paste)(event.new), "value_input")
+        box.visible = self._draft.is_pasted
+        return box
+
+    def _option_controls(self) -> pn.viewable.Viewable:
+        options = self._draft.options
+
+        def choice(label: str, option: str, choices: dict[str, str], value: str | None) -> pn.widgets.Select:
+            return self.select(label, _DETECT | choices, value or "", partial(self._set_option, option), "field")
+
+        delimiters = {name: delimiter for delimiter, name in DELIMITERS.items()}
+        marks = {"point (1,234.5)": ".", "comma (1.234,5)": ","}
+        encodings = {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}
+        self._sheet = choice("Sheet", "sheet", {}, None)
+        self._delimiter = choice("Cells are split at", "delimiter", delimiters, options.delimiter)
+        decimal = choice("Decimal mark", "decimal", marks, options.decimal)
+        self._encoding = choice("Encoding", "encoding", encodings, options.encoding)
+        header = self.entry("Names are on line", str(options.header_line or ""), self._set_header, hint="detect")
+        return row(self._sheet, self._delimiter, decimal, self._encoding, header, self._filter.panel)
+
+    def _question_controls(self) -> pn.viewable.Viewable:
+        answers = self._draft.answers
+        sides = {"at or below": "below", "at or above": "above"}
+        fails = self.select("Failure is", sides, answers["fails"], partial(self._answer, "fails"))
+        threshold = self.entry(
+            "the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
+        )
+        self._mean = self.entry("Mean in service", answers["mean"], partial(self._answer, "mean"))
+        acceptable = self.entry(
+            "Acceptable risk", answers["acceptable"], partial(self._answer, "acceptable"), hint="optional, such as 0.01"
+        )
+        return row(fails, threshold, self._mean, acceptable)
 
     def _leave(self) -> None:
         self.visit.importing = None
@@ -124,17 +112,18 @@ class Importer(View):
         self._read()
 
     def _set_header(self, typed: str) -> None:
-        self._set_option("header_line", links.whole(typed, "The line") if typed.strip() else 0)
+        self._set_option("header_line", links.whole(typed, "The line") if typed.strip() else None)
 
     def _read(self) -> None:
         draft = self._draft
-        columns, draft.reading = draft.reading and draft.reading.table.columns, None
+        earlier_columns = draft.reading.table.columns if draft.reading else None
+        draft.reading = None
         self._later.visible = False
 
         def done(reading: Reading) -> None:
             draft.reading = reading
-            if reading.table.columns != columns:
-                draft.roles = Roles((), "")
+            if reading.table.columns != earlier_columns:
+                draft.roles = NO_ROLES
                 with suppress(LouqError):  # the user is then asked to choose
                     draft.roles = guess_roles(reading.table)
             self._show()
@@ -144,7 +133,7 @@ class Importer(View):
             self._preview.html = ""
             self._notes.html = part("text", [f"{error} Your study is as it was."], "callout error")
 
-        if draft.content or draft.name != Import.name:
+        if draft.content or not draft.is_pasted:
             self._work.run("Reading", tasks.call, read_table, draft.content, draft.options, done=done, failed=failed)
 
     def _assign(self, _: str, position: str, role: str) -> None:
@@ -162,49 +151,49 @@ class Importer(View):
 
     def _show(self) -> None:
         draft = self._draft
-        if not (reading := draft.reading):
+        reading = draft.reading
+        if reading is None:
             return
-        table = reading.table
-        roles = [
-            Control("choice", f"role:{k}", draft.role_of(name), f"Role of {name}", ROLES)
-            for k, name in enumerate(table.columns)
-        ]
-        heads = [
-            name if not unit or unit in name else f"{name} ({unit})"
-            for name, unit in zip(table.columns, table.units, strict=True)
-        ]
-        rows = [[line, *cells] for line, cells in zip(table.lines[:_PREVIEW_ROWS], table.rows, strict=False)]
-        self._preview.html = part("table", ["line", *heads], [["is the", *roles], *rows], ["roles"])
-        with self.quietly():
-            self._sheet.param.update(
-                options=_DETECT | {name: name for name in reading.sheets},
-                value=draft.options.sheet or "",
-                visible=bool(reading.sheets),
-            )
-        for control in self._for_text:
-            control.visible = not reading.sheets
-        self._filter.show(table, draft.roles.filter)
-        self._mean.label = f"Mean in service, at {'least' if draft.answers['fails'] == 'below' else 'most'}"
+        self._show_preview(reading.table)
+        self._show_options(reading)
+        self._mean.label = "Mean in service, at least" if draft.fails == "below" else "Mean in service, at most"
         try:
             study = draft.study()
         except LouqError as error:
             self._notes.html = part("text", [reading.form], "muted") + part("text", [str(error)], "callout error")
             self._suggestions.show(None)
-            return
-        used = f"{reading.form} {len(study.problem.values):,} of {words.counted(len(table.rows), 'row')} will be used."
-        self._notes.html = part("text", [used], "muted") + part(
-            "text", first_few([*reading.notes, *study.notes()]), "callout"
-        )
-        values = study.problem.values
-        self._summary.html = part(
-            "text",
-            [
-                f"In the table, {study.output.short_name} runs from {values.min():g} to"
-                f" {study.output.amount(values.max())}."
-            ],
-            "muted",
-            "2. Ask the question",
-        )
+        else:
+            self._show_study(study, reading)
+
+    def _show_preview(self, table: Table) -> None:
+        roles = [
+            Control("choice", f"role:{k}", self._draft.role_of(name), f"Role of {name}", ROLES)
+            for k, name in enumerate(table.columns)
+        ]
+        heads = [
+            name if unit in name else f"{name} ({unit})" for name, unit in zip(table.columns, table.units, strict=True)
+        ]
+        rows = [[line, *cells] for line, cells in zip(table.lines[:_PREVIEW_ROWS], table.rows, strict=False)]
+        self._preview.html = part("table", ["line", *heads], [["is the", *roles], *rows], ["roles"])
+
+    def _show_options(self, reading: Reading) -> None:
+        is_workbook = bool(reading.sheets)
+        with self.quietly():
+            self._sheet.param.update(
+                options=_DETECT | {name: name for name in reading.sheets},
+                value=self._draft.options.sheet or "",
+                visible=is_workbook,
+            )
+        self._delimiter.visible = self._encoding.visible = not is_workbook
+        self._filter.show(reading.table, self._draft.roles.filter)
+
+    def _show_study(self, study: Study, reading: Reading) -> None:
+        values, output = study.problem.values, study.output
+        used = f"{reading.form} {len(values):,} of {words.counted(len(reading.table.rows), 'row')} will be used."
+        notes = first_few([*reading.notes, *study.notes()])
+        self._notes.html = part("text", [used], "muted") + part("text", notes, "callout")
+        span = f"In the table, {output.short_name} runs from {values.min():g} to {output.amount(values.max())}."
+        self._summary.html = part("text", [span], "muted", "2. Ask the question")
         self._later.visible = True
         self._suggestions.show(study)
 

@@ -1,0 +1,38 @@
+"""What a user must be told, though it does not stop the work."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class NoteKind(StrEnum):
+    """What a note is about. Programs go by these values, so they never change; a message may be reworded."""
+
+    # Reading a table
+    ENCODING_GUESSED = "encoding_guessed"
+    SHEET_GUESSED = "sheet_guessed"
+    DECIMAL_MARK_GUESSED = "decimal_mark_guessed"
+    PREAMBLE_SKIPPED = "preamble_skipped"
+    FOOTER_SKIPPED = "footer_skipped"
+    # Using its rows
+    ROW_LEFT_OUT = "row_left_out"
+    UNITS_DISAGREE = "units_disagree"
+    NO_ROW_SELECTED = "no_row_selected"
+    # Reading a run sheet
+    RESULTS_RECORDED = "results_recorded"
+    RESULT_MISSING = "result_missing"
+    RESULT_CHANGED = "result_changed"
+    RESULT_STAYS_RETRACTED = "result_stays_retracted"
+    SHOT_UNPLANNED = "shot_unplanned"
+    SETTING_CHANGED = "setting_changed"
+
+
+@dataclass(frozen=True)
+class Note:
+    """`message` is complete by itself. `place` says where the user finds the cause, such as "Line 4", if anywhere."""
+
+    kind: NoteKind
+    message: str
+    place: str = ""
+
+    def __str__(self) -> str:
+        return self.message
