@@ -22,7 +22,8 @@ def cases():
         for seed in range(3):
             truth = Hidden.drawn(inputs, seed)
             start = np.random.default_rng(seed).random((2 * inputs + 1, inputs))
-            yield f"{inputs} input{'s' * (inputs > 1)}, response {seed}", truth.problem(start), truth
+            noun = "input" if inputs == 1 else "inputs"
+            yield f"{inputs} {noun}, response {seed}", truth.problem(start), truth
 
 
 def observe(problem, truth, point):
@@ -51,21 +52,29 @@ def hypercube(problem, truth, seed):
     return problem
 
 
+def score(problem):
+    """The proved bound. One that ran out of time would count against its design."""
+    result = bound(problem)
+    assert result.status == "converged", result.status
+    return result.proved
+
+
 def main():
     print(f"| truth | start | {SHOTS} planned | {SHOTS} maximin | {HYPERCUBE_SHOTS} Latin hypercube | loses to |")
     print("|---|---|---|---|---|---|")
     for name, problem, truth in cases():
-        ours, spread = (bound(design(problem, truth)).proved for design in (planned, maximin))
-        random = np.median([bound(hypercube(problem, truth, seed)).proved for seed in range(SEEDS)])
-        losses = [rival for rival, score in (("maximin", spread), ("hypercube", random)) if ours > score + 1e-4]
+        ours, spread = (score(design(problem, truth)) for design in (planned, maximin))
+        random = np.median([score(hypercube(problem, truth, seed)) for seed in range(SEEDS)])
+        losses = [rival for rival, theirs in (("maximin", spread), ("hypercube", random)) if ours > theirs + 1e-4]
         print(
-            f"| {name} | {bound(problem).proved:.4f} | {ours:.4f} | {spread:.4f} | {random:.4f} |"
-            f" {', '.join(losses)} |",
+            f"| {name} | {score(problem):.4f} | {ours:.4f} | {spread:.4f} | {random:.4f} | {', '.join(losses)} |",
             flush=True,
         )
     start = time.perf_counter()
-    plan(SPHIR, 5)
-    print(f"\nA batch of 5 on SPHIR, in one process: {time.perf_counter() - start:.2f} s")
+    batch = plan(SPHIR, 5)
+    seconds = time.perf_counter() - start
+    assert len(batch.shots) == 5, batch.note
+    print(f"\nA batch of 5 on SPHIR, in one process: {seconds:.2f} s")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import random
 import re
 import tempfile
 import time
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,13 @@ _SESSIONS_EXPIRE = 14
 
 def models(content):
     """Every model in a message."""
-    if isinstance(content, dict) and content.get("type") == "object" and "id" in content:
-        yield content
-    for child in content.values() if isinstance(content, dict) else content if isinstance(content, list) else ():
-        yield from models(child)
+    if isinstance(content, dict):
+        if content.get("type") == "object" and "id" in content:
+            yield content
+        yield from models(list(content.values()))
+    elif isinstance(content, list):
+        for child in content:
+            yield from models(child)
 
 
 class Visitor:
@@ -73,19 +77,24 @@ class Visitor:
             (model for model in self.models if text in json.dumps(model)), key=lambda model: len(json.dumps(model))
         )["id"]
 
+    @cached_property
+    def channel(self):
+        """The ids of the models that carry gestures to the server, and its replies back."""
+        return self.find('"gestures"'), self.find('"replies"')
+
     async def move_point(self, x, y):
         """Seconds until the server has sent all of its answer."""
-        self.channel = getattr(self, "channel", None) or (self.find('"gestures"'), self.find('"replies"'))
+        gestures, replies = self.channel
         gesture = {"type": "map", "entries": [["kind", "move"], ["index", 0], ["final", True], ["x", x], ["y", y]]}
         change = {
             "kind": "ModelChanged",
-            "model": {"id": self.channel[0]},
+            "model": {"id": gestures},
             "attr": "tags",
             "new": [next(self.numbers), gesture],
         }
         start = time.perf_counter()
         await self.send("PATCH-DOC", {"events": [change]})
-        await self.until(f'"{self.channel[1]}"', '"tags"')
+        await self.until(f'"{replies}"', '"tags"')
         return time.perf_counter() - start
 
     async def press(self, label):
@@ -137,8 +146,12 @@ async def memory(url, server):
     """Megabytes held by the server and its workers after 10 tabs, and after all, have opened and closed."""
     sizes = []
     for number in range(1, TABS + 1):
-        visitor = await Visitor.arrive(url, "page=study" if number % 2 else "")
-        await (visitor.sees("0.9353") if number % 2 else visitor.move_point(0.4, 0.2))
+        if number % 2:
+            visitor = await Visitor.arrive(url, "page=study")
+            await visitor.sees("0.9353")
+        else:
+            visitor = await Visitor.arrive(url)
+            await visitor.move_point(0.4, 0.2)
         visitor.socket.close()
         if number % 10 == 0:
             await asyncio.sleep(_SESSIONS_EXPIRE)

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from louq_core import bound
 from tests.browser.driver import Tab, chromium, dashboard
+from tests.problems import SPHIR
 
 # A gesture's answer moves the point to where the pointer was. Its repaint is the next animation frame.
 _WATCH_DRAG = """() => {
@@ -42,7 +44,7 @@ _TIME_SLIDER = """async ([slider, value]) => {
     slider.value = value
     for (const kind of ["input", "change"]) slider.dispatchEvent(new Event(kind))
     do await new Promise(requestAnimationFrame); while (read() == before)
-    return performance.now() - start
+    return [performance.now() - start, read()]
 }"""
 
 
@@ -57,7 +59,7 @@ def first_page(browser, url):
     tab = Tab(browser, url).shows("0.4286")
     tab.pixel(0.5, 0.5)
     seconds = time.perf_counter() - start
-    tab.context.close()
+    tab.close()
     return seconds
 
 
@@ -71,7 +73,7 @@ def drag(browser, url):
     tab.page.mouse.down()
     tab.page.evaluate(_MOVE, [x, y, far])
     lags = tab.page.evaluate("lags")
-    tab.context.close()
+    tab.close()
     return lags
 
 
@@ -81,8 +83,11 @@ def slider(browser, url):
     handle, times = tab.page.get_by_role("slider", name="Threshold").element_handle(), []
     for threshold in range(11):
         tab.page.wait_for_timeout(700)
-        times.append(tab.page.evaluate(_TIME_SLIDER, [handle, threshold]))
-    tab.context.close()
+        milliseconds, shown = tab.page.evaluate(_TIME_SLIDER, [handle, threshold])
+        # An error changes the headline too, and must not be timed as an answer.
+        assert abs(float(shown) - bound(SPHIR.replace(threshold=threshold)).proved) < 1e-3, shown
+        times.append(milliseconds)
+    tab.close()
     return times
 
 
@@ -103,15 +108,18 @@ def planning(browser, url):
     tab.press("Propose")
     tab.page.get_by_role("button", name="Accept proposal 5").wait_for()
     to_batch = time.perf_counter() - start
-    tab.context.close()
+    tab.close()
     return to_map, to_batch
 
 
 def main():
     with running() as url, chromium() as browser:
-        loads = [first_page(browser, url) for _ in range(4)][1:]
-        lags, (to_map, to_batch) = drag(browser, url), planning(browser, url)
-    first, last = (np.median(part) for part in np.array_split(lags, 5)[::4])
+        first_page(browser, url)  # warms the server
+        loads = [first_page(browser, url) for _ in range(3)]
+        lags = drag(browser, url)
+        to_map, to_batch = planning(browser, url)
+    by_second = np.array_split(lags, 5)
+    first, last = np.median(by_second[0]), np.median(by_second[-1])
     print("| measure | target | result |\n|---|---|---|")
     print(f"| first page usable, warm server, empty cache | 4 s | {np.median(loads):.1f} s |")
     print(f"| pointer to repaint, median of {len(lags)} | 60 ms | {np.median(lags):.0f} ms |")
