@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check benchmarks pictures lock
+.PHONY: run test hunt unsound check benchmarks pictures lock
 
 run: .venv/run.installed
 	$(BIN)/louq serve $(ARGS)
 
 test: .venv/dev.installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto -m "not hunt" $(ARGS)
+
+hunt: .venv/dev.installed
+	$(BIN)/pytest --numprocesses auto -m hunt $(ARGS)
+
+unsound: .venv/dev.installed
+	$(BIN)/python -m tests.unsound $(ARGS)
 
 check: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -26,8 +32,22 @@ lock:
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "louq needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'
+	@echo "Making a Python environment for louq in .venv."
 	$(PYTHON) -m venv .venv
 
+# pip names each package as it fetches it, but is silent while it unpacks them. So the time is printed beside the
+# command that follows this, until its shell ends.
+TICKING = (seconds=0; while sleep 5 && kill -0 $$$$ 2>/dev/null; do \
+	seconds=$$((seconds + 5)); echo "Still installing, after $$seconds s."; done) & trap "kill $$!" EXIT;
+
+.venv/run.installed: WHAT := louq and the libraries it needs (NumPy, SciPy, Panel and others)
+.venv/dev.installed: WHAT := louq and the tools that test it (pytest, Playwright, ruff, mypy and others)
+.venv/dev.installed: EXTRA := [dev]
+.venv/benchmark.installed: WHAT := louq and the tools of its benchmarks (mystic, Playwright and others)
+.venv/benchmark.installed: EXTRA := [benchmark]
+
 .venv/%.installed: pyproject.toml requirements.lock | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.$(if $(filter run,$*),,[$*])'
+	@echo "Installing $(WHAT) into .venv."
+	@echo "The versions are those of requirements.lock. This takes a minute or two, and only the first time."
+	@$(TICKING) $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock --editable '.$(EXTRA)'
 	@touch $@

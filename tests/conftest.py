@@ -9,3 +9,18 @@ settings.register_profile("seeded", derandomize=True, max_examples=60, **_COMMON
 # For a longer hunt with fresh cases: pytest --hypothesis-profile thorough
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("seeded")
+
+# The browser tests stay together, so that each process starts one server and one browser for them all.
+_LONGEST_FIRST = ("tests/browser/", "tests/test_packaging.py", "tests/app/", "tests/test_docs.py")
+
+
+def pytest_collection_modifyitems(items):
+    """Start the long tests first, so that no process is left with one at the end while the others idle."""
+
+    def rank(item):
+        for place, prefix in enumerate(_LONGEST_FIRST):
+            if item.nodeid.startswith(prefix):
+                return place
+        return len(_LONGEST_FIRST)
+
+    items.sort(key=rank)
