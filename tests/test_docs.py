@@ -72,7 +72,10 @@ def test_the_example_lesson_works_and_every_figure_is_listed():
 
 def test_the_example_links_have_no_fault():
     for link in map(links.Link, blocks("dashboard.md", "text")[0].splitlines()):
-        sketch_from(link) if link.values["page"] == "explore" else study_from(link, study_file.example("sphir"))
+        if link.values["page"] == "explore":
+            sketch_from(link)
+        else:
+            study_from(link, study_file.example("sphir"))
         assert link.faults == []
 
 
@@ -80,4 +83,5 @@ def test_the_example_links_have_no_fault():
 def test_links_between_pages_and_to_pictures_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", PAGES[page].read_text("utf-8")):
         assert (path := PAGES[page].parent / target).is_file()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
+        if anchor:
+            assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()

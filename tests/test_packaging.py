@@ -25,10 +25,11 @@ def page(url):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_runs_outside_the_checkout(source, tmp_path):
+def test_an_install_runs_outside_the_checkout(source, tmp_path, monkeypatch):
     if source == "git" and not ((ROOT / ".git").exists() and shutil.which("git")):
         pytest.skip("Installing from a git URL needs git and a clone.")
-    pip = [sys.executable, "-m", "pip"]
+    monkeypatch.delenv("PYTHONPATH", raising=False)  # it could lead back to the checkout
+    pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     run(
         *pip,
         "wheel",
@@ -50,5 +51,8 @@ def test_an_install_runs_outside_the_checkout(source, tmp_path):
         scripts / "python", "-c", "from louq_core.resources import ASSETS; print(ASSETS)", cwd=tmp_path
     )
     assert "0.9353" in run(scripts / "louq", "bound", "sphir", cwd=tmp_path)
-    with served([scripts / "louq", "serve", "--no-browser"], tmp_path / "log", cwd=tmp_path) as (url, _):
+    with served([scripts / "louq", "serve", "--no-browser", "--workers", "1"], tmp_path / "log", cwd=tmp_path) as (
+        url,
+        _,
+    ):
         assert "louq.styleComponents" in page(url)

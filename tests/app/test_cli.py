@@ -17,7 +17,9 @@ def louq(tmp_path, monkeypatch):
     def run(command, status=0):
         result = CliRunner().invoke(build(), command.split(), catch_exceptions=False)
         assert result.exit_code == status, result.output
-        return [json.loads(line) for line in result.stdout.splitlines()] if "--json" in command else result.output
+        if "--json" in command:
+            return [json.loads(line) for line in result.stdout.splitlines()]
+        return result.output
 
     return run
 

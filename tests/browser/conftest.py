@@ -2,14 +2,17 @@ import os
 
 import pytest
 
-from tests.browser.driver import Tab, chromium, dashboard, find_browser
+from tests.browser.driver import Tab, dashboard, find_browser, profile
 
 
 @pytest.fixture(scope="package")
-def browser():
+def browser(tmp_path_factory):
     if not find_browser():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need Chromium or Chrome on PATH.")
-    with chromium() as started:
+        reason = "Browser tests need Chromium or Chrome on PATH."
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with profile(tmp_path_factory.mktemp("profile")) as started:
         yield started
 
 
@@ -26,13 +29,15 @@ def visit(browser, server):
     tabs, (url, _, log) = [], server
     logged = len(log.read_text())
 
-    def open_tab(link="", *, url=url, **options):
-        tabs.append(Tab(browser, f"{url}?{link}" if link else url, **options))
+    def open_tab(link="", *, url=url, stranger=False, **options):
+        """A `stranger` shares no storage or cookies with other tabs, and may have a device of its own."""
+        opener = browser.browser if stranger else browser
+        tabs.append(Tab(opener, f"{url}?{link}" if link else url, **options))
         return tabs[-1]
 
     yield open_tab
     errors = log.read_text()[logged:]
     for tab in tabs:
-        tab.context.close()
+        tab.close()
     assert [fault for tab in tabs for fault in tab.faults] == []
     assert "Traceback" not in errors, errors

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import BrowserContext, expect, sync_playwright
 
 LOUQ = [sys.executable, "-m", "louq_app"]
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
@@ -19,20 +19,30 @@ _QUIET = [
     "--disable-sync",
     "--disable-gpu",
     "--enable-unsafe-swiftshader",
+    # No request can leave the machine. Playwright's routes would do that too, but they switch the cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
 ]
-expect.set_options(timeout=30_000)
+_OWN_ADDRESSES = ("http://127.0.0.1:", "file:", "blob:", "data:")
+# In milliseconds. Only a failing test waits this long, so it is ample for a machine whose cores are all busy.
+_PATIENCE = 90_000
+expect.set_options(timeout=_PATIENCE)
 
 
 def find_browser():
     return next(filter(None, map(shutil.which, _NAMES)), None)
 
 
-@contextmanager
-def served(command, log, cwd=None):
-    """Run a serving command on a free port of 127.0.0.1. Gives its address and its process."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def served(command, log, cwd=None, port=None):
+    """Run a serving command on 127.0.0.1, by default on a free port. Gives its address and its process."""
+    port = port or free_port()
     with Path(log).open("w") as output:
         process = psutil.Popen(
             [*command, "--address", "127.0.0.1", "--port", str(port)], stdout=output, stderr=subprocess.STDOUT, cwd=cwd
@@ -51,8 +61,8 @@ def served(command, log, cwd=None):
         process.wait()
 
 
-def dashboard(log, *options):
-    return served([*LOUQ, "serve", "--no-browser", *options], log)
+def dashboard(log, *options, port=None):
+    return served([*LOUQ, "serve", "--no-browser", *options], log, port=port)
 
 
 @contextmanager
@@ -63,21 +73,38 @@ def chromium():
         browser.close()
 
 
+@contextmanager
+def profile(folder):
+    """A browser whose tabs share a cache in `folder`, so that Bokeh and Panel are fetched and compiled once."""
+    with sync_playwright() as playwright:
+        context = playwright.chromium.launch_persistent_context(folder, executable_path=find_browser(), args=_QUIET)
+        yield context
+        context.close()
+
+
 class Tab:
-    """A browser tab. `faults` collects console errors, and requests that would leave the machine."""
+    """A browser tab. `faults` collects console errors, and requests that would leave the machine.
+
+    A tab of a `chromium` starts with an empty cache and storage. A tab of a `profile` shares them with the others.
+    """
 
     def __init__(self, browser, url, size=(1366, 768), **options):
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, **options)
+        shares = isinstance(browser, BrowserContext)
+        self.context = browser if shares else browser.new_context(**options)
         self.page, self.faults = self.context.new_page(), []
+        self.close = self.page.close if shares else self.context.close
+        self.page.set_default_timeout(_PATIENCE)
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.add_init_script(path=Path(__file__).with_name("waiting.js"))
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.context.route(lambda address: not address.startswith(("http://127.0.0.1:", "file:")), self._refuse)
+        self.page.on("request", self._check_address)
         self.page.goto(url)
         self.headline = self.page.locator(".louq-headline")
 
-    def _refuse(self, route):
-        self.faults.append(f"A request for {route.request.url}")
-        route.abort()
+    def _check_address(self, request):
+        if not request.url.startswith(_OWN_ADDRESSES):
+            self.faults.append(f"A request for {request.url}")
 
     def shows(self, number):
         expect(self.page.locator('.hero[aria-busy="false"] .louq-headline')).to_have_text(number)
@@ -88,6 +115,11 @@ class Tab:
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def open(self, name):
+        """Go to a page, or to one of its tabs, and wait until that is on show."""
+        self.press(name)
+        expect(self.page.get_by_role("button", name=name, exact=True)).to_have_attribute("aria-current", "true")
 
     def type(self, label, text):
         box = self.page.get_by_role("textbox", name=label).first
@@ -100,7 +132,7 @@ class Tab:
         chooser.value.set_files(path)
 
     def download(self, button, folder):
-        with self.page.expect_download(timeout=90_000) as started:
+        with self.page.expect_download() as started:
             self.press(button)
         started.value.save_as(path := folder / started.value.suggested_filename)
         return path
@@ -126,7 +158,15 @@ class Tab:
             self.page.mouse.up()
 
     def settle(self):
-        """Wait until nothing is running or out of date."""
-        for _ in range(2):
-            self.page.wait_for_timeout(600)
-            expect(self.page.locator('progress:visible, .stale:visible, [aria-busy="true"]')).to_have_count(0)
+        """Wait until nothing is running or out of date, and the server has nothing more to send."""
+        busy = self.page.locator('progress:visible, .stale:visible, [aria-busy="true"]')
+        deadline = time.monotonic() + _PATIENCE / 1000
+        while time.monotonic() < deadline:
+            expect(busy).to_have_count(0)
+            if self.page.evaluate("staysQuiet()") and busy.count() == 0:
+                return
+        raise TimeoutError("The page and the server keep exchanging messages.")
+
+    def keeps(self, text):
+        """Wait until the browser's copy of the unsaved work holds `text`."""
+        self.page.evaluate("([text, patience]) => untilKept(text, patience)", [text, _PATIENCE])

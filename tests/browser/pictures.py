@@ -51,7 +51,7 @@ def main(folder=None):
             for page, dark, screen in itertools.product(PAGES, (0, 1), SCREENS):
                 tab = opened(browser, f"{url}?page={page}&dark={dark}", size=SCREENS[screen])
                 picture(tab).save(Path(folder) / f"{screen}-{page}-{'dark' if dark else 'light'}.png")
-                tab.context.close()
+                tab.close()
             return
         for page in ("explore", "study", "plan"):
             picture(opened(browser, f"{url}?page={page}"), full_page=True).save(

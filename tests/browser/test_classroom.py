@@ -1,6 +1,7 @@
 import re
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 
 from louq_app.web.lessons import read_lessons
 from louq_core.resources import ASSETS
-from tests.browser.driver import dashboard, served
+from tests.browser.driver import dashboard, free_port, served
 
 
 def test_arrow_keys_step_through_every_lesson(visit):
@@ -30,11 +31,7 @@ def test_a_step_can_be_dragged_and_opened_in_its_full_page(visit):
     tab.shows("0.0000")
 
 
-@pytest.mark.parametrize(
-    "link", ["page=explore", "page=study", "page=study&tab=assumptions", "page=plan", "page=plan&tab=rig", "page=learn"]
-)
-def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, link):
-    tab = visit(link, size=(820, 1180))
+def check_on_a_tablet(tab):
     expect(tab.headline).to_have_text(re.compile(r"0\.\d{4}"))
     tab.settle()
     controls = tab.page.locator("input:visible, select:visible, textarea:visible, button:visible")
@@ -46,45 +43,72 @@ def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, 
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+@pytest.mark.parametrize(
+    ("page", "further_tabs"),
+    [("explore", []), ("study", ["Assumptions"]), ("plan", ["What the rig can do"]), ("learn", [])],
+)
+def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, page, further_tabs):
+    tab = visit(f"page={page}", size=(820, 1180))
+    check_on_a_tablet(tab)
+    for name in further_tabs:
+        tab.open(name)
+        check_on_a_tablet(tab)
+
+
+def has_work(server):
+    """Whether a worker computes within a second. One that only waits for a free core counts as computing."""
+    for _ in range(20):
+        for worker in server.children():
+            with suppress(psutil.NoSuchProcess):  # it was cancelled, and has been replaced
+                if worker.status() == psutil.STATUS_RUNNING:
+                    return True
+        time.sleep(0.05)
+    return False
+
+
+def seconds_worked(server):
+    """The CPU time of all the workers."""
+    seconds = 0.0
+    for worker in server.children():
+        with suppress(psutil.NoSuchProcess):
+            seconds += worker.cpu_times().user
+    return seconds
+
+
 def test_a_closed_tab_stops_its_work(visit, server):
-    def working():
-        workers = server[1].children()
-        before = sum(worker.cpu_times().user for worker in workers)
-        time.sleep(1)
-        return sum(worker.cpu_times().user for worker in workers if worker.is_running()) > before + 0.05
+    _, process, _ = server
 
     tab = visit("page=plan").shows("0.9353")
     tab.settle()
     tab.type("Shots", "200")
     tab.press("Propose")
     tab.says("of 200 shots")
-    assert working()
+    assert has_work(process)
     tab.page.close()
-    assert any(not working() for _ in range(25))
+    # The session lasts about 11 s more. The limit is on the workers' own time, which other load does not stretch.
+    limit = seconds_worked(process) + 25
+    while has_work(process):
+        assert seconds_worked(process) < limit
+        time.sleep(0.2)
 
 
 def test_work_survives_a_restart_of_the_server(visit, tmp_path):
-    with dashboard(tmp_path / "first") as (url, process):
-        command = process.cmdline()
+    port = free_port()
+    with dashboard(tmp_path / "first", "--workers", "1", port=port) as (url, _):
         tab = visit("page=study&tab=data", url=url).shows("0.9353")
         tab.type("area of row A54", "16.98")
-        tab.shows("0.9363")
-        tab.page.wait_for_timeout(500)
+        tab.shows("0.9363").keeps("16.98")
     tab.says("The connection was lost")
-    again = psutil.Popen(command)
-    try:
+    with dashboard(tmp_path / "second", "--workers", "1", port=port):
         tab.says("Your unsaved study was restored")
         tab.shows("0.9363")
-    finally:
         tab.page.close()
-        again.terminate()
-        again.wait()
     tab.faults[:] = [fault for fault in tab.faults if "ERR_CONNECTION_REFUSED" not in fault]
 
 
 def test_a_password_guards_the_room(visit, tmp_path):
-    with dashboard(tmp_path / "log", "bond", "--password", "seesaw") as (url, _):
-        tab = visit(url=url)
+    with dashboard(tmp_path / "log", "bond", "--password", "seesaw", "--workers", "1") as (url, _):
+        tab = visit(url=url, stranger=True)
         tab.page.get_by_label("Password").fill("seesaw")
         tab.press("Enter")
         tab.says("strength of 9.5 MPa or less")

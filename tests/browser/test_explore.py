@@ -27,7 +27,7 @@ def test_dragging_one_point_after_tapping_another_moves_only_that_one(visit):
 
 
 def test_a_finger_drags_on_a_phone(visit):
-    tab = visit(size=(390, 844), has_touch=True, is_mobile=True).shows("0.4286")
+    tab = visit(size=(390, 844), stranger=True, has_touch=True, is_mobile=True).shows("0.4286")
     assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     touch = tab.context.new_cdp_session(tab.page)
     for n, (x, y) in enumerate([tab.pixel(0.375, height / 100) for height in range(25, 95, 5)]):

@@ -1,7 +1,6 @@
 import re
 from dataclasses import replace
 
-import pytest
 from playwright.sync_api import expect
 
 from louq_core.files.study_file import example, study_bytes
@@ -46,7 +45,7 @@ def test_every_tab_explains_sphir(visit):
         "Assumptions": "A62 and A77",
     }
     for name, text in sights.items():
-        tab.press(name)
+        tab.open(name)
         tab.says(text)
         tab.settle()
 
@@ -56,7 +55,7 @@ def test_rows_are_switched_and_edited_and_a_reload_loses_nothing(visit):
     tab.page.get_by_label("Use row A54").uncheck()
     tab.shows("0.9460").type("area of row A48", "70")
     tab.shows("—").says("contradicts another")
-    tab.page.wait_for_timeout(500)
+    tab.keeps("2288.0, 70")
     tab.page.reload()
     tab.says("Your unsaved study was restored")
     tab.shows("—").type("area of row A48", "7.73")
@@ -101,26 +100,25 @@ def test_pasted_cells_with_one_input_open_in_explore(visit):
     tab.shows("0.6000").says("sag of 1 mm or less")
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "message"),
-    [
-        ("big.csv", lambda _: bytes(17 << 20), "limit of 10 MB"),
-        (
-            "reads.toml",
-            lambda path: study_bytes(example("bond")).split(b"[data]")[0] + f"[data]\nfile = '{path}'".encode(),
-            "may not read files",
-        ),
-        ("noise.csv", lambda _: b"\x00\x01\x02" * 99, "Your study is as it was"),
-    ],
-)
-def test_a_refused_file_leaves_the_study_as_it_was(visit, tmp_path, name, content, message):
-    (tmp_path / "private.csv").write_text("temperature,time,strength\n150,20,11\n")
-    (tmp_path / name).write_bytes(content(tmp_path / "private.csv"))
+def test_a_refused_file_leaves_the_study_as_it_was(visit, tmp_path):
+    (private := tmp_path / "private.csv").write_text("temperature,time,strength\n150,20,11\n")
+    without_data, _ = study_bytes(example("bond")).split(b"[data]")
+    (tmp_path / "reads.toml").write_bytes(without_data + f"[data]\nfile = '{private}'".encode())
+    (tmp_path / "big.csv").write_bytes(bytes(17 << 20))
+    (tmp_path / "noise.csv").write_bytes(b"\x00\x01\x02" * 99)
     tab = visit("page=study&theta=2").shows("0.7626")
-    tab.upload("Open a file…", tmp_path / name)
-    tab.says(message)
-    if name == "noise.csv":
-        tab.press("Back to the study")
+
+    tab.upload("Open a file…", tmp_path / "big.csv")
+    tab.says("limit of 10 MB")
+    tab.shows("0.7626")
+
+    tab.upload("Open a file…", tmp_path / "reads.toml")
+    tab.says("may not read files")
+    tab.shows("0.7626")
+
+    tab.upload("Open a file…", tmp_path / "noise.csv")
+    tab.says("Your study is as it was")
+    tab.press("Back to the study")
     tab.shows("0.7626")
 
 
@@ -143,7 +141,8 @@ def test_an_open_bracket_narrows_on_the_page_and_can_be_cancelled(visit, tmp_pat
 
 def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
     trap = "<img src=x onerror=console.error(1)></script>$$x$$"
-    text = study_bytes(example("bond")).decode()
+    # At this threshold the worst case collapses, so each tab's analysis is quick.
+    text = study_bytes(example("bond").with_question(threshold=16.0)).decode()
     for word in ("temperature", "strength", "MPa", "C1", "coupon", "Bond"):
         text = text.replace(word, f"{trap}{word[:2]}")
     (tmp_path / "trap.toml").write_text(text, "utf-8")
@@ -151,10 +150,11 @@ def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
     tab.upload("Open a file…", tmp_path / "trap.toml")
     tab.says(f"runs give {trap}")
     tab.page.get_by_label("Second figure").select_option(label="3-D scatter")
+    expect(tab.page.locator(".gl-container canvas").first).to_be_visible()
     for name in ("Data", "Search traces", "What matters", "Sensitivity", "Assumptions", "Next shots"):
         tab.settle()
         assert tab.page.locator("img").count() == 0
-        tab.press(name)
+        tab.open(name)
     tab.settle()
     report = visit(url=tab.download("Report", tmp_path).as_uri())
     report.says(f"runs give {trap}")
@@ -166,7 +166,7 @@ def test_ones_own_study_outlives_an_example_and_a_reload(visit):
     tab = visit("page=study&tab=data").shows("0.9353")
     tab.type("area of row A54", "16.98")
     tab.shows("0.9363").page.get_by_label("Study", exact=True).select_option(label="Bearing temperature (synthetic)")
-    tab.shows("0.2648").page.wait_for_timeout(500)
+    tab.shows("0.2648").keeps("Bearing temperature")
     tab.page.reload()
     tab.shows("0.2648").page.get_by_label("Study", exact=True).select_option(
         label="Yours: Hypervelocity impact (SPHIR)"
