@@ -2,12 +2,19 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-# A bound of exactly 0.2 leaves the solver a few rounding errors higher, and should not read 0.2001.
+# A bound of exactly 0.2 leaves the solver a few paddings higher, and should not read 0.2001. So this much probability
+# is forgiven, though never more than a small share of the bound: a positive bound must not become 0.
 NOISE = 1e-11
+_NOISE_SHARE = 1e-7
+
+
+def noise_in(probability: float) -> float:
+    """How much of a computed `probability` is taken for padding when it is shown or judged."""
+    return min(NOISE, _NOISE_SHARE * abs(probability))
 
 
 def _denoised(value: float, direction: int) -> Decimal:
-    return Decimal(repr(float(value - direction * NOISE * abs(value))))
+    return Decimal(repr(float(value - direction * noise_in(value))))
 
 
 def probability_up(value: float, decimals: int = 4) -> str:

@@ -27,7 +27,7 @@ WITNESS_SLACK = 1e-12
 WEIGHT_SLACK = 1e-10
 
 # A bracket on a canonical height that is this narrow counts as exact: the paddings above allow little better.
-EXACT_HEIGHT = 2e-12
+EXACT_HEIGHT = 2e-11
 
 # The narrowest gap that a search is asked for, since the paddings keep a narrower one from closing.
 LEAST_GAP = 1e-9

@@ -1,7 +1,7 @@
 """The bracket that every solver returns, and the checks that it must pass first."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario, failure_probability, probability_slack, scenario_faults
@@ -29,6 +29,13 @@ class Bound:
     proved: float
     status: Status
     witness: Scenario
+
+
+class Progress(NamedTuple):
+    """What a solver has so far: its best witness, not yet checked, and its proved bound."""
+
+    witness: Scenario
+    proved: float
 
 
 def check_order(attained: float, proved: float, rounding: float = WEIGHT_SLACK) -> None:

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.bounds.bracket import Status
+from louq_core.bounds.bracket import Bound, Status
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.seesaw.reach import Reach
+from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound as mcdiarmid_bound
+from louq_core.bounds.seesaw.reach.pairs import subdiameter_pairs
+from louq_core.bounds.seesaw.reach.search import PairSearch
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.bounds.solve import practical_gap, solve
-from louq_core.knowledge.canonical import canonical, safe_side
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import check_consistent, distance_sizes
 from louq_core.knowledge.problem import Problem
+from louq_core.tolerances import ROUNDING
 
 # Past four inputs the optimal McDiarmid bound never closes, and more time gains little.
 _OPTIMAL_SECONDS = 5.0
@@ -47,26 +50,40 @@ def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Dia
     """The subdiameters, the gap size and McDiarmid's bounds, in about `time_limit` seconds at most."""
     clock: Clock[None] = Clock(time_limit)
     check_consistent(problem)
-    swings = subdiameters(problem, first := clock.part(1 / 2))
-    gap = gap_size(problem, second := clock.part(1 / 2))
-    margin = safe_side(problem) * (problem.mean - problem.threshold)
-    classical, optimal, status = mcdiarmid_bound(margin, swings), 0.0, "converged"
-    if margin <= swings.sum():
-        # With no data, slopes D_k on a unit box allow exactly the responses with those subdiameters.
-        blind = Problem(ranges=[(0, 1)] * len(swings), lipschitz=swings, threshold=0, mean_at_least=margin)
-        result = solve(blind, practical_gap(blind), clock.part(most=_OPTIMAL_SECONDS))
-        optimal, status = min(classical, result.proved), result.status
+    swing_clock = clock.part(1 / 2)
+    swings = subdiameters(problem, swing_clock)
+    size_clock = clock.part(1 / 2)
+    size = gap_size(problem, size_clock)
+    form = canonical(problem)
+    margin = form.margin * form.unit
+    classical = mcdiarmid_bound(margin, swings)
+    optimal, optimal_status = optimal_mcdiarmid_bound(margin, swings, clock.part(most=_OPTIMAL_SECONDS))
     blur = problem.tolerance + float(problem.error.max(initial=0))
-    exact = {status, first.status, second.status} == {"converged"}
+    exact = all(status == "converged" for status in (swing_clock.status, size_clock.status, optimal_status))
     return Diameters(
-        swings, math.hypot(*swings), gap, 4 * (gap + blur), classical, optimal, "converged" if exact else "time_limit"
+        subdiameters=swings,
+        diameter=math.hypot(*swings),
+        gap_size=size,
+        error_bound=4 * (size + blur),
+        mcdiarmid=classical,
+        optimal_mcdiarmid=min(classical, optimal),
+        status="converged" if exact else "time_limit",
     )
+
+
+def optimal_mcdiarmid_bound(margin: float, swings: Floats, clock: Clock[Bound]) -> tuple[float, Status]:
+    """P̂ with no data: slopes D_k on a unit box allow exactly the responses with those subdiameters."""
+    if margin > swings.sum() * (1 + ROUNDING):  # no response can span the margin
+        return 0.0, "converged"
+    blind = Problem(ranges=[(0, 1)] * len(swings), lipschitz=swings, threshold=0, mean_at_least=margin)
+    result = solve(blind, practical_gap(blind), clock)
+    return result.proved, result.status
 
 
 def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
     """D̂_k for consistent data. An input that moves no distance still has the tolerance."""
     form = canonical(problem)
-    search = Reach.of_swings(form)
+    search = PairSearch(subdiameter_pairs(form))
     while search.step() and not clock.stopped():
         pass
     swings = np.full(len(problem.names), problem.tolerance)
@@ -78,18 +95,13 @@ def gap_size(problem: Problem, clock: Clock[None]) -> float:
     """Γ: the summit of cones that all have their tips at 0, plus their distance from the box."""
     form = canonical(problem)
     outside = np.abs(problem.points - problem.points.clip(*problem.ranges.T)) @ problem.lipschitz
-    for summit in summits(form.widths, form.sites, outside / form.unit):  # noqa: B007
+    outside += ROUNDING * distance_sizes(problem)
+    proved = math.inf
+    for summit in summits(form.widths, form.sites, outside / form.unit):
+        proved = summit.proved
         if clock.stopped():
             break
-    return summit.proved * form.unit
-
-
-def mcdiarmid_bound(margin: float, swings: Floats) -> float:
-    """exp(−2 (a₊ / D)²), kept above 0 where it only underflows."""
-    diameter = math.hypot(*swings)
-    if margin <= 0 or diameter == 0:
-        return float(margin <= 0)
-    return math.exp(-2 * min(margin / diameter, 18.0) ** 2)
+    return proved * form.unit
 
 
 def certifying_ratio(acceptable: float) -> float:

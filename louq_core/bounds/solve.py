@@ -1,11 +1,10 @@
 """`bound`: hand the problem to the solver that applies."""
 
 import dataclasses
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
-from louq_core.bounds.bracket import Bound, Status, checked_bound
+from louq_core.bounds.bracket import Bound, Progress, Status, checked_bound
 from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
 from louq_core.bounds.line.exact import line_bound
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO, ladder_steps
@@ -14,11 +13,16 @@ from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.envelope import check_consistent
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import failure_probability
+from louq_core.tolerances import LEAST_GAP
 
 GAP = 1e-4
-_LEAST_GAP = 1e-9
+# The gaps that a few seconds tend to reach, with fewer than four inputs and with more.
+_FEW_INPUTS_GAP, _MANY_INPUTS_GAP = 1e-6, 1e-3
 # A result needs a witness, so the search for the first may overrun the limit by this many seconds.
 _GRACE = 5.0
+
+# Asked after each step, with `attained` and `proved`. True ends the run as a time limit would.
+Enough = Callable[[float, float], bool]
 
 
 def bound(
@@ -53,7 +57,7 @@ def bound(
 
 def practical_gap(problem: Problem) -> float:
     """The narrowest gap that a problem with this many live inputs tends to reach in a few seconds."""
-    return 1e-6 if len(canonical(problem).widths) < CLOSES_UP_TO else 1e-3
+    return _FEW_INPUTS_GAP if len(canonical(problem).widths) < CLOSES_UP_TO else _MANY_INPUTS_GAP
 
 
 def check_gap(gap: float) -> None:
@@ -61,34 +65,40 @@ def check_gap(gap: float) -> None:
         raise BadInput(f"The gap is {gap}. Give a probability from 0 to 1, such as {GAP}.")
 
 
-def solve(
-    problem: Problem, gap: float, clock: Clock[Bound], enough: Callable[[float, float], bool] | None = None
-) -> Bound:
-    """`bound` for observations that are known to be consistent.
-
-    `enough(attained, proved)` is asked after each step, and ends the run as a time limit would.
-    """
-    form, gap = canonical(problem), max(gap, _LEAST_GAP)
+def solve(problem: Problem, gap: float, clock: Clock[Bound], enough: Enough | None = None) -> Bound:
+    """`bound` for observations that are known to be consistent."""
+    form, gap = canonical(problem), max(gap, LEAST_GAP)
     if len(form.widths) == 1:
         return line_bound(form)
-    last, stopped_at = None, math.inf
-    status: Status = "converged"
-    for step in ladder_steps(form, gap):
-        if step is None:
-            stopped_at = min(stopped_at, clock.elapsed) if clock.stopped() else math.inf
-            if clock.elapsed > stopped_at + _GRACE:
-                raise BadInput(
-                    "Time ran out before any response with this mean was found. Allow more time, or ease the mean."
-                )
-            continue
-        last = step
-        if clock.stopped(partial(checked_bound, problem, *step, "cancelled")):
-            status = clock.status
-            break
-        if enough and enough(failure_probability(problem, step[0]), step[1]):
-            status = "time_limit"
-            break
-    if last is None:
-        raise RuntimeError("The ladder ended without a witness, which is a bug.")
+    last, status = _follow(problem, ladder_steps(form, gap), clock, enough)
     result = checked_bound(problem, *last)
-    return result if result.proved - result.attained <= gap else dataclasses.replace(result, status=status)
+    if result.proved - result.attained <= gap:
+        return result
+    return dataclasses.replace(result, status=status)
+
+
+def _follow(
+    problem: Problem, steps: Iterator[Progress | None], clock: Clock[Bound], enough: Enough | None
+) -> tuple[Progress, Status]:
+    """Take `steps` until they end or must stop. Gives the last, and why it is the last."""
+    progress: Progress | None = _first_witness(steps, clock)
+    while progress is not None:
+        last = progress
+        if clock.stopped(partial(checked_bound, problem, *last, "cancelled")):
+            return last, clock.status
+        if enough and enough(failure_probability(problem, last.witness), last.proved):
+            return last, "time_limit"
+        progress = next(steps, None)
+    return last, "converged"
+
+
+def _first_witness(steps: Iterator[Progress | None], clock: Clock[Bound]) -> Progress:
+    grace: Clock[None] | None = None
+    while (progress := next(steps)) is None:
+        if grace is None and clock.stopped():
+            grace = Clock(_GRACE)
+        if grace is not None and grace.stopped():
+            raise BadInput(
+                "Time ran out before any response with this mean was found. Allow more time, or ease the mean."
+            )
+    return progress

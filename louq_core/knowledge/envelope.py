@@ -10,9 +10,8 @@ from louq_core.arrays import Floats
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
+from louq_core.tolerances import ROUNDING as ROUNDING
 
-# Relative error of a typed decimal after the few sums and products that make a cone.
-ROUNDING = 16 * float(np.finfo(np.float64).eps)
 _BLOCK = 1 << 20
 _PAIRS_KEPT = 200
 _PAIRS_NAMED = 3
@@ -49,10 +48,15 @@ def scaled(problem: Problem, points: ArrayLike) -> Floats:
     return (np.asarray(points, dtype=np.float64) - problem.ranges[:, 0]) * problem.lipschitz
 
 
+def distance_sizes(problem: Problem) -> Floats:
+    """The sum of the sizes of the terms in a distance from each observation to the ranges, shape (N,)."""
+    sizes: Floats = (np.abs(problem.points) + np.abs(problem.ranges).max(axis=1)) @ problem.lipschitz
+    return sizes
+
+
 def rounding_errors(problem: Problem) -> Floats:
     """How far rounding can move each observation's cone, shape (N,). Differences this small are ties."""
-    extent = (np.abs(problem.points) + np.abs(problem.ranges).max(axis=1)) @ problem.lipschitz
-    sizes: Floats = extent + np.abs(problem.values) + problem.error + problem.tolerance
+    sizes: Floats = distance_sizes(problem) + np.abs(problem.values) + problem.error + problem.tolerance
     return ROUNDING * sizes
 
 

@@ -41,7 +41,12 @@ def failure_probability(problem: Problem, scenario: Scenario) -> float:
 def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heights: Floats) -> Scenario:
     """The scenario for canonical `points` (n, K). Weightless points go, and identical ones are merged."""
     kept = weights > 0
-    table = np.column_stack([form.to_inputs(points[kept]), form.to_response(heights[kept])])
+    values = form.to_response(heights[kept])
+    # A point that passes must not be rounded onto the threshold, where it would count as failing.
+    threshold = form.problem.threshold
+    just_passing = np.nextafter(threshold, safe_side(form.problem) * np.inf)
+    values = np.where((heights[kept] > 0) & (values == threshold), just_passing, values)
+    table = np.column_stack([form.to_inputs(points[kept]), values])
     rows, group = np.unique(table, axis=0, return_inverse=True)
     return Scenario(rows[:, :-1], np.bincount(group.ravel(), weights[kept]).astype(float), rows[:, -1])
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from scipy.optimize import linprog
 
 from louq_core import BadInput, bound, diameters, load_study
-from louq_core.bounds.seesaw.cone_grid import Cells
-from louq_core.bounds.seesaw.frontier import Frontier, box_fields
-from louq_core.bounds.seesaw.simplex import box_maximum, maximise
+from louq_core.bounds.frontier import Frontier
+from louq_core.bounds.seesaw.cone_grid import ConeGrid
+from louq_core.bounds.seesaw.programs import box_maximum, maximise
 from louq_core.knowledge.problem import keep_observations
 from tests.core.brute_force import assert_admissible, product_search
 from tests.core.strategies import seeds
@@ -128,16 +128,18 @@ def test_the_batched_simplex_matches_highs(seed):
         assert found.empty[n] or bounds[n] == pytest.approx(-exact.fun, abs=1e-9)
 
 
-def test_cells_find_the_lowest_cone():
+def test_a_grid_finds_the_lowest_cone():
     rng, widths = np.random.default_rng(0), np.array([1, 0.3, 0.5])
     sites, tips = (rng.random((500, 3)) * widths).round(2), rng.random(500).round(1) / 4
     points = np.vstack([rng.random((2000, 3)) * widths, sites, [widths]])
     heights = tips + np.abs(points[:, None] - sites).sum(axis=2)
-    assert heights[range(len(points)), Cells(widths, sites, tips).lowest(points)] == pytest.approx(heights.min(axis=1))
+    assert heights[range(len(points)), ConeGrid(widths, sites, tips).lowest(points)] == pytest.approx(
+        heights.min(axis=1)
+    )
 
 
 def test_a_full_frontier_stops_growing_and_loses_no_node():
-    root = np.zeros(1, dtype=box_fields(1))
+    root = np.zeros(1, dtype=[("bound", float)])
     root["bound"] = 14
     frontier, largest, leaves = Frontier(root, memory=200 * root.itemsize), 0, 0
     while len(nodes := frontier.take(8)):

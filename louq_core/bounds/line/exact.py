@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from louq_core.arrays import Floats
+from louq_core.arrays import Floats, Mask
 from louq_core.bounds.bracket import Bound, checked_bound
 from louq_core.bounds.seesaw.balance import check_mean, seesaw_probability, seesaw_scenario, steady_scenario
 from louq_core.knowledge.canonical import Canonical
-from louq_core.knowledge.envelope import ROUNDING
+from louq_core.tolerances import FAILING_HEIGHT, ROUNDING
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,14 @@ class Tents:
         """For `sites` (..., N) within [0, width]."""
         order = np.argsort(sites, axis=-1)
         sites, tips = np.take_along_axis(sites, order, axis=-1), np.take_along_axis(tips, order, axis=-1)
-        edge = np.ones((*sites.shape[:-1], 1))
-        from_right = np.minimum.accumulate((tips + sites)[..., ::-1], axis=-1)[..., ::-1]
+        one_more = (*sites.shape[:-1], 1)
+        from_left = np.minimum.accumulate(tips - sites, axis=-1)
+        from_right = np.flip(np.minimum.accumulate(np.flip(tips + sites, axis=-1), axis=-1), axis=-1)
         return Tents(
-            start=np.concatenate([0 * edge, sites], axis=-1),
-            end=np.concatenate([sites, width * edge], axis=-1),
-            rising=np.concatenate([np.inf * edge, np.minimum.accumulate(tips - sites, axis=-1)], axis=-1),
-            falling=np.concatenate([from_right, np.inf * edge], axis=-1),
+            start=np.concatenate([np.zeros(one_more), sites], axis=-1),
+            end=np.concatenate([sites, np.full(one_more, width)], axis=-1),
+            rising=np.concatenate([np.full(one_more, np.inf), from_left], axis=-1),
+            falling=np.concatenate([from_right, np.full(one_more, np.inf)], axis=-1),
         )
 
     def apexes(self) -> tuple[Floats, Floats]:
@@ -55,19 +56,27 @@ class Tents:
         return np.maximum(self.start, level - self.rising), np.minimum(self.end, self.falling - level)
 
 
+def outermost_failures(width: float, sites: Floats, lower: Floats) -> tuple[Mask, Floats, Floats]:
+    """Whether any point can fail, and the leftmost and rightmost that can (f₋, f₊), each (...)."""
+    start, end = Tents.of(width, sites, -lower).at_least(-ROUNDING)
+    stretches = start <= end
+    first = np.where(stretches, start, width).min(axis=-1)
+    last = np.where(stretches, end, 0).max(axis=-1)
+    return np.asarray(stretches.any(axis=-1)), first, last
+
+
 def line_reach(
     width: float, sites: Floats, upper: Floats, lower: Floats, tolerance: float
 ) -> tuple[Floats, Floats, Floats]:
     """The reach R (−∞ where nothing can fail), and the peak and failing point that attain it, each (...)."""
-    start, end = Tents.of(width, sites, -lower).at_least(0.0)
-    can_fail = (start <= end).any(axis=-1)
-    first = np.where(start <= end, start, width).min(axis=-1, keepdims=True)
-    last = np.where(start <= end, end, 0).max(axis=-1, keepdims=True)
-    middle, tip = (first + last) / 2, tolerance + (last - first) / 2
-    peak, reach = Tents.of(
-        width, np.concatenate([sites, middle], axis=-1), np.concatenate([upper, tip], axis=-1)
-    ).summit()
-    return (np.where(can_fail, reach, -np.inf), peak, np.where(peak >= middle[..., 0], first[..., 0], last[..., 0]))
+    can_fail, first, last = outermost_failures(width, sites, lower)
+    middle = (first + last) / 2
+    tip = tolerance + (last - first) / 2
+    all_sites = np.concatenate([sites, middle[..., None]], axis=-1)
+    all_tips = np.concatenate([upper, tip[..., None]], axis=-1)
+    peak, reach = Tents.of(width, all_sites, all_tips).summit()
+    failure = np.where(peak >= middle, first, last)
+    return np.where(can_fail, reach, -np.inf), peak, failure
 
 
 def line_bound(form: Canonical) -> Bound:
@@ -76,9 +85,13 @@ def line_bound(form: Canonical) -> Bound:
     summit, highest = Tents.of(width, sites, form.upper).summit()
     trough, depth = Tents.of(width, sites, -form.lower).summit()
     check_mean(form, float(highest), -float(depth))
+    if form.margin <= form.slack:  # the mean holds nothing back, so if one point can fail, every run can
+        proved = 1.0 if depth + ROUNDING >= -FAILING_HEIGHT else 0.0
+        return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), proved)
+
     reach, peak, failure = line_reach(width, sites, form.upper, form.lower, form.tolerance)
-    if form.margin > form.slack and reach > form.margin:
+    if reach > form.margin:
         witness = seesaw_scenario(form, peak[None], failure[None])
-        return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) * (1 + ROUNDING)))
-    proved = 1.0 if form.margin <= form.slack and -depth <= form.slack else 0.0
-    return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), proved)
+    else:
+        witness = steady_scenario(form, summit[None], trough[None])
+    return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) + ROUNDING))

@@ -9,12 +9,25 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.canonical import Canonical
+from louq_core.tolerances import FAILING_HEIGHT
 
 
 @cache
 def corner_bits(inputs: int) -> Ints:
     """The atom that each corner takes of each input, shape (2^K, K)."""
     return (np.arange(1 << inputs)[:, None] >> np.arange(inputs)) & 1
+
+
+@cache
+def corner_atoms(inputs: int) -> Floats:
+    """1 where a corner takes an atom, shape (2^K, K, 2)."""
+    return np.eye(2)[corner_bits(inputs)]
+
+
+@cache
+def crossings(corners: int) -> Ints:
+    """For each pair of corners, the inputs on which they differ, as bits."""
+    return np.arange(corners)[:, None] ^ np.arange(corners)
 
 
 def corner_points(atoms: Floats, axes: Ints | None = None) -> Floats:
@@ -47,15 +60,19 @@ def distance_to_failure(failing: Mask, edges: Floats) -> Floats:
     return distance
 
 
+def heights_above_failures(ceiling: Floats, failing: Mask, edges: Floats, tolerance: float) -> Floats:
+    """min(Y⁺, 0) at the `failing` corners (B, 2^K), and min(Y⁺, T + distance to a failing one) at the others."""
+    return np.minimum(ceiling, np.where(failing, 0.0, tolerance + distance_to_failure(failing, edges)))
+
+
 def best_heights(form: Canonical, atoms: Floats, wanted: Mask, axes: Ints | None = None) -> tuple[Floats, Mask]:
     """The greatest admissible heights (B, 2^K) on cubes with `atoms` (B, K, 2), and which corners fail.
 
-    Those of the `wanted` corners (B, 2^K) that can fail take min(Y⁺, 0); the others take
-    min(Y⁺, T + distance to a failing one). With no data and no failing corner the heights are infinite.
+    Those of the `wanted` corners (B, 2^K) that can fail do. With no data and no failing corner the heights are
+    infinite.
     """
     floor, ceiling = form.envelopes(corner_points(atoms, axes))
-    failing = wanted & (floor <= form.slack)
+    failing = wanted & (floor <= FAILING_HEIGHT)
     edges = np.abs(atoms[..., 1] - atoms[..., 0])
-    reach = form.tolerance + distance_to_failure(failing, edges if axes is None else edges[:, axes])
-    heights = np.minimum(ceiling, np.where(failing, 0.0, reach))
+    heights = heights_above_failures(ceiling, failing, edges if axes is None else edges[:, axes], form.tolerance)
     return heights, heights <= 0

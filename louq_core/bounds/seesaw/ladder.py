@@ -1,169 +1,178 @@
-"""`bound`: work up from cheap bounds to dear ones until the bracket closes.
+"""The ladder: work up from cheap bounds to dear ones until the bracket closes.
 
-The rungs are generators that yield the bracket after each short step, so that a run can stop anywhere.
+The rungs are generators that yield after each short step, so that a run can stop anywhere.
 """
 
 import itertools
-import math
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Progress
 from louq_core.bounds.seesaw.balance import check_mean, seesaw_probability, seesaw_scenario, steady_scenario
-from louq_core.bounds.seesaw.cones import Landscape
+from louq_core.bounds.seesaw.ceilings import markov_ceiling, mcdiarmid_bound
+from louq_core.bounds.seesaw.cones import Envelopes
 from louq_core.bounds.seesaw.corners import corner_bits
 from louq_core.bounds.seesaw.cubes.search import CubeSearch
-from louq_core.bounds.seesaw.reach import Reach
+from louq_core.bounds.seesaw.faces import faces
+from louq_core.bounds.seesaw.reach.pairs import reach_pairs
+from louq_core.bounds.seesaw.reach.search import PairSearch
 from louq_core.bounds.seesaw.summit import Summit, summits
 from louq_core.bounds.seesaw.witness import Incumbent
 from louq_core.errors import UnreachableMean
-from louq_core.knowledge.canonical import Canonical, canonical
+from louq_core.knowledge.canonical import Canonical
 from louq_core.knowledge.scenario import Scenario
+from louq_core.tolerances import FAILING_HEIGHT
 
-_LEAST_GAP = 1e-9
 # Up to four inputs the cube search closes. Up to six it can still better the ceiling.
-CLOSES_UP_TO, _CUBES_UP_TO = 4, 6
-# Most reaches are exact within this many steps. Harder ones go on beside the later rungs.
-_REACH_STEPS = 40
-_FACE_STEPS = 60
-# A witness and a proved bound; None until the first witness is found.
-Step = tuple[Scenario, float] | None
+CLOSES_UP_TO = 4
+_CUBES_UP_TO = 6
+# Most reaches and summits are exact within this many steps. Harder ones go on beside the later rungs.
+_EXACT_STEPS = 40
+# The reaches that only cap a cube's corners need be no tighter than this.
+_CAP_GAP = 1e-5
+_FACE_STEPS, _FACE_GAP = 60, 1e-2
+
+
+def ladder_steps(form: Canonical, gap: float) -> Iterator[Progress | None]:
+    """The bracket after each step, for consistent data; None until the first witness is found."""
+    peak = yield from _high_enough(form, form.upper, form.margin)
+    trough = yield from _high_enough(form, -form.lower, -form.margin_at_most)
+    check_mean(form, peak.attained, -trough.attained)
+    steady = steady_scenario(form, peak.point, trough.point)
+    if trough.attained < -FAILING_HEIGHT:
+        trough = yield from _failing_point(form, trough, Progress(steady, 1.0))
+        steady = steady_scenario(form, peak.point, trough.point)
+
+    if trough.proved < -FAILING_HEIGHT:  # no point can fail
+        yield Progress(steady, 0.0)
+    elif form.margin <= form.slack:  # the mean holds nothing back
+        yield Progress(steady, 1.0)
+    else:
+        envelopes = Envelopes(form)
+        yield from _Climb(envelopes, Incumbent(envelopes, steady, trough.point), peak, gap).steps()
 
 
 def any_scenario(form: Canonical) -> Scenario:
     """Some admissible scenario on one point. Raises `UnreachableMean` if there is none."""
-    return next(step for step in ladder_steps(form, 1.0) if step)[0]
+    return next(step for step in ladder_steps(form, gap=1.0) if step).witness
 
 
-def ladder_steps(form: Canonical, gap: float) -> Iterator[Step]:
-    peak = yield from _summit_of(form, form.upper, form.margin)
-    trough = yield from _summit_of(form, -form.lower, -form.margin_at_most)
-    check_mean(form, peak.attained, -trough.attained)
-    steady = steady_scenario(form, peak.point, trough.point)
-    depth = trough
-    if trough.attained < 0:
-        for depth in summits(form.widths, form.sites, -form.lower):
-            if depth.attained >= 0 or depth.proved < -form.slack:
-                break
-            yield steady, 1.0
-        if depth.attained > trough.attained:
-            trough, steady = depth, steady_scenario(form, peak.point, depth.point)
-    if depth.proved < -form.slack:
-        yield steady, 0.0
-    elif form.margin <= form.slack:
-        yield steady, 1.0
-    else:
-        land = Landscape(form)
-        yield from _Climb(land, Incumbent(land, steady, trough.point), peak, gap).steps()
-
-
-def _summit_of(form: Canonical, tips: Floats, enough: float) -> Generator[None, None, Summit]:
+def _high_enough(form: Canonical, tips: Floats, enough: float) -> Generator[None, None, Summit]:
     """A point where min(tips + d) is `enough`, or else about the highest, for the error message."""
-    hopeless = 0
+    hopeless_steps = 0
     for summit in summits(form.widths, form.sites, tips):
-        hopeless += summit.proved < enough - form.slack
-        if summit.attained >= enough or hopeless > _REACH_STEPS:
+        if summit.proved < enough - form.slack:
+            hopeless_steps += 1
+        if summit.attained >= enough or hopeless_steps > _EXACT_STEPS:
             break
         yield None
     return summit
 
 
+def _failing_point(form: Canonical, known: Summit, meanwhile: Progress) -> Generator[Progress, None, Summit]:
+    """The depth, refined until it shows a point that can fail or proves that there is none."""
+    for depth in summits(form.widths, form.sites, -form.lower):
+        if depth.attained >= -FAILING_HEIGHT or depth.proved < -FAILING_HEIGHT:
+            break
+        yield meanwhile
+    deepest = depth if depth.attained > known.attained else known
+    return Summit(deepest.point, deepest.attained, depth.proved)
+
+
 class _Climb:
     """The rungs for a problem in which failure is possible and the mean lies above the threshold."""
 
-    def __init__(self, land: Landscape, incumbent: Incumbent, peak: Summit, gap: float) -> None:
-        self._land, self._form, self._best, self._gap = land, land.form, incumbent, gap
-        form, inputs = land.form, range(len(land.form.widths))
+    def __init__(self, envelopes: Envelopes, incumbent: Incumbent, peak: Summit, gap: float) -> None:
+        form = envelopes.form
+        self._envelopes, self._form, self._incumbent, self._gap = envelopes, form, incumbent, gap
         self._independent = form.problem.independent
-        # The last set gives the dependent ceiling; the others give line scenarios.
-        self._reach = Reach.to_failure(land, [[k] for k in inputs if self._independent] + [inputs])
-        self._offered = form.margin
+        self._inputs = len(form.widths)
+        # The last set gives the dependent ceiling. Any before it give line scenarios.
+        lines = [[k] for k in range(self._inputs)] if self._independent else []
+        self._reaches = PairSearch(reach_pairs(envelopes, [*lines, range(self._inputs)]))
+        self._best_reach = form.margin
         self._cubes: CubeSearch | None = None
-        self._ceiling = seesaw_probability(form.margin, peak.proved)  # Markov's
-        if self._independent:  # McDiarmid's, which helps with many inputs
-            swings = float(((form.widths + form.tolerance) ** 2).sum())
-            self._ceiling = min(self._ceiling, math.exp(-2 * form.margin**2 / swings) * (1 + _LEAST_GAP))
+        self._ceiling = markov_ceiling(form.margin, peak.proved)
+        if self._independent:
+            self._ceiling = min(self._ceiling, mcdiarmid_bound(form.margin, form.widths + form.tolerance))
 
-    def steps(self) -> Iterator[Step]:
-        yield self._best.scenario, self._proved()
+    def steps(self) -> Iterator[Progress]:
+        yield self._progress()
         # These steps do not stop at the gap: finishing them is cheap, and often gives P̂ exactly.
-        for _ in range(_REACH_STEPS):
-            if not self._step_reach():
-                break
-            yield self._best.scenario, self._proved()
-        for _ in self._later_rungs():
-            yield self._best.scenario, self._proved()
-            if self._proved() - self._best.attained <= self._gap:
-                return
-        yield self._best.scenario, self._proved()
+        for _ in itertools.islice(self._lines(), _EXACT_STEPS):
+            yield self._progress()
+        later_rungs = self._later_rungs()
+        while self._proved() - self._incumbent.attained > self._gap and next(later_rungs, False):
+            yield self._progress()
+
+    def _progress(self) -> Progress:
+        return Progress(self._incumbent.scenario, self._proved())
 
     def _proved(self) -> float:
-        margin, reaches = self._form.margin, self._reach.proved
-        proved = min(self._ceiling, seesaw_probability(margin, reaches[-1]))
-        if self._cubes:
-            return min(proved, max(self._cubes.proved, seesaw_probability(margin, reaches[:-1].max())))
-        return proved
+        """The least of the ceilings, and of the bound on every scenario: each is held by a line or is a cube."""
+        margin, reaches = self._form.margin, self._reaches.proved
+        dependent_ceiling = seesaw_probability(margin, reaches[-1])
+        proved = min(self._ceiling, dependent_ceiling)
+        if self._cubes is None:
+            return proved
+        best_line = seesaw_probability(margin, reaches[:-1].max())
+        return min(proved, max(best_line, self._cubes.proved))
 
-    def _step_reach(self) -> bool:
-        reach = self._reach
-        # A box that cannot beat the best usable pair, or cannot even carry the mean, changes nothing.
-        busy = reach.step(self._offered)
-        best = int((reach.attained[:-1] if self._independent else reach.attained).argmax())
-        if reach.attained[best] > self._offered:
-            self._offered = float(reach.attained[best])
-            self._best.offer(seesaw_scenario(self._form, reach.peaks[best], reach.troughs[best]))
-        return busy
+    def _later_rungs(self) -> Iterator[bool]:
+        rungs = [self._lines()]
+        if self._independent and self._inputs <= _CUBES_UP_TO:
+            yield from self._guessed_cubes()
+            rungs.append(self._cube_search())
+        if self._independent and self._inputs > CLOSES_UP_TO:
+            rungs.append(self._faces())
+        for _ in itertools.zip_longest(*rungs):
+            yield True
 
-    def _later_rungs(self) -> Iterator[None]:
-        yield
-        inputs = len(self._form.widths)
-        workers: list[Iterator[object]] = [iter(self._step_reach, False)]
-        if self._independent and inputs <= _CUBES_UP_TO:
-            yield from self._guess_cubes()
-            workers.append(self._cube_steps())
-        if self._independent and inputs > CLOSES_UP_TO:
-            workers.append(self._face_steps())
-        for _ in itertools.zip_longest(*workers):
-            yield
+    def _lines(self) -> Iterator[bool]:
+        """Refine the reaches, and offer the seesaw on the best pair that a scenario may use."""
+        reaches = self._reaches
+        # A node that cannot beat that pair, or cannot even carry the mean, changes nothing.
+        while reaches.step(enough=self._best_reach):
+            usable = reaches.attained[:-1] if self._independent else reaches.attained
+            best = int(usable.argmax())
+            if usable[best] > self._best_reach:
+                self._best_reach = float(usable[best])
+                self._incumbent.offer(seesaw_scenario(self._form, reaches.peaks[best], reaches.troughs[best]))
+            yield True
 
-    def _guess_cubes(self) -> Iterator[None]:
+    def _guessed_cubes(self) -> Iterator[bool]:
         """Spread the best dependent pair into cubes that fail near its failing end."""
-        atoms = np.column_stack([self._reach.troughs[-1], self._reach.peaks[-1]])
-        raised = corner_bits(len(atoms)).sum(axis=1)
-        for most in range(len(atoms) - 1):
-            self._best.polish(atoms, np.full(len(atoms), 0.5), raised <= most)
-            yield
+        atoms = np.column_stack([self._reaches.troughs[-1], self._reaches.peaks[-1]])
+        steps_from_trough = corner_bits(self._inputs).sum(axis=1)
+        for most in range(self._inputs - 1):
+            self._incumbent.polish(atoms, np.full(self._inputs, 0.5), steps_from_trough <= most)
+            yield True
 
-    def _cube_steps(self) -> Iterator[None]:
-        bits = corner_bits(len(self._form.widths))
-        partial_reach = Reach.to_failure(self._land, [np.flatnonzero(members).tolist() for members in bits[:-1]])
-        for _ in range(_REACH_STEPS):
-            if not partial_reach.step(gap=1e-5):
+    def _cube_search(self) -> Iterator[bool]:
+        """Bound the reach of every set of inputs, for the caps, and then search the cubes."""
+        proper_sets = [np.flatnonzero(members).tolist() for members in corner_bits(self._inputs)[1:-1]]
+        search = PairSearch(reach_pairs(self._envelopes, proper_sets))
+        for _ in range(_EXACT_STEPS):
+            if not search.step(gap=_CAP_GAP):
                 break
-            yield
-        whole = self._reach.proved[-1]
-        self._cubes = CubeSearch(self._land, np.append(partial_reach.proved, whole).clip(0, whole), self._best)
+            yield True
+        whole = self._reaches.proved[-1]
+        # A pair that differs on some inputs is also one that may differ on all.
+        reaches = np.array([0.0, *np.minimum(search.proved, whole), whole]).clip(min=0)
+        self._cubes = CubeSearch(self._envelopes, reaches, self._incumbent)
         while self._cubes.step(self._gap):
-            yield
+            yield True
 
-    def _face_steps(self) -> Iterator[None]:
-        """Look for witnesses with all but a few inputs pinned. It never ends, and proves nothing."""
-        form, rng = self._form, np.random.default_rng(0)
-        inputs = len(form.widths)
-        for free in itertools.cycle((3, min(inputs - 1, _CUBES_UP_TO))):
-            ends = form.to_inputs(np.array([self._reach.troughs[-1], self._reach.peaks[-1]]))
-            witness = self._best.scenario
-            anchors = (witness.points[witness.weights.argmax()], ends[0], ends[0] + rng.random() * (ends[1] - ends[0]))
-            ranges = np.repeat(anchors[rng.integers(3)].clip(*form.problem.ranges.T)[:, None], 2, axis=1)
-            odds = form.widths + form.widths.mean() / 10
-            loose = form.live[rng.choice(inputs, free, replace=False, p=odds / odds.sum())]
-            ranges[loose] = form.problem.ranges[loose]
-            yield
-            with suppress(UnreachableMean):
-                for step in itertools.islice(
-                    ladder_steps(canonical(form.problem.replace(ranges=ranges)), 1e-2), _FACE_STEPS
-                ):
-                    self._best.offer(step[0] if step else None)
-                    yield
+    def _faces(self) -> Iterator[bool]:
+        """Offer the witnesses of a short climb on one face after another, for ever."""
+        most_free = min(self._inputs - 1, _CUBES_UP_TO)
+        for face in faces(self._form, self._incumbent, self._reaches.troughs, self._reaches.peaks, most_free):
+            yield True
+            with suppress(UnreachableMean):  # the mean may need a point that is not on this face
+                for step in itertools.islice(ladder_steps(face, _FACE_GAP), _FACE_STEPS):
+                    if step:
+                        self._incumbent.offer(step.witness)
+                    yield True

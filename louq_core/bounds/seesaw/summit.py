@@ -5,11 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from louq_core.arrays import Floats
-from louq_core.bounds.seesaw.cones import Cones
-from louq_core.bounds.seesaw.reach import Reach
+from louq_core.arrays import Floats, Ints
+from louq_core.bounds.bracket import check_order
+from louq_core.bounds.frontier import Frontier, Nodes, tighten
+from louq_core.bounds.seesaw.boxes import cut_box
+from louq_core.bounds.seesaw.chords import point_chords
+from louq_core.bounds.seesaw.cone_cuts import Culprit, cone_cut
+from louq_core.bounds.seesaw.cones import Cones, refreshed
+from louq_core.bounds.seesaw.programs import Solution, box_maximum, maximise
+from louq_core.tolerances import EVALUATION_ERROR, EXACT_HEIGHT, UNIT_ROUNDOFF
 
 _GUESSES = 32
+_LISTED = 32
+_BATCH = 256
+_MEMORY = 96 << 20
 
 
 @dataclass(frozen=True)
@@ -31,14 +40,63 @@ def summits(widths: Floats, sites: Floats, tips: Floats) -> Iterator[Summit]:
         return
     base = float(tips.min())  # taken off to keep precision when the tips are far from 0
     cones = Cones(widths, sites, tips - base)
-    corners = np.random.default_rng(0).integers(0, 2, (_GUESSES, len(widths))) * widths
-    guesses = np.vstack([widths / 2, corners, sites[np.argsort(tips)[-_GUESSES:]]])
-    heights = cones.lowest(guesses)[0]
-    point, attained = guesses[heights.argmax()], float(heights.max())
-    yield Summit(point, base + attained, base + float(widths.sum()))
+    frontier = Frontier(_root(widths, cones), _MEMORY)
+    point, attained = _highest_of(cones, _guesses(widths, cones))
+    while True:
+        check_order(attained, frontier.bound, EXACT_HEIGHT)
+        yield Summit(point, base + attained, base + frontier.bound + 2 * UNIT_ROUNDOFF * abs(base))
+        frontier.close(attained + EXACT_HEIGHT * max(1.0, attained))
+        nodes = frontier.take(_BATCH)
+        if not len(nodes):
+            return
+        solution, bounds = _relax(cones, nodes)
+        tighten(nodes, bounds)
+        heights, lowest_cones = cones.lowest(solution.point)
+        frontier.add(_split(cones, nodes, solution, heights, lowest_cones))
+        best_point, best_height = _highest_of(cones, solution.point[[heights.argmax()]])
+        if best_height > attained:
+            point, attained = best_point, best_height
 
-    search = Reach.to_summit(widths, cones)
-    while search.step(attained):
-        if search.attained[0] > attained:
-            point, attained = search.peaks[0].copy(), float(search.attained[0])
-        yield Summit(point, base + attained, base + max(attained, float(search.proved[0])))
+
+def _root(widths: Floats, cones: Cones) -> Nodes:
+    """The whole box. The lowest tip is 0, so no point is higher than the box is wide."""
+    listed = cones.shortlist(widths / 2, _LISTED)
+    box = [(end, float, widths.shape) for end in ("low", "high")]
+    root = np.zeros(1, dtype=[("bound", float), *box, ("listed", np.int32, listed.shape)])
+    root["bound"] = widths.sum() * (1 + EVALUATION_ERROR)
+    root["high"] = widths
+    root["listed"] = listed
+    return root
+
+
+def _relax(cones: Cones, nodes: Nodes) -> tuple[Solution, Floats]:
+    """The programs that maximise the least of the listed chords, and the bounds (B,) that they prove."""
+    low, high = nodes["low"], nodes["high"]
+    rows = point_chords(cones, low, high, nodes["listed"])
+    solution = maximise(rows, np.zeros(rows.shape[2], dtype=np.intp), np.ones((len(nodes), 1)), low, high)
+    return solution, box_maximum(solution.majorants[:, 0], low, high)
+
+
+def _split(cones: Cones, nodes: Nodes, solution: Solution, heights: Floats, lowest_cones: Ints) -> Nodes:
+    culprit = Culprit(
+        variables=np.broadcast_to(np.arange(solution.point.shape[1]), solution.point.shape),
+        site=cones.sites[lowest_cones],
+        broken_by=solution.values.min(axis=1) - heights,
+        is_listed=(nodes["listed"] == lowest_cones[:, None]).any(axis=1),
+    )
+    needs_cut, variable, place = cone_cut(nodes, solution.point, culprit)
+    nodes["listed"] = refreshed(nodes["listed"], lowest_cones, solution.worth)
+    right = nodes.copy()
+    cut_box(nodes, right, needs_cut, variable, place)
+    return np.concatenate([nodes, right[needs_cut]])
+
+
+def _guesses(widths: Floats, cones: Cones) -> Floats:
+    """The centre, some corners, and the sites of the highest tips."""
+    corners = np.random.default_rng(0).integers(0, 2, (_GUESSES, len(widths))) * widths
+    return np.vstack([widths / 2, corners, cones.sites[np.argsort(cones.tips)[-_GUESSES:]]])
+
+
+def _highest_of(cones: Cones, points: Floats) -> tuple[Floats, float]:
+    heights = cones.lowest(points)[0]
+    return points[heights.argmax()], float(heights.max())

@@ -1,30 +1,34 @@
 """The best scenario found so far, and local search to better it. Nothing here proves anything."""
 
 import numpy as np
-from scipy.optimize import minimize
 
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.bounds.seesaw.cones import Cones, Landscape
-from louq_core.bounds.seesaw.corners import best_heights, corner_bits, corner_points, corner_weights
-from louq_core.bounds.seesaw.simplex import maximise
-from louq_core.bounds.seesaw.weights import meet_mean
+from louq_core.bounds.seesaw.cones import Cones, Envelopes
+from louq_core.bounds.seesaw.corners import best_heights, corner_atoms, corner_bits, corner_points, corner_weights
+from louq_core.bounds.seesaw.programs import maximise
+from louq_core.bounds.seesaw.shares import best_shares, meet_mean
 from louq_core.knowledge.canonical import Canonical
 from louq_core.knowledge.scenario import Scenario, failure_probability, scenario_from_heights
+from louq_core.tolerances import FAILING_HEIGHT
 
 _POLISH_ROUNDS = 6
+_LEAST_GAIN = 1e-12
 _LISTED = 24
+# The parts of the way to the trough that a retreat tries.
 _RETREATS = np.append(0, np.geomspace(1e-4, 1, 24))
+# The simplex method needs a positive weight for every corner.
+_LEAST_WEIGHT = 1e-9
 
 
 class Incumbent:
     """Holds the scenario that fails most often, of those offered. `trough` (K,) is a point that can fail."""
 
-    def __init__(self, land: Landscape, scenario: Scenario, trough: Floats) -> None:
-        self._land, self.scenario, self._trough = land, scenario, trough
-        self.attained = failure_probability(land.form.problem, scenario)
+    def __init__(self, envelopes: Envelopes, scenario: Scenario, trough: Floats) -> None:
+        self._envelopes, self.scenario, self._trough = envelopes, scenario, trough
+        self.attained = failure_probability(envelopes.form.problem, scenario)
 
     def offer(self, scenario: Scenario | None) -> None:
-        if scenario and (attained := failure_probability(self._land.form.problem, scenario)) > self.attained:
+        if scenario and (attained := failure_probability(self._envelopes.form.problem, scenario)) > self.attained:
             self.scenario, self.attained = scenario, attained
 
     def polish(self, atoms: Floats, shares: Floats, wanted: Mask) -> None:
@@ -32,26 +36,26 @@ class Incumbent:
 
         The search takes turns: the best shares for the atoms, then better atoms for the shares.
         """
-        form, reached = self._land.form, 0.0
+        form, reached = self._envelopes.form, 0.0
         self.offer(cube_scenario(form, atoms, shares, wanted))
         atoms = self._retreat(atoms, wanted)
         for _ in range(_POLISH_ROUNDS):
             heights, failing = best_heights(form, atoms[None], wanted[None])
             if not failing.any():
                 return
-            shares, probability = _best_shares(shares, heights, failing, form.margin)
-            if 0 < probability <= reached + 1e-12:
+            shares, probability = best_shares(shares, heights[0], failing[0], form.margin)
+            if 0 < probability <= reached + _LEAST_GAIN:
                 return
             wanted, reached = failing[0], probability
             self.offer(cube_scenario(form, atoms, shares, wanted))
-            atoms = _better_atoms(self._land, atoms, corner_weights(shares), wanted)
+            atoms = _better_atoms(self._envelopes, atoms, corner_weights(shares), wanted)
 
     def _retreat(self, atoms: Floats, wanted: Mask) -> Floats:
         """Move the wanted corners' atoms towards the trough until all those corners can fail."""
-        used = np.eye(2)[corner_bits(len(atoms))[wanted]].any(axis=0)
+        used = corner_atoms(len(atoms))[wanted].any(axis=0)
         trials = atoms + _RETREATS[:, None, None] * used * (self._trough[:, None] - atoms)
-        depth = self._land.below.lowest(corner_points(trials)[:, wanted])[0]
-        return np.asarray(trials[(depth >= -self._land.form.slack).all(axis=1).argmax()])
+        depth = self._envelopes.below.lowest(corner_points(trials)[:, wanted])[0]
+        return np.asarray(trials[(depth >= -FAILING_HEIGHT).all(axis=1).argmax()])
 
 
 def cube_scenario(form: Canonical, atoms: Floats, shares: Floats, wanted: Mask) -> Scenario | None:
@@ -77,53 +81,28 @@ def meeting_mean(form: Canonical, points: Floats, weights: Floats, heights: Floa
     return scenario_from_heights(form, points, weights, heights)
 
 
-def _best_shares(shares: Floats, heights: Floats, failing: Mask, margin: float) -> tuple[Floats, float]:
-    inputs = len(shares)
-
-    def gradient(at: Floats, values: Floats) -> Floats:
-        ends = np.where(np.eye(inputs, dtype=bool), np.array([0.0, 1.0])[:, None, None], at)
-        low, high = corner_weights(ends) @ values
-        return np.asarray(high - low)
-
-    losses, margins = -failing[0].astype(float), heights[0] / margin
-    found = minimize(
-        lambda at: corner_weights(at) @ losses,
-        shares,
-        jac=lambda at: gradient(at, losses),
-        bounds=[(0, 1)] * inputs,
-        constraints={
-            "type": "ineq",
-            "fun": lambda at: corner_weights(at) @ margins - 1,
-            "jac": lambda at: gradient(at, margins),
-        },
-        method="SLSQP",
-        options={"ftol": 1e-12, "maxiter": 20},
-    ).x
-    # A share within rounding of an end has collapsed: leave no crumbs of weight in the witness.
-    trials = np.array([np.nan_to_num(found).clip(0, 1).round(9), shares])
-    moved, probability = meet_mean(trials, heights.repeat(2, axis=0), failing.repeat(2, axis=0), margin)
-    return moved[probability.argmax()], float(probability.max())
-
-
-def _better_atoms(land: Landscape, atoms: Floats, weights: Floats, failing: Mask) -> Floats:
+def _better_atoms(envelopes: Envelopes, atoms: Floats, weights: Floats, failing: Mask) -> Floats:
     """Raise the mean by a linear program in which each |·| is replaced by a tangent, which lies below it."""
-    form, bits, corners = land.form, corner_bits(len(atoms)), corner_points(atoms)
+    form, bits, corners = envelopes.form, corner_bits(len(atoms)), corner_points(atoms)
     # Where a coordinate sits on a kink, try the side that has more room.
     lean = np.where(corners < form.widths / 2, 1.0, -1.0)
 
     def tangents(cones: Cones, listed: Ints) -> Floats:
         offset = corners[:, None] - cones.sites[listed]
         side = np.where(offset == 0, lean[:, None], np.sign(offset))
-        slopes = (side[..., None] * np.eye(2)[bits][:, None]).reshape(*listed.shape, -1)
+        slopes = (side[..., None] * corner_atoms(len(atoms))[:, None]).reshape(*listed.shape, -1)
         return np.dstack([slopes, cones.tips[listed] - (side * cones.sites[listed]).sum(axis=2)])
 
+    # Each corner's link to each failing one, along the inputs that they differ on.
     crossed = bits[:, None] != bits[failing]
     order = np.where(atoms[:, 1] >= atoms[:, 0], 1.0, -1.0)
     slopes = (crossed[..., None] * np.outer(order, [-1, 1])).reshape(*crossed.shape[:2], -1)
     links = np.dstack([slopes, np.where(crossed.any(axis=2), form.tolerance, 0.0)])
-    above, below = (tangents(cones, cones.shortlist(corners, _LISTED)) for cones in (land.above, land.below))
+    above, below = (tangents(cones, cones.shortlist(corners, _LISTED)) for cones in (envelopes.above, envelopes.below))
     capped = np.hstack([above, links])
     rows = np.vstack([part.reshape(-1, atoms.size + 1) for part in (capped, below[failing])])
+    # Each corner's cones and links are one group. The failing corners' depths are the constraints.
     groups = np.minimum(np.arange(len(rows)) // capped.shape[1], len(bits))
     high = np.repeat(form.widths, 2)[None]
-    return maximise(rows.T[None], groups, weights[None] + 1e-9, 0 * high, high).point.reshape(atoms.shape)
+    solution = maximise(rows.T[None], groups, weights[None] + _LEAST_WEIGHT, np.zeros_like(high), high)
+    return solution.point.reshape(atoms.shape)
