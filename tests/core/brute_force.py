@@ -10,13 +10,14 @@ def _sign(problem):
     return 1 if problem.fails == "below" else -1
 
 
-def _distances(problem, first, second):
+def rises(problem, first, second):
+    """How far the response can rise to each of `first` from each of `second`, before the tolerance."""
     return (np.abs(first[..., :, None, :] - second[..., None, :, :]) * problem.lipschitz).sum(axis=-1)
 
 
 def heights(problem, points):
     """The least and greatest admissible height above the threshold, on the safe side."""
-    room = _distances(problem, points, problem.points) + problem.tolerance + problem.error
+    room = rises(problem, points, problem.points) + problem.tolerance + problem.error
     data = _sign(problem) * (problem.values - problem.threshold)
     return (data - room).max(axis=-1, initial=-1e9), (data + room).min(axis=-1, initial=1e9)
 
@@ -35,7 +36,7 @@ def two_points(problem, count):
     if margin <= 0 or not can_fail.any():
         return float(can_fail.any())
     failing = np.minimum(high[can_fail], 0)[:, None]
-    passing = np.minimum(high, failing + problem.tolerance + _distances(problem, points[can_fail], points))
+    passing = np.minimum(high, failing + problem.tolerance + rises(problem, points[can_fail], points))
     return float(np.where(passing > margin, (passing - margin) / (passing - failing + 1e-300), 0).max())
 
 
@@ -43,7 +44,7 @@ def subdiameter(problem, axis, count):
     points = grid(problem, count)
     low, high = heights(problem, points)
     aligned = (np.delete(points, axis, 1)[:, None] == np.delete(points, axis, 1)).all(axis=2)
-    return np.minimum(high[:, None] - low, problem.tolerance + _distances(problem, points, points))[aligned].max()
+    return np.minimum(high[:, None] - low, problem.tolerance + rises(problem, points, points))[aligned].max()
 
 
 def product_search(problem, rng, atoms=2, rounds=40):
@@ -59,7 +60,7 @@ def product_search(problem, rng, atoms=2, rounds=40):
         weights = (shares / shares.sum(axis=2, keepdims=True))[:, range(inputs), index].prod(axis=2)
         low, high = heights(problem, points)
         failing = (genes[:, -len(index) :] > 0.6) & (low <= 0)
-        rise = np.where(failing[:, None], problem.tolerance + _distances(problem, points, points), 1e9).min(axis=2)
+        rise = np.where(failing[:, None], problem.tolerance + rises(problem, points, points), 1e9).min(axis=2)
         surplus = (weights * np.minimum(high, np.where(failing, 0, rise))).sum(axis=1) - margin
         return np.where(surplus >= 0, (weights * failing).sum(axis=1), surplus), points, weights, failing
 
@@ -81,7 +82,7 @@ def best_mean(problem, points, weights, failing):
     low, high = heights(problem, points)
     first, second = np.nonzero(~np.eye(len(points), dtype=bool))
     differences = np.eye(len(points))[first] - np.eye(len(points))[second]
-    allowed = _distances(problem, points, points)[first, second] + problem.tolerance
+    allowed = rises(problem, points, points)[first, second] + problem.tolerance
     ends = np.column_stack([low - 1e-9, np.where(failing, np.minimum(high, 0), high)])
     return -linprog(-weights, A_ub=differences, b_ub=allowed, bounds=ends).fun
 
@@ -98,7 +99,7 @@ def assert_admissible(problem, result):
     assert ((problem.ranges[:, 0] <= witness.points) & (witness.points <= problem.ranges[:, 1])).all()
     assert ((low - slack <= values) & (values <= high + slack)).all()
     assert (
-        values[:, None] - values <= _distances(problem, witness.points, witness.points) + problem.tolerance + slack
+        values[:, None] - values <= rises(problem, witness.points, witness.points) + problem.tolerance + slack
     ).all()
     assert (witness.weights > 0).all()
     assert abs(witness.weights.sum() - 1) < 1e-9

@@ -1,0 +1,5 @@
+"""Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
+
+from tests.unsound import arithmetic, seesaw
+
+CHANGES = [*arithmetic.CHANGES, *seesaw.CHANGES]

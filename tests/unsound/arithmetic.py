@@ -1,0 +1,35 @@
+"""Unsound changes to the rounding, and to the checks that stand behind every solver."""
+
+from tests.unsound.change import Change
+
+ROUNDING = "tests/proofs/test_rounding.py"
+BROKEN = "tests/proofs/test_broken.py"
+CANONICAL = "knowledge/canonical.py"
+
+CHANGES = [
+    Change(
+        "typing is taken as exact", CANONICAL, "UNIT_ROUNDOFF * (np.abs(response) + abs(threshold)) + ", "", ROUNDING
+    ),
+    Change("widths are not rounded up", CANONICAL, "high - low + rounding", "high - low", ROUNDING),
+    Change(
+        "distances are taken as exact",
+        CANONICAL,
+        "distance_sizes(problem) + problem.tolerance",
+        "problem.tolerance",
+        ROUNDING,
+    ),
+    Change("upper tips are not rounded up", CANONICAL, "heights + blur + rounding", "heights + blur", ROUNDING),
+    Change("lower tips are not rounded down", CANONICAL, " - np.maximum(rounding, tie)", "", ROUNDING),
+    Change("the tolerance is not rounded up", CANONICAL, " * (1 + 4 * UNIT_ROUNDOFF)", "", ROUNDING),
+    Change("rows are not rounded up", "bounds/seesaw/programs.py", "+= EVALUATION_ERROR * size", "+= 0", ROUNDING),
+    Change(
+        "a proof may lie under its witness",
+        "bounds/bracket.py",
+        "if not attained <= proved + rounding:",
+        "if False:",
+        BROKEN,
+    ),
+    Change(
+        "a NaN prunes", "bounds/frontier.py", "if any(np.isnan(array).any() for array in arrays):", "if False:", BROKEN
+    ),
+]
