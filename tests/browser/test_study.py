@@ -20,6 +20,8 @@ def test_a_search_is_run_cancelled_and_overlaid(visit):
     tab.page.get_by_label("Slow down to watch").uncheck()
     tab.press("Run the search")
     tab.says("alpha collapsed to 0 deg")
+    expect(tab.page.get_by_text("meets the proved bound")).to_have_count(1)
+    tab.settle()
     tab.page.get_by_label("Atoms").select_option(label="1×1×2")
     tab.press("Run the search")
     expect(tab.page.get_by_text("meets the proved bound")).to_have_count(2)
