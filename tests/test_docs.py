@@ -9,8 +9,9 @@ import pytest
 from typer.testing import CliRunner
 
 from louq_app.cli import build
+from louq_app.present.quantities import QUANTITIES
 from louq_app.web import links
-from louq_app.web.lessons import FIGURES, filled_in, parse_lesson
+from louq_app.web.lessons import filled_in, parse_lesson
 from louq_app.web.state.sketch import sketch_from
 from louq_app.web.state.study import study_from
 from louq_core import bound
@@ -67,7 +68,7 @@ def test_the_example_study_solves(tmp_path):
 def test_the_example_lesson_works_and_every_figure_is_listed():
     (step,) = parse_lesson(blocks("classroom.md", "markdown")[0]).steps
     assert filled_in(step)[0] == "With a slope of 1, the bound is 0.0000."
-    assert all(f"`{name}`" in PAGES["classroom.md"].read_text("utf-8") for name in FIGURES)
+    assert all(f"`{name}`" in PAGES["classroom.md"].read_text("utf-8") for name in QUANTITIES)
 
 
 def test_the_example_links_have_no_fault():
