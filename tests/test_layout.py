@@ -35,7 +35,6 @@ LAYERS = [
     "louq_app.cli",
     "louq_app.__main__",
 ]
-EXEMPT = {("louq_core.study", "louq_core.files")}
 # Released names and arguments. They may be added to, and never taken away.
 RELEASED = {
     "Problem": (
@@ -116,9 +115,7 @@ def upward_imports(graph):
         (module, target)
         for module, targets in graph.items()
         for target in targets
-        if target in graph
-        and LAYERS.index(layer(target)) > LAYERS.index(layer(module))
-        and (layer(module), layer(target)) not in EXEMPT
+        if target in graph and LAYERS.index(layer(target)) > LAYERS.index(layer(module))
     )
 
 

@@ -5,9 +5,10 @@ import numpy as np
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
-from louq_core.bounds.diameters import mcdiarmid_bound, subdiameters
+from louq_core.bounds.diameters import subdiameters
 from louq_core.bounds.line.closed_form import closed_form
 from louq_core.bounds.seesaw.balance import seesaw_probability
+from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
 from louq_core.knowledge.canonical import safe_side
 from louq_core.knowledge.problem import Problem
 

@@ -12,8 +12,9 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.line.exact import Tents, line_reach
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.canonical import Canonical, canonical
-from louq_core.knowledge.envelope import ROUNDING, check_consistent
+from louq_core.knowledge.envelope import check_consistent
 from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.tolerances import ROUNDING
 
 _CELLS_AT_ONCE = 1 << 18
 # A smaller fall in P̂ is rounding, and does not make an observation binding.

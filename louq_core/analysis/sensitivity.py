@@ -85,26 +85,6 @@ def widest_swing(problem: Problem) -> float:
     return float(form.widths.sum() + form.tolerance) * form.unit
 
 
-def sweep_range(problem: Problem, parameter: Parameter) -> tuple[float, float]:
-    """A range that shows how the bound depends on `parameter`, with its present value inside."""
-    value, form = value_of(problem, parameter), canonical(problem)
-    swing = float(form.widths.sum() + form.tolerance) * form.unit or abs(value) or 1.0
-    if isinstance(parameter, int):
-        return 0.0, 2 * value or swing / (float(np.ptp(problem.ranges[parameter])) or 1.0)
-    if parameter == "tolerance":
-        return 0.0, 3 * value or round_outward(swing / 4, up=True, digits=1)
-    spread = float(np.ptp(np.append(problem.values, [problem.threshold, problem.mean]))) or swing
-    step = 10.0 ** math.floor(math.log10(spread * 1.5) - 0.5)
-    side, mean = safe_side(problem), problem.mean
-    if parameter == "threshold":
-        ends = [mean - side * max(1.1 * spread, 1.5 * abs(mean - value)), mean + side * spread / 10, value]
-    else:
-        ends = [problem.threshold - side * spread / 10, problem.threshold + side * min(swing, 2 * spread), value]
-    return float(f"{math.floor(min(ends) / step + 1e-9) * step:.12g}"), float(
-        f"{math.ceil(max(ends) / step - 1e-9) * step:.12g}"
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class SweepPoint:
     """The bracket and Markov's bound at `value`, or the `error` that this value leads to."""

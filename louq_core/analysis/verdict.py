@@ -8,11 +8,12 @@ from typing import Literal, NamedTuple
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters
+from louq_core.bounds.seesaw.ceilings import markov_ceiling
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.problem import Problem, keep_observations
-from louq_core.rounding import NOISE
+from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
 _OTHER_BOUND_SECONDS = 3.0
@@ -20,7 +21,7 @@ _SUMMIT_STEPS = 40
 
 
 def is_acceptable(probability: float, acceptable: float) -> bool:
-    return probability <= acceptable * (1 + NOISE)
+    return probability - noise_in(probability) <= acceptable
 
 
 def verdict(result: Bound, acceptable: float) -> Verdict:
@@ -56,13 +57,10 @@ def markov_bound(problem: Problem) -> float:
     form = canonical(problem)
     if form.margin <= 0:
         return 1.0
-    highest = highest_height(problem) / form.unit
-    if highest <= form.margin:
-        return 0.0  # the mean leaves no weight for a failure
-    return 1 - form.margin / highest
+    return markov_ceiling(form.margin, highest_height(problem) / form.unit)
 
 
-class Rung(NamedTuple):
+class OtherBound(NamedTuple):
     """A proved upper bound, and what it `uses`. It is `tight` if more time would not lower it."""
 
     name: str
@@ -71,18 +69,18 @@ class Rung(NamedTuple):
     tight: bool = True
 
 
-def rungs(problem: Problem, sizes: Diameters) -> Iterator[Rung]:
+def other_bounds(problem: Problem, sizes: Diameters) -> Iterator[OtherBound]:
     """Bounds that use less of the information than P̂ does."""
 
-    def solved(name: str, uses: str, weaker: Problem) -> Rung:
+    def solved(name: str, uses: str, weaker: Problem) -> OtherBound:
         result = solve(weaker, practical_gap(weaker), Clock(_OTHER_BOUND_SECONDS))
-        return Rung(name, uses, result.proved, result.status == "converged")
+        return OtherBound(name, uses, result.proved, result.status == "converged")
 
     yield solved("No data", "the slopes and the mean alone", keep_observations(problem, []))
     if problem.independent:
         tight = sizes.status == "converged"
-        yield Rung("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
-        yield Rung("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
-    yield Rung("Markov", "the most extreme response that the data allow", markov_bound(problem))
+        yield OtherBound("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
+        yield OtherBound("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
+    yield OtherBound("Markov", "the most extreme response that the data allow", markov_bound(problem))
     if problem.independent:
         yield solved("Dependent inputs", "everything but independence", problem.replace(independent=False))

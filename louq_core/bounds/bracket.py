@@ -58,11 +58,11 @@ def checked_bound(problem: Problem, witness: Scenario, proved: float, status: St
     return _bracket(attained, min(float(proved), 1.0), status, witness)
 
 
-def narrowest(first: Bound, second: Bound) -> Bound:
-    """The better witness and the better proof of two brackets for one problem, with the status of the `second`."""
+def narrowest(problem: Problem, first: Bound, second: Bound) -> Bound:
+    """The better witness and the better proof of two brackets for `problem`, with the status of the `second`."""
     best = first if first.attained > second.attained else second
     for result in (first, second):
-        check_order(best.attained, result.proved)
+        check_order(best.attained, result.proved, probability_slack(problem))
     return _bracket(best.attained, min(first.proved, second.proved), second.status, best.witness)
 
 

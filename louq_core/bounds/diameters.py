@@ -8,7 +8,7 @@ import numpy as np
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound, Status
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound as mcdiarmid_bound
+from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
 from louq_core.bounds.seesaw.reach.pairs import subdiameter_pairs
 from louq_core.bounds.seesaw.reach.search import PairSearch
 from louq_core.bounds.seesaw.summit import summits

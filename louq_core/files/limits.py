@@ -3,15 +3,12 @@
 from pathlib import Path
 
 from louq_core.errors import BadInput
-from louq_core.study.table import MAX_ROWS
 
 MAX_BYTES = 10 << 20
 # Quotes and spaces can make a saved table four times the size of its CSV, and what we save must open.
 MAX_SAVED_BYTES = 5 * MAX_BYTES
 # Titles, notes and footers may take this many lines beside the rows.
 MAX_OTHER_LINES = 2_000
-
-__all__ = ["MAX_BYTES", "MAX_OTHER_LINES", "MAX_ROWS", "MAX_SAVED_BYTES", "check_size", "read_file"]
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:

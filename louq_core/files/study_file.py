@@ -13,7 +13,7 @@ from louq_core.errors import BadInput
 from louq_core.files.data_section import DataSection, excluded_rows, filter_of, table_of
 from louq_core.files.limits import MAX_BYTES, MAX_SAVED_BYTES, check_size, read_file
 from louq_core.files.schema import parse_section
-from louq_core.files.study_writer import FORMAT, SIGNATURE, study_bytes
+from louq_core.files.study_writer import FORMAT, SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.knowledge.problem import Problem
 from louq_core.resources import ASSETS
@@ -21,8 +21,6 @@ from louq_core.study.names import did_you_mean, listing
 from louq_core.study.notes import Note
 from louq_core.study.parts import Input, Output, Planning, Question
 from louq_core.study.study import Study
-
-__all__ = ["MAX_SAVED_BYTES", "example", "examples", "load_study", "open_study", "parse_study", "study_bytes"]
 
 _SIGNATURE_WITHIN = 20  # bytes: an editor may have put a byte-order mark before it
 

@@ -10,7 +10,7 @@ from louq_core.arrays import Floats
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
-from louq_core.tolerances import ROUNDING as ROUNDING
+from louq_core.tolerances import ROUNDING
 
 _BLOCK = 1 << 20
 _PAIRS_KEPT = 200

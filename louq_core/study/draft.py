@@ -10,11 +10,9 @@ from louq_core.knowledge.problem import MAX_INPUTS
 from louq_core.rounding import round_outward
 from louq_core.study.names import find_column
 from louq_core.study.parts import Input, Output, Question
-from louq_core.study.roles import Roles, guess_roles
+from louq_core.study.roles import Roles
 from louq_core.study.study import Study
 from louq_core.study.table import Table
-
-__all__ = ["OPEN_QUESTION", "Roles", "draft_study", "first_question", "guess_roles", "with_fit"]
 
 # Stands in until the observations are known, which `first_question` needs.
 OPEN_QUESTION = Question(0.0, mean_at_least=0.0)

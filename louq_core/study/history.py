@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from louq_core.analysis.budget import affordable_steps, budgeted_bound, with_earlier_proof
 from louq_core.arrays import Mask
-from louq_core.bounds.solve import bound, practical_gap
+from louq_core.bounds.solve import practical_gap
 from louq_core.errors import InconsistentData, UnreachableMean
+from louq_core.knowledge.envelope import check_consistent
 from louq_core.knowledge.problem import keep_observations
 from louq_core.study.study import Study
 
-_SECONDS_FOR_EACH_STEP = 3.0
+_STEPS = 120
 
 
 def bound_history(study: Study) -> Iterator[tuple[str | None, float | None]]:
@@ -22,12 +24,12 @@ def bound_history(study: Study) -> Iterator[tuple[str | None, float | None]]:
     for name, known in _observations_by_step(study):
         problem = keep_observations(study.problem, known)
         try:
-            proved = bound(problem, gap=practical_gap(problem), time_limit=_SECONDS_FOR_EACH_STEP).proved
+            check_consistent(problem)
+            result = budgeted_bound(problem, practical_gap(problem), affordable_steps(problem, _STEPS))
         except (InconsistentData, UnreachableMean):
             yield name, None
         else:
-            # A further observation only removes scenarios, so every earlier proof still holds.
-            least = min(least, proved)
+            least = with_earlier_proof(problem, result, least).proved
             yield name, least
 
 

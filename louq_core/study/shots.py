@@ -11,11 +11,8 @@ from louq_core.analysis.planning.rig import Settings
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.study.cells import Cell
-from louq_core.study.history import bound_history
 from louq_core.study.parts import Shot
 from louq_core.study.study import Study
-
-__all__ = ["accepted", "bound_history", "check_settable", "find_shot", "recorded", "withdrawn"]
 
 _SHOT_NAME = re.compile(r"N(?P<number>\d{1,9})")
 

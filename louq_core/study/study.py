@@ -14,10 +14,8 @@ from louq_core.knowledge.problem import MAX_INPUTS, Problem
 from louq_core.study.cells import Cell, as_text, converted
 from louq_core.study.names import LONGEST_QUOTE, find_column, unique, units_disagree
 from louq_core.study.notes import Note, NoteKind
-from louq_core.study.parts import Filter, Input, Output, Planning, Quantity, Question, Shot, ShotStatus
+from louq_core.study.parts import Filter, Input, Output, Planning, Question, Shot, ShotStatus
 from louq_core.study.table import Table
-
-__all__ = ["Quantity", "Question", "Study"]
 
 _LONGEST_ID_SHOWN = 20
 

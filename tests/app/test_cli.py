@@ -6,7 +6,8 @@ from typer.testing import CliRunner
 
 from louq_app.cli import build
 from louq_core import load_study
-from louq_core.files.study_file import example, study_bytes
+from louq_core.files.study_file import example
+from louq_core.files.study_writer import study_bytes
 from tests.core.test_table import FORMS
 
 

@@ -20,6 +20,7 @@ def test_the_number_follows_a_drag_before_release_and_one_undo_takes_it_back(vis
 
 def test_dragging_one_point_after_tapping_another_moves_only_that_one(visit):
     tab = visit("points=0.2:0.3,0.8:0.4&selected=2")
+    tab.settle()
     tab.page.mouse.click(*tab.pixel(0.2, 0.3))
     expect(tab.page).not_to_have_url(re.compile("selected"))
     tab.drag((0.8, 0.4), (0.8, 0.6))

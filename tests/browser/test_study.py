@@ -3,10 +3,12 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from louq_core.files.study_file import example, study_bytes
-from louq_core.files.tables.reader import Table
-from louq_core.study.draft import Roles, draft_study
-from louq_core.study.study import Question
+from louq_core.files.study_file import example
+from louq_core.files.study_writer import study_bytes
+from louq_core.study.draft import draft_study
+from louq_core.study.parts import Question
+from louq_core.study.roles import Roles
+from louq_core.study.table import Table
 from tests.core.test_table import FORMS
 from tests.problems import scattered
 

@@ -9,7 +9,7 @@ from louq_core import BadInput, InconsistentData, UnreachableMean, bound, diamet
 from louq_core.analysis.constants import Fitter, advise
 from louq_core.analysis.relevance import redundant_rows
 from louq_core.analysis.sensitivity import least_fitting, sweep, what_it_would_take, with_value
-from louq_core.analysis.verdict import least_probability, rungs, verdict
+from louq_core.analysis.verdict import least_probability, other_bounds, verdict
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.knowledge.envelope import check_consistent
@@ -74,7 +74,8 @@ def test_the_least_probability(problem, expected):
 
 def test_the_other_bounds():
     others = {
-        rung.name: rung.probability for rung in rungs(SPHIR.replace(threshold=0), diameters(SPHIR.replace(threshold=0)))
+        other.name: other.probability
+        for other in other_bounds(SPHIR.replace(threshold=0), diameters(SPHIR.replace(threshold=0)))
     }
     assert [others["Markov"], others["Dependent inputs"]] == pytest.approx([1 - 11 / 39.895] * 2)
     assert others["McDiarmid"] == pytest.approx(np.exp(-2 * (11 / 40.5173) ** 2), abs=1e-5)

@@ -1,6 +1,7 @@
 """Attempts to break the proof."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 
 from louq_core import bound, diameters
@@ -29,11 +30,13 @@ def test_no_scenario_from_a_separate_search_exceeds_the_proof(problem, seed):
     assert found <= solved(problem).proved + 1e-9
 
 
+@pytest.mark.hunt
 @given(problems(2), seeds)
 def test_three_atoms_gain_nothing(problem, seed):
     assert brute_force.product_search(problem, np.random.default_rng(seed), atoms=3) <= solved(problem).proved + 1e-9
 
 
+@pytest.mark.hunt
 @given(problems(2, 3))
 def test_dependent_inputs_match_a_grid_of_pairs(problem):
     result = solved(problem.replace(independent=False), 1e-8)
@@ -41,6 +44,7 @@ def test_dependent_inputs_match_a_grid_of_pairs(problem):
     assert solved(problem).attained <= result.proved + 1e-9
 
 
+@pytest.mark.hunt
 @given(problems(2, 3), seeds)
 def test_more_data_or_a_smaller_constant_never_raises_the_bound(problem, seed):
     rng, attained = np.random.default_rng(seed), solved(problem).attained

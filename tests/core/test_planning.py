@@ -10,10 +10,7 @@ from louq_core.analysis.planning.candidates import gain_maps, outcomes
 from louq_core.analysis.planning.limits import parse_limit
 from louq_core.analysis.planning.outlook import outlook
 from louq_core.analysis.synthetic import Hidden
-from louq_core.files.candidates import read_candidates
-from louq_core.files.export import csv_bytes, xlsx_bytes
-from louq_core.files.run_sheet import read_run_sheet, run_sheet
-from louq_core.files.study_file import example, parse_study, study_bytes
+from louq_core.files.study_file import example
 from louq_core.knowledge.problem import add_observation
 from louq_core.study import shots
 from louq_core.study.history import bound_history
@@ -163,24 +160,6 @@ def test_a_hidden_response_obeys_its_assumptions(inputs):
 PLANNED = shots.accepted(example("sphir"), [(np.array([0.062, 0, 3140]), 15.98), (np.array([0.1, 5, 2900]), None)])
 
 
-@pytest.mark.parametrize("writer", [csv_bytes, xlsx_bytes])
-def test_a_run_sheet_goes_round_the_loop(writer):
-    columns, rows = run_sheet(PLANNED)
-    rows[0][-1] = 15.98
-    study, notes = read_run_sheet(PLANNED, writer(columns, [*rows, ["extra", 0.1, 0, 2500, "", 10]]))
-    assert [study.status_of(shot) for shot in study.plan.shots] == ["recorded", "pending", "recorded"]
-    assert "N2" in str(notes[1])
-    steps = list(bound_history(study))
-    assert steps[:2] == [(None, pytest.approx(0.9352646)), ("N1", pytest.approx(0.92586, abs=1e-5))]
-    assert parse_study(study_bytes(study), None)[0] == study
-    assert read_run_sheet(study, writer(columns, rows))[0] == study
-
-
-def test_an_empty_run_sheet_is_refused():
-    with pytest.raises(BadInput, match="no results"):
-        read_run_sheet(PLANNED, csv_bytes(*run_sheet(PLANNED)))
-
-
 def test_a_contradicting_result_is_kept_until_it_is_retracted():
     study = shots.recorded(PLANNED, "N1", 99)
     with pytest.raises(InconsistentData, match="N1"):
@@ -201,9 +180,3 @@ def test_a_result_passes_the_filter_and_gets_the_largest_error():
     )
     problem = shots.recorded(filtered, "N1", 85).problem
     assert (problem.ids[-1], problem.error[-1]) == ("N1", 3)
-
-
-def test_candidates_are_read_from_a_table():
-    study, notes = read_candidates(example("bearing"), b"Load (kN)\n9.5\nsoon\n0.3\n")
-    assert study.plan.candidates == ((9.5,), (0.3,))
-    assert "Line 3" in str(notes[0])

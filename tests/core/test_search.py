@@ -8,6 +8,7 @@ from tests.problems import SPHIR, line
 EXACT = 1 - 2 / 30.895
 
 
+@pytest.mark.hunt
 def test_most_seeds_reach_the_bound_and_collapse():
     runs = [search(SPHIR, seed=seed) for seed in range(10)]
     arrived = [run for run in runs if EXACT - run.attained < 1e-5]

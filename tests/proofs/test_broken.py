@@ -32,9 +32,9 @@ def test_within_rounding_the_witness_gives_way():
 
 def test_brackets_that_do_not_overlap_cannot_be_joined():
     result = bound(ONE_POINT)
-    assert narrowest(replace(result, attained=0.1), replace(result, proved=0.9)).proved == result.proved
+    assert narrowest(ONE_POINT, replace(result, attained=0.1), replace(result, proved=0.9)).proved == result.proved
     with pytest.raises(BrokenProof):
-        narrowest(result, replace(result, attained=0.1, proved=0.2))
+        narrowest(ONE_POINT, result, replace(result, attained=0.1, proved=0.2))
 
 
 @pytest.mark.parametrize("factor", [0.95, np.nan])

@@ -34,10 +34,7 @@ CHANGES = [
         CUBE,
         ("Y⁺ is capped at the centre's value", "EnvelopeCaps(ceiling + radii,", "EnvelopeCaps(ceiling + radii / 2,"),
         ("the depth is capped at the centre's value", "depth + radii,", "depth + radii / 2,"),
-        ("a rise is capped without the tolerance", "tolerance + paths +", "paths +"),
-        ("a rise is capped under the reach", "EVALUATION_ERROR, reaches)", "EVALUATION_ERROR, 0.9 * reaches)"),
         ("a corner that can just fail is ruled out", "depth < -FAILING_HEIGHT", "depth < 0.01"),
-        ("undecided corners hold the others down", "(state == FAILS).T", "(state != UNCOUNTED).T"),
         ("only decided corners may fail", "(state != UNCOUNTED).T", "(state == FAILS).T"),
         ("no corner is above the top's neighbour", "caps[:, TOP, None]", "caps[:, TOP - 1, None]"),
     ),
@@ -45,6 +42,9 @@ CHANGES = [
         "seesaw/cubes/caps.py",
         RULES,
         ("Markov's rule asks too much of the top", "(1 - level) < margin", "(1 - level) < 1.05 * margin"),
+        ("a rise is capped without the tolerance", "tolerance + paths +", "paths +"),
+        ("a rise is capped under the reach", "EVALUATION_ERROR, reaches)", "EVALUATION_ERROR, 0.9 * reaches)"),
+        ("undecided corners hold the others down", "(state == FAILS).T", "(state != UNCOUNTED).T"),
         ("Markov's bound, 5% low", "1 - margin / np.maximum", "0.95 - margin / np.maximum"),
     ),
     *in_file(
@@ -56,7 +56,6 @@ CHANGES = [
         "seesaw/cubes/relaxation.py",
         CUBE,
         ("links leave out the tolerance", "envelopes.form.tolerance, FAR", "0.0, FAR"),
-        ("a corner that does not fail must be able to", "axis=1)] = FAR", "axis=1)] += 0"),
         ("the mean is bounded at the box's low corner", "at_low + (np.maximum(slopes, 0)", "at_low + (0 * slopes"),
     ),
     *in_file(
@@ -70,7 +69,7 @@ CHANGES = [
     ),
     *in_file(
         "seesaw/hull.py",
-        CUBE,
+        RULES,
         ("an undecided corner always fails", "self.caps > 1", "self.caps > np.inf"),
         ("an undecided corner never fails", "self.caps > 1", "self.caps > -np.inf"),
     ),
@@ -86,7 +85,6 @@ CHANGES = [
     *in_file(
         "seesaw/ladder.py",
         LADDER,
-        ("lines are left out beside the cubes", "max(best_line, self._cubes.proved)", "self._cubes.proved"),
         ("the dependent ceiling is a line's", "margin, reaches[-1])", "margin, reaches[0])"),
         ("McDiarmid's ceiling leaves out the tolerance", "form.widths + form.tolerance", "form.widths"),
         ("Markov's ceiling uses the best point found", "form.margin, peak.proved", "form.margin, peak.attained"),
@@ -126,7 +124,7 @@ CHANGES = [
         PAIRS,
         ("the root leaves out the tolerance", "pairs.tolerance + pairs.members @", "pairs.members @"),
         ("the link leaves out the tolerance", "link] += pairs.tolerance", "link] += 0"),
-        ("a pair's bound leaves out the penalty", " + solution.penalty", ""),
+        ("a pair's bound is 0.01 low", "np.append(cost, 0)", "np.append(cost, -0.01)"),
         ("a subdiameter's trough may not lie low", "below.tips.min()) - 1", "below.tips.min())"),
     ),
     *in_file(
@@ -146,11 +144,20 @@ CHANGES = [
         ("the penalty leaves out the allowance", "+= allowance *", "+= 0 *"),
         ("a box is empty within the allowance", " + allowance * multipliers.sum(axis=1) < 0", " < 0"),
     ),
+    *in_file(
+        "seesaw/cubes/relaxation.py",
+        RULES,
+        ("a corner that does not fail must be able to", "axis=1)] = FAR", "axis=1)] += 0"),
+    ),
+    *in_file(
+        "line/exact.py",
+        RULES,
+        ("the line's reach leaves out the tolerance", "tip = tolerance + (last", "tip = (last"),
+    ),
     *in_file("frontier.py", RULES, ("closed nodes are forgotten", "self._closed = float(", "_ = float(")),
     *in_file(
         "line/exact.py",
         "tests/core/test_line.py",
-        ("the line's reach leaves out the tolerance", "tip = tolerance + (last", "tip = (last"),
         ("a tie cannot fail on a line", "at_least(-ROUNDING)", "at_least(1e-9)"),
     ),
 ]

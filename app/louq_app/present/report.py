@@ -15,17 +15,18 @@ from louq_app.present.markup import TEMPLATES
 from louq_app.present.plots import charts
 from louq_app.present.plots.curves import SweepPlot
 from louq_app.present.plots.slices import LinePlot, PlanePlot
+from louq_app.present.ranges import sweep_range
 from louq_app.present.theme import Look, css_variables
 from louq_core import LouqError, bound, diameters, explain, plan
 from louq_core.analysis.planning.batch import replay
-from louq_core.analysis.sensitivity import sweep, sweep_range, what_it_would_take
+from louq_core.analysis.sensitivity import sweep, what_it_would_take
 from louq_core.analysis.slices import slice_through, telling_axes, telling_point
-from louq_core.analysis.verdict import least_probability, rungs
+from louq_core.analysis.verdict import least_probability, other_bounds
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT, Clock
 from louq_core.bounds.solve import practical_gap
 from louq_core.rounding import probability_down, probability_up
-from louq_core.study.shots import bound_history
+from louq_core.study.history import bound_history
 from louq_core.study.study import Study
 
 _LOOK = Look()
@@ -94,7 +95,7 @@ class _Report:
     def comparison(self) -> None:
         problem, proved = self._problem, self._result.proved
         sizes = diameters(problem, time_limit=self._seconds)
-        others = list(rungs(problem, sizes))
+        others = list(other_bounds(problem, sizes))
         span = sweep_range(problem, "threshold")
         thresholds = np.linspace(*span, _CURVE_POINTS).tolist()
         points = list(sweep(problem, "threshold", thresholds, time_limit=self._seconds / _CURVE_POINTS))

@@ -14,7 +14,8 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import bound
 from louq_core.errors import BadInput, InconsistentData, UnreachableMean
 from louq_core.knowledge.problem import Problem, add_observation, keep_observations
-from louq_core.study.study import Quantity, Study
+from louq_core.study.parts import Quantity
+from louq_core.study.study import Study
 
 MOST_POINTS = 2000
 PLAIN_INPUT, PLAIN_RESPONSE = Quantity("Input (z)"), Quantity("Response (G)")

@@ -11,9 +11,9 @@ from louq_core.analysis.planning.batch import Proposal
 from louq_core.analysis.relevance import Explanation
 from louq_core.analysis.sensitivity import SweepPoint
 from louq_core.bounds.search import Generation
-from louq_core.files.tables.cells import Cell
 from louq_core.knowledge.scenario import Scenario, failing_points
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cells import Cell
 from louq_core.study.study import Study
 
 ERRORS = {"inconsistent_data": "contradicts the data", "unreachable_mean": "mean out of reach"}

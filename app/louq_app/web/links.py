@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from louq_app.present.axes import tidy
 from louq_core.errors import BadInput, LouqError
-from louq_core.files.tables.cells import as_text
+from louq_core.study.cells import as_text
 
 T = TypeVar("T")
 

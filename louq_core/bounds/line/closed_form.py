@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
-from louq_core.knowledge.envelope import ROUNDING
+from louq_core.tolerances import ROUNDING
 
 _BAND_SAMPLES = 51
 

@@ -12,7 +12,7 @@ from louq_app.present.plots.marks import Rule
 from louq_app.present.theme import Look
 from louq_core.analysis.constants import Fit
 from louq_core.analysis.planning.batch import Plan
-from louq_core.analysis.verdict import Rung
+from louq_core.analysis.verdict import OtherBound
 from louq_core.rounding import probability_up
 from louq_core.study.study import Study
 
@@ -52,7 +52,7 @@ def _series(look: Look, rows: Sequence[tuple[float, float]], label: str, colour:
     ]
 
 
-def other_bounds(look: Look, others: Sequence[Rung], proved: float, acceptable: float | None) -> Any:
+def other_bounds(look: Look, others: Sequence[OtherBound], proved: float, acceptable: float | None) -> Any:
     """Each bound as a bar from 0, loosest first. A close-up would hide how little some gain."""
     rows = [("P̂", proved, look.colours.bound)]
     labels = [("P̂", proved, f" {probability_up(proved)}")]
@@ -75,9 +75,6 @@ def other_bounds(look: Look, others: Sequence[Rung], proved: float, acceptable: 
     plot.ygrid.visible = False
     Rule(plot, look, look.colours.ink, "", "dotted", upright=True).show(acceptable)
     return plot
-
-
-ladder = other_bounds
 
 
 def falling(

@@ -98,7 +98,9 @@ class SweepPlot:
         set_range(self.plot.x_range, padded(*span))
         set_range(self.plot.y_range, _probability_range(in_view))
         self._contradicts.show([(span[0], min(least, span[1]))] if least > span[0] else [])
-        self._unreachable.show(_runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points])))
+        self._unreachable.show(
+            _runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points], dtype=bool))
+        )
         self._acceptable.show(acceptable)
 
     def mark(self, value: float, proved: float | None) -> None:

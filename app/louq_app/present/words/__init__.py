@@ -18,8 +18,6 @@ from louq_app.present.words.searches import collapse, search_outcome
 from louq_app.present.words.shots import PREDICTION_IS_NO_GUARANTEE, outlook, what_if
 from louq_app.present.words.suggestions import advice
 
-rung_terms = other_bound_terms
-
 __all__ = [
     "FIT_IS_ASSUMPTION",
     "MEAN_FROM_SERVICE",
@@ -41,7 +39,6 @@ __all__ = [
     "parameter_unit",
     "relevance",
     "remedy",
-    "rung_terms",
     "search_outcome",
     "setting",
     "sizes",

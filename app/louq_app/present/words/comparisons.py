@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from louq_core.analysis.standing import mcdiarmid_criterion
-from louq_core.analysis.verdict import Rung
+from louq_core.analysis.verdict import OtherBound
 from louq_core.bounds.diameters import Diameters
 from louq_core.rounding import NOISE, probability_up, round_outward
 from louq_core.study.study import Study
 
 
-def other_bound_terms(others: Sequence[Rung]) -> list[tuple[str, str]]:
+def other_bound_terms(others: Sequence[OtherBound]) -> list[tuple[str, str]]:
     loosest_first = sorted(others, key=lambda other: -other.probability)
     terms = [(other.name, f"uses {other.uses}.") for other in loosest_first]
     if not all(other.tight for other in others):

@@ -6,7 +6,8 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import percent_up, probability_down, probability_up
-from louq_core.study.study import Quantity, Study
+from louq_core.study.parts import Quantity
+from louq_core.study.study import Study
 
 
 def claim(problem: Problem, output: Quantity, result: Bound) -> str:

@@ -27,7 +27,7 @@ from louq_core.analysis.sensitivity import (
     what_it_would_take,
     with_edge_of_fit,
 )
-from louq_core.analysis.verdict import Rung, least_probability, rungs
+from louq_core.analysis.verdict import OtherBound, least_probability, other_bounds
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound, narrowest
 from louq_core.bounds.clock import Clock
@@ -35,7 +35,7 @@ from louq_core.bounds.diameters import Diameters, diameters
 from louq_core.bounds.search import Generation, Search, search
 from louq_core.bounds.solve import bound, practical_gap
 from louq_core.knowledge.problem import Problem
-from louq_core.study.shots import bound_history
+from louq_core.study.history import bound_history
 from louq_core.study.study import Study
 
 T = TypeVar("T")
@@ -66,9 +66,9 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
-class OtherBounds:
+class Comparisons:
     sizes: Diameters
-    bounds: list[Rung]
+    bounds: list[OtherBound]
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def solve(channel: Channel, problem: Problem, seconds: float, known: Bound | Non
     """Emits the bracket as it narrows. It is never wider than one that is `known`."""
 
     def joined(result: Bound) -> Bound:
-        return result if known is None else narrowest(known, result)
+        return result if known is None else narrowest(problem, known, result)
 
     gap = practical_gap(problem)
     result = joined(bound(problem, gap=gap, time_limit=seconds, callback=lambda so_far: channel.emit(joined(so_far))))
@@ -126,12 +126,12 @@ def assumption_curves(channel: Channel, problem: Problem, scheduler: str | None)
                 return
 
 
-def other_bounds(channel: Channel, problem: Problem) -> OtherBounds | None:
+def comparisons(channel: Channel, problem: Problem) -> Comparisons | None:
     """Those that were ready, if the visitor cancelled; None if none was."""
     sizes = diameters(problem, time_limit=_DIAMETERS_SECONDS)
     if channel.cancelled():
         return None
-    return OtherBounds(sizes, _collect(channel, rungs(problem, sizes)))
+    return Comparisons(sizes, _collect(channel, other_bounds(problem, sizes)))
 
 
 def relevance(channel: Channel, problem: Problem) -> Explanation:
@@ -198,12 +198,6 @@ def replay_batch(channel: Channel, study: Study, points: Sequence[Floats]) -> Ou
 
 def history(channel: Channel, study: Study) -> list[tuple[str | None, float | None]]:
     return _collect(channel, bound_history(study))
-
-
-def report(channel: Channel, study: Study) -> bytes | None:
-    from louq_app.web.jobs import reporting  # it loads Bokeh and HoloViews, which no other task needs
-
-    return reporting.report(channel, study)
 
 
 def _outlook(channel: Channel, study: Study, planned: Plan) -> Outlook | None:

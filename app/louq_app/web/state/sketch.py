@@ -11,9 +11,7 @@ from louq_app.web.state.presets import OPENING_POINT
 from louq_core.analysis.sensitivity import Parameter
 from louq_core.errors import BadInput
 from louq_core.study.names import name_and_unit
-from louq_core.study.study import Quantity
-
-__all__ = ["PARAMETERS", "Sketch", "link_values", "sketch_from"]
+from louq_core.study.parts import Quantity
 
 PARAMETERS: dict[str, Parameter] = {"L": 0, "m": "mean", "theta": "threshold", "T": "tolerance"}
 _POINTS_IN_LINK = 300

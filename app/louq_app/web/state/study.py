@@ -16,7 +16,8 @@ from louq_core.analysis.sensitivity import Parameter
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import LouqError
-from louq_core.files.study_file import example, examples, parse_study, study_bytes
+from louq_core.files.study_file import example, examples, parse_study
+from louq_core.files.study_writer import study_bytes
 from louq_core.knowledge.problem import Problem
 from louq_core.study.study import Study
 

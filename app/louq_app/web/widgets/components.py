@@ -12,8 +12,7 @@ from panel.custom import JSComponent
 
 from louq_app.present.axes import slider_scale
 from louq_app.present.markup import asset, part
-from louq_core.files.limits import MAX_BYTES
-from louq_core.files.study_file import MAX_SAVED_BYTES
+from louq_core.files.limits import MAX_BYTES, MAX_SAVED_BYTES
 
 
 class _Component(JSComponent):

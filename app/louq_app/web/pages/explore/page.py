@@ -11,7 +11,7 @@ from louq_app.web.state.explore import NUDGE_KEYS
 from louq_app.web.state.presets import OPENING_POINT, PRESETS
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.layout import row, stack
-from louq_core.files.tables.cells import as_text
+from louq_core.study.cells import as_text
 
 
 class Page(View):

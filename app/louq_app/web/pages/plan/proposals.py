@@ -14,7 +14,7 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_app.web.widgets.table import Control, TableView
 from louq_core.arrays import Floats
-from louq_core.files.tables.cells import as_text
+from louq_core.study.cells import as_text
 
 
 class Proposals(View):

@@ -14,7 +14,7 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text
 from louq_app.web.widgets.table import Control
 from louq_core.errors import BadInput
-from louq_core.files.tables.cells import Cell, as_text
+from louq_core.study.cells import Cell, as_text
 from louq_core.study.study import Study
 
 

@@ -22,13 +22,15 @@ class Comparison(Analysis):
         self.follow(row(self._frame.panel, stack(self._sizes.panel, style="card grow"), style="top"))
 
     def start(self, study: Study, result: Bound) -> None:
-        def done(found: tasks.OtherBounds | None) -> None:
+        def done(found: tasks.Comparisons | None) -> None:
             latest = self.store.current
             if not found or not latest or not latest.bound:
                 return
             self._sizes.show(Sheet(["quantity", "value"], words.sizes(study, found.sizes)))
-            self._frame.show(charts.ladder(self.look, found.bounds, latest.bound.proved, study.question.acceptable))
-            self._uses.html = part("terms", words.rung_terms(found.bounds))
+            self._frame.show(
+                charts.other_bounds(self.look, found.bounds, latest.bound.proved, study.question.acceptable)
+            )
+            self._uses.html = part("terms", words.other_bound_terms(found.bounds))
             self.fresh()
 
-        self.work.run("Computing the other bounds", tasks.other_bounds, study.problem, done=done)
+        self.work.run("Computing the other bounds", tasks.comparisons, study.problem, done=done)

@@ -12,7 +12,7 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Slider
 from louq_app.web.widgets.layout import row, stack
 from louq_core.analysis.sensitivity import Parameter, assumptions, value_of
-from louq_core.files.tables.cells import as_text
+from louq_core.study.cells import as_text
 
 
 class Sliders(View):

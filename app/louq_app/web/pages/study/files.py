@@ -2,10 +2,10 @@
 
 import re
 
-from louq_app.web.jobs import tasks
+from louq_app.present.sketch import Sketch
+from louq_app.web.jobs import reporting, tasks
 from louq_app.web.pages.view import View
 from louq_app.web.state.importing import Import
-from louq_app.web.state.sketch import Sketch
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.layout import row, stack
 from louq_core.files.study_file import example, examples, parse_study
@@ -84,7 +84,7 @@ class Files(View):
             if content:
                 self.visit.download(file_name(study, ".html"), content)
 
-        self._work.run("Writing the report", tasks.report, study, done=done)
+        self._work.run("Writing the report", reporting.report, study, done=done)
 
 
 def open_in_explore(visit: Visit) -> None:
