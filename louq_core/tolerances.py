@@ -26,6 +26,17 @@ WITNESS_SLACK = 1e-12
 # Sums and products of a witness's weights, of which there may be thousands, are right to within this.
 WEIGHT_SLACK = 1e-10
 
+# A witness may miss an input's facts in service by this share of its range, or of a probability. It can gain more
+# probability than that by it, as a spread that is small for its range magnifies the miss.
+FACT_SLACK = 1e-9
+FACT_PROBABILITY_SLACK = 1e-7
+
+# A distribution function is taken to be right to within this.
+CDF_ERROR = 8 * UNIT_ROUNDOFF
+
+# A sum of the probabilities of up to some millions of cells is right to within this share of it.
+SUM_ERROR = 2e-12
+
 # A bracket on a canonical height that is this narrow counts as exact: the paddings above allow little better.
 EXACT_HEIGHT = 2e-11
 

@@ -9,7 +9,7 @@ from louq_core.bounds.diameters import subdiameters
 from louq_core.bounds.line.closed_form import closed_form
 from louq_core.bounds.seesaw.balance import seesaw_probability
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
-from louq_core.knowledge.canonical import safe_side
+from louq_core.knowledge.envelope import safe_side
 from louq_core.knowledge.problem import Problem
 
 # Where the printed formula is right, it differs from the solver by less than this.

@@ -12,7 +12,7 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.line.exact import Tents, line_reach
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.canonical import Canonical, canonical
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.tolerances import ROUNDING
 

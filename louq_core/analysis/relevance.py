@@ -11,7 +11,8 @@ from louq_core.bounds.bracket import Bound, Status, check_order
 from louq_core.bounds.clock import Callback, Clock
 from louq_core.bounds.solve import check_gap, practical_gap, solve
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import check_consistent, distance_blocks
+from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.envelope import distance_blocks
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.knowledge.scenario import clearances, probability_slack
 

@@ -16,8 +16,8 @@ from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bou
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import GAP, bound
 from louq_core.errors import BadInput, InconsistentData, UnreachableMean
-from louq_core.knowledge.canonical import canonical, safe_side
-from louq_core.knowledge.envelope import distance_blocks, scaled
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import distance_blocks, safe_side, scaled
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
 

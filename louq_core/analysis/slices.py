@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats, Mask
-from louq_core.knowledge.canonical import canonical, safe_side
-from louq_core.knowledge.envelope import envelopes
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import envelopes, safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
 

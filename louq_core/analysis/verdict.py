@@ -31,6 +31,11 @@ def verdict(result: Bound, acceptable: float) -> Verdict:
     return "undecided" if is_acceptable(result.attained, acceptable) else "not_provable"
 
 
+def is_proved_unsafe(result: Bound, acceptable: float) -> bool:
+    """Whether every admissible scenario fails more often than is acceptable."""
+    return not is_acceptable(result.least, acceptable)
+
+
 def least_probability(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
     """A proved lower bound on the probability of failure, for a problem that has a bound."""
     form = canonical(problem)

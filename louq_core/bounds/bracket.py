@@ -1,6 +1,6 @@
 """The bracket that every solver returns, and the checks that it must pass first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from louq_core.knowledge.problem import Problem
@@ -14,28 +14,54 @@ class BrokenProof(RuntimeError):
     """louq has contradicted itself. That is a bug in louq, and never a result."""
 
 
+@dataclass(frozen=True)
+class Sampled:
+    """A statement that rests on chance: with this `confidence`, the probability of failure is `at_most` so much.
+
+    Of so many seeded draws, or of so many records of the service log, `count` can fail.
+    """
+
+    at_most: float
+    confidence: float
+    count: int
+    of: int
+    source: Literal["draws", "log"]
+
+
 @dataclass(frozen=True, eq=False)
 class Bound:
     """A bracket `attained` ≤ P̂ ≤ `proved` on the greatest probability of failure.
 
     Attributes:
-        attained: The probability with which `witness` fails.
+        attained: The probability with which the worst scenario found fails.
         proved: No admissible scenario fails more often. Decide by this number.
         status: Why the solver stopped. Unless it is "converged", the bracket is valid but wider than asked.
-        witness: The worst scenario found, checked against the definitions.
+        witness: The worst scenario found, checked against the definitions. It has no points where an input has a
+            continuous distribution in service.
+        least: No admissible scenario fails less often than this.
+        sampled: What draws or a service log suggest. It is no proof, and `proved` never rests on it.
     """
 
     attained: float
     proved: float
     status: Status
     witness: Scenario
+    least: float = 0.0
+    sampled: Sampled | None = None
 
 
 class Progress(NamedTuple):
-    """What a solver has so far: its best witness, not yet checked, and its proved bound."""
+    """What a solver has so far: its best witness, not yet checked, and its proved bound.
+
+    A witness with no points comes with the probability that it is proved to have `attained`.
+    """
 
     witness: Scenario
     proved: float
+    attained: float | None = None
+
+    def probability(self, problem: Problem) -> float:
+        return failure_probability(problem, self.witness) if self.attained is None else self.attained
 
 
 def check_order(attained: float, proved: float, rounding: float = WEIGHT_SLACK) -> None:
@@ -58,12 +84,30 @@ def checked_bound(problem: Problem, witness: Scenario, proved: float, status: St
     return _bracket(attained, min(float(proved), 1.0), status, witness)
 
 
+def checked_progress(problem: Problem, progress: Progress, status: Status = "converged") -> Bound:
+    """`checked_bound`, also for a witness that has no points to check."""
+    if progress.attained is None:
+        return checked_bound(problem, progress.witness, progress.proved, status)
+    check_order(progress.attained, progress.proved, probability_slack(problem))
+    return _bracket(progress.attained, min(float(progress.proved), 1.0), status, progress.witness)
+
+
+def with_least(problem: Problem, result: Bound, least: float) -> Bound:
+    """`result` with a proved least probability, which no scenario, the witness among them, may lie under."""
+    check_order(least, result.proved, probability_slack(problem))
+    if len(result.witness.weights):
+        check_order(least, result.attained, probability_slack(problem))
+    return replace(result, least=min(least, result.proved))
+
+
 def narrowest(problem: Problem, first: Bound, second: Bound) -> Bound:
     """The better witness and the better proof of two brackets for `problem`, with the status of the `second`."""
     best = first if first.attained > second.attained else second
     for result in (first, second):
         check_order(best.attained, result.proved, probability_slack(problem))
-    return _bracket(best.attained, min(first.proved, second.proved), second.status, best.witness)
+    joined = _bracket(best.attained, min(first.proved, second.proved), second.status, best.witness)
+    # Each sampled statement holds by itself, but choosing the lower of two would not.
+    return replace(with_least(problem, joined, max(first.least, second.least)), sampled=second.sampled or first.sampled)
 
 
 def _bracket(attained: float, proved: float, status: Status, witness: Scenario) -> Bound:

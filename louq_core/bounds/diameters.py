@@ -14,7 +14,8 @@ from louq_core.bounds.seesaw.reach.search import PairSearch
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import check_consistent, distance_sizes
+from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.envelope import distance_sizes
 from louq_core.knowledge.problem import Problem
 from louq_core.tolerances import ROUNDING
 

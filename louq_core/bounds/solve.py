@@ -4,15 +4,14 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from louq_core.bounds.bracket import Bound, Progress, Status, checked_bound
+from louq_core.bounds.bracket import Bound, Progress, Status, checked_progress
 from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
 from louq_core.bounds.line.exact import line_bound
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO, ladder_steps
 from louq_core.errors import BadInput
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import failure_probability
 from louq_core.tolerances import LEAST_GAP
 
 GAP = 1e-4
@@ -71,7 +70,7 @@ def solve(problem: Problem, gap: float, clock: Clock[Bound], enough: Enough | No
     if len(form.widths) == 1:
         return line_bound(form)
     last, status = _follow(problem, ladder_steps(form, gap), clock, enough)
-    result = checked_bound(problem, *last)
+    result = checked_progress(problem, last)
     if result.proved - result.attained <= gap:
         return result
     return dataclasses.replace(result, status=status)
@@ -84,9 +83,9 @@ def _follow(
     progress: Progress | None = _first_witness(steps, clock)
     while progress is not None:
         last = progress
-        if clock.stopped(partial(checked_bound, problem, *last, "cancelled")):
+        if clock.stopped(partial(checked_progress, problem, last, "cancelled")):
             return last, clock.status
-        if enough and enough(failure_probability(problem, last.witness), last.proved):
+        if enough and enough(last.probability(problem), last.proved):
             return last, "time_limit"
         progress = next(steps, None)
     return last, "converged"

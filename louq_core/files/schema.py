@@ -1,11 +1,15 @@
 """Checks a TOML section against a dataclass's annotations, with messages for the person who typed it."""
 
 import dataclasses
+import math
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from louq_core.errors import BadInput
+from louq_core.knowledge.service import Service
+from louq_core.knowledge.service_keys import keys_of, service_from
 from louq_core.study.names import did_you_mean
+from louq_core.study.parts import Input, Unbounded
 
 T = TypeVar("T")
 _WORDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
@@ -17,7 +21,7 @@ def parse_section(kind: type[T], section: object, where: str) -> T:
     """The dataclass `kind` from the TOML table `section`, which users know as `where`."""
     if not isinstance(section, dict):
         raise BadInput(f"{where} must be a section of keys and values, not {_shown(section)}.")
-    hints = get_type_hints(kind)
+    hints = get_type_hints(kind, include_extras=True)
     for key in section:
         if key not in hints:
             raise BadInput(f'Unknown key "{key}" in {where}.{did_you_mean(key, hints, cutoff=0)}')
@@ -25,13 +29,28 @@ def parse_section(kind: type[T], section: object, where: str) -> T:
         required = entry.default is dataclasses.MISSING and entry.default_factory is dataclasses.MISSING
         if required and entry.name not in section:
             raise BadInput(f'"{entry.name}" is missing from {where}.')
-    return kind(**{key: _parse(hints[key], value, key, where) for key, value in section.items()})
+    values = {
+        key: _parse(hints[key], value, key, where)
+        for key, value in section.items()
+        if key != "service" or kind is not Input
+    }
+    if kind is Input and "service" in section:
+        values["service"] = service_from(_service_keys(section["service"], where), values["name"])
+    return kind(**values)
+
+
+def _service_keys(given: object, where: str) -> object:
+    if not isinstance(given, dict):
+        raise _refusal("service", where, 'keys in braces, such as { distribution = "uniform" }', given)
+    return given
 
 
 def as_section(instance: Any) -> dict[str, Any]:
     """The reverse of `parse_section`, without the values that are at their defaults."""
 
     def plain(value: Any) -> Any:
+        if isinstance(value, Service):
+            return keys_of(value)
         if dataclasses.is_dataclass(value):
             return as_section(value)
         return [plain(item) for item in value] if isinstance(value, tuple) else value
@@ -53,6 +72,8 @@ def _parse(hint: Any, value: Any, key: str, where: str) -> Any:
         if value not in get_args(hint):
             raise _refusal(key, where, " or ".join(f'"{choice}"' for choice in get_args(hint)), value)
         return value
+    if hint == Unbounded:
+        return value if value in (math.inf, -math.inf) else _parse(float, value, key, where)
     if hint is float and type(value) in (int, float):
         if not abs(value) < _LARGEST_NUMBER:  # NaN fails the comparison too
             raise _refusal(key, where, "a finite number", value)

@@ -16,13 +16,21 @@ from louq_core.files.schema import parse_section
 from louq_core.files.study_writer import FORMAT, SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.service_log import CONFIDENCE
 from louq_core.resources import ASSETS
+from louq_core.study.log import ServiceLog
 from louq_core.study.names import did_you_mean, listing
 from louq_core.study.notes import Note
 from louq_core.study.parts import Input, Output, Planning, Question
 from louq_core.study.study import Study
 
 _SIGNATURE_WITHIN = 20  # bytes: an editor may have put a byte-order mark before it
+
+
+@dataclass(frozen=True)
+class _LogSection(DataSection):
+    confidence: float = CONFIDENCE
+    planned_from: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,8 @@ class _File:
     title: str = ""
     data: DataSection | None = None
     plan: Planning | None = None
+    service: _LogSection | None = None
+    off: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +101,22 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     file = parse_section(_File, document, "the study file")
     data, plan = file.data or DataSection(), file.plan or Planning()
     table, notes = table_of(data, [part.name for part in (*file.inputs, file.output)], folder)
-    study = Study(table, file.inputs, file.output, file.question, file.title, data.id, filter_of(data), plan=plan)
+    log = None
+    if file.service is not None:
+        records, _ = table_of(file.service, [], folder)
+        log = ServiceLog(records, file.service.confidence, frozenset(file.service.planned_from))
+    study = Study(
+        table,
+        file.inputs,
+        file.output,
+        file.question,
+        file.title,
+        data.id,
+        filter_of(data),
+        plan=plan,
+        log=log,
+        off=frozenset(file.off),
+    )
     if data.exclude:
         study = replace(study, exclude=excluded_rows(data, study.row_ids))
     return study, [*notes, *study.notes()]
@@ -113,6 +138,6 @@ def _parse_toml(content: bytes) -> dict[str, Any]:
 
 def _check_format(version: object) -> None:
     """Refuse another format by name, before its keys are refused as unknown."""
-    if type(version) is int and version != FORMAT:
+    if type(version) is int and not 1 <= version <= 2:
         remedy = "Upgrade louq to open it." if version > FORMAT else f"Write format = {FORMAT}."
         raise BadInput(f"This study has format {version}, and this louq reads format {FORMAT}. {remedy}")

@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.knowledge.envelope import cone_envelopes, distance_sizes, rounding_errors
+from louq_core.knowledge.envelope import (
+    cone_envelopes,
+    distance_sizes,
+    height_rounding,
+    range_size,
+    rounding_errors,
+    safe_side,
+)
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.scenario import Scenario, scenario_of
 from louq_core.tolerances import FAILING_HEIGHT, ROUNDING, UNIT_ROUNDOFF, WITNESS_SLACK
 
 
@@ -28,7 +36,7 @@ class Canonical:
             covers is added to the cones, which is exact in ℓ¹.
         upper: Tips of the cones that make Y⁺ = min(upper + d), shape (N,).
         lower: Tips of the cones that make Y⁻ = max(lower − d). They are lowered enough that a tie can fail.
-        margin: How far the mean lies above the threshold at least (a).
+        margin: How far the mean lies above the threshold at least (a); −∞ if that is not known.
         margin_at_most: The same at most; may be infinite.
         slack: The rounding that a witness is forgiven.
         unit: The response that makes one unit of height: the power of two next above the problem's
@@ -76,9 +84,9 @@ class Canonical:
         return np.asarray(self.problem.threshold + safe_side(self.problem) * self.unit * heights)
 
 
-def safe_side(problem: Problem) -> int:
-    """+1 where larger responses are safer, −1 where smaller ones are."""
-    return 1 if problem.fails == "below" else -1
+def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heights: Floats) -> Scenario:
+    """The scenario for canonical `points` (n, K) and `heights` (n,)."""
+    return scenario_of(form.problem, form.to_inputs(points), weights, heights * form.unit)
 
 
 def canonical(problem: Problem) -> Canonical:
@@ -90,9 +98,9 @@ def canonical(problem: Problem) -> Canonical:
     tolerance = problem.tolerance * (1 + 4 * UNIT_ROUNDOFF)
 
     scale = float(widths.sum()) + tolerance
-    unit = math.ldexp(1.0, math.frexp(scale or abs(problem.mean - problem.threshold) or 1.0)[1])
-    extent = float(np.abs(problem.ranges).max(axis=1) @ problem.lipschitz)
-    slack = WITNESS_SLACK * scale + ROUNDING * (extent + abs(problem.threshold) + abs(problem.mean))
+    mean = problem.threshold if problem.mean is None else problem.mean
+    unit = math.ldexp(1.0, math.frexp(scale or abs(mean - problem.threshold) or 1.0)[1])
+    slack = WITNESS_SLACK * scale + ROUNDING * (range_size(problem) + abs(problem.threshold) + abs(mean))
     live = np.flatnonzero(widths > 0) if widths.any() else np.zeros(1, dtype=np.intp)
     return Canonical(
         problem=problem,
@@ -123,19 +131,11 @@ def _widths_rounded_up(problem: Problem) -> Floats:
     return np.where(high > low, (high - low + rounding) * problem.lipschitz, 0.0)
 
 
-def _height_rounding(response: Floats | float, threshold: float) -> Floats:
-    """How far the computed response − threshold can lie from the difference of the decimals that were typed.
-
-    Typing errs in proportion to each number, however much cancels. Later steps err in proportion to what is left.
-    """
-    return np.asarray(UNIT_ROUNDOFF * (np.abs(response) + abs(threshold)) + ROUNDING * np.abs(response - threshold))
-
-
 def _tips_rounded_outward(problem: Problem, outside: Floats) -> tuple[Floats, Floats]:
     """The tips of the upper and lower cones, for observations that lie a distance `outside` (N,) the ranges."""
     heights = safe_side(problem) * (problem.values - problem.threshold)
     blur = problem.tolerance + problem.error + outside
-    rounding = _height_rounding(problem.values, problem.threshold)
+    rounding = height_rounding(problem.values, problem.threshold)
     rounding += ROUNDING * (distance_sizes(problem) + problem.tolerance + problem.error)
     tie = rounding_errors(problem) + ROUNDING * abs(problem.threshold)
     return heights + blur + rounding, heights - blur - np.maximum(rounding, tie)
@@ -144,8 +144,10 @@ def _tips_rounded_outward(problem: Problem, outside: Floats) -> tuple[Floats, Fl
 def _margins_rounded_outward(problem: Problem) -> tuple[float, float]:
     """The least and the greatest mean, as heights."""
     sign, threshold = safe_side(problem), problem.threshold
-    least = sign * (problem.mean - threshold) - float(_height_rounding(problem.mean, threshold))
+    least = -math.inf
+    if problem.mean is not None:
+        least = sign * (problem.mean - threshold) - float(height_rounding(problem.mean, threshold))
     other = problem.mean_at_most if sign > 0 else problem.mean_at_least
     if other is None:
         return least, math.inf
-    return least, sign * (other - threshold) + float(_height_rounding(other, threshold))
+    return least, sign * (other - threshold) + float(height_rounding(other, threshold))

@@ -1,27 +1,171 @@
-"""The responses that the observations leave possible, and whether they leave any."""
+"""The responses that the observations leave possible."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from louq_core.arrays import Floats
-from louq_core.errors import InconsistentData
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.problem import Problem
-from louq_core.rounding import round_outward
-from louq_core.tolerances import ROUNDING
+from louq_core.knowledge.rises import Rises, row_blocks
+from louq_core.tolerances import ROUNDING, UNIT_ROUNDOFF
 
-_BLOCK = 1 << 20
-_PAIRS_KEPT = 200
-_PAIRS_NAMED = 3
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The function min_i (tips_i + r(x − sites_i)) of the user's inputs; +∞ with no cone.
+
+    Attributes:
+        sites: In coordinates, shape (N, K).
+        tips: Shape (N,).
+        flat: The inputs along which a cone does not rise at all, shape (N, K). Only those that stand for a
+            physical limit have any.
+    """
+
+    rises: Rises
+    sites: Floats
+    tips: Floats
+    flat: Mask
+
+    def raised(self, by: Floats | float) -> Self:
+        return replace(self, tips=self.tips + by)
+
+    def only(self, cones: Ints | Mask) -> Self:
+        return replace(self, sites=self.sites[cones], tips=self.tips[cones], flat=self.flat[cones])
+
+    def cones_at(self, points: Floats) -> Floats:
+        """Every cone's value (M, N) at a few `points` (M, K)."""
+        coordinates = self.rises.coordinates(points)
+        values = self.rises.between(coordinates, self.sites)
+        for cone in np.flatnonzero(self.flat.any(axis=1)):
+            site = self.sites[cone]
+            values[:, cone] = self.rises.between(np.where(self.flat[cone], site, coordinates), site[None])[:, 0]
+        values += self.tips
+        return values
+
+    def at(self, points: ArrayLike) -> Floats:
+        """The function's value at `points` (..., K)."""
+        given = np.asarray(points, dtype=np.float64)
+        listed = given.reshape(-1, given.shape[-1])
+        values = np.empty(len(listed))
+        for rows in row_blocks(len(listed), len(self.tips)):
+            values[rows] = self.cones_at(listed[rows]).min(axis=1, initial=np.inf)
+        return values.reshape(given.shape[:-1])
+
+    def over(self, axis: int, low: Floats, high: Floats, cones: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest that input `axis` adds to `cones`, between the coordinates `low` and `high`."""
+        sites = self.sites[cones, axis]
+        least, greatest = self.rises.over(axis, low - sites, high - sites)
+        if not self.flat[:, axis].any():
+            return least, greatest
+        flat = self.flat[cones, axis]
+        return np.where(flat, 0.0, least), np.where(flat, 0.0, greatest)
+
+
+def safe_side(problem: Problem) -> int:
+    """+1 where larger responses are safer, −1 where smaller ones are."""
+    return 1 if problem.fails == "below" else -1
+
+
+def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
+    """The upper envelope of sign × (response − origin), and how far rounding can move each of its cones."""
+    rises = problem.rises if sign > 0 else problem.rises.reversed()
+    sites = rises.coordinates(problem.points)
+    tips = sign * (problem.values - origin) + blurs(problem)
+    rounding = height_rounding(problem.values, origin) + ROUNDING * (distance_sizes(problem) + blurs(problem))
+    flat = np.zeros(sites.shape, dtype=bool)
+    limit = problem.limits[1] if sign > 0 else problem.limits[0]
+    if np.isfinite(limit):
+        # Where the response must fall, it is under the limit at the start of the fall, and so further under it after.
+        low, high = rises.coordinates(problem.ranges.T)
+        falls = (rises.up < 0) | (rises.down < 0)
+        start, height = np.where(rises.up < 0, low, high), sign * (limit - origin)
+        sites = np.vstack([sites, start, start])
+        tips = np.append(tips, [height, height + problem.tolerance])
+        flat = np.vstack([flat, np.ones_like(falls), ~falls])
+        carried = ROUNDING * (2 * range_size(problem) + problem.tolerance)
+        rounding = np.append(rounding, height_rounding(limit, origin) + np.array([0, carried]))
+    says_something = np.isfinite(tips)  # an error in a setting, on a slope with no limit, leaves nothing
+    return Envelope(rises, sites, tips, flat).only(says_something), rounding[says_something]
+
+
+def envelopes(problem: Problem, points: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest admissible response (Y⁻, Y⁺) at `points` (..., K), in the user's units."""
+    return -_side(problem, -1, 0.0)[0].at(points), _side(problem, 1, 0.0)[0].at(points)
+
+
+def ceiling(problem: Problem) -> Envelope:
+    """The greatest height above the threshold, on the safe side, rounded up."""
+    envelope, rounding = _side(problem, safe_side(problem), problem.threshold)
+    return envelope.raised(rounding)
+
+
+def depth(problem: Problem) -> Envelope:
+    """Minus the least height, raised so that a tie counts. A setting *can fail* where this is 0 or more."""
+    envelope, rounding = _side(problem, -safe_side(problem), problem.threshold)
+    return envelope.raised(rounding + ROUNDING * 2 * abs(problem.threshold))
+
+
+def clearance(problem: Problem) -> Envelope:
+    """The greatest height, lowered so that a tie fails. A setting is *sure to fail* where this is below 0."""
+    envelope, rounding = _side(problem, safe_side(problem), problem.threshold)
+    return envelope.raised(-np.maximum(rounding + ROUNDING * 2 * abs(problem.threshold), np.finfo(np.float64).tiny))
+
+
+def blurs(problem: Problem) -> Floats:
+    """How far each observation's cones are apart from its value at their tips: T + δ + the widening, shape (N,)."""
+    return problem.tolerance + problem.error + widenings(problem)
+
+
+def widenings(problem: Problem) -> Floats:
+    """The most that the response can differ between each recorded setting and the true one, shape (N,)."""
+    rises, total = problem.rises, np.zeros(len(problem.values))
+    for axis in np.flatnonzero((problem.setting_error > 0) & (rises.steepest > 0)).tolist():
+        settings, error = problem.points[:, axis], problem.setting_error[axis]
+        step = np.full(len(settings), error)
+        if rises.logarithmic[axis]:  # the step down is the longer, and has no end if it can reach 0
+            least = settings - error - ROUNDING * (settings + error)
+            step = np.log10(np.divide(settings, least, out=np.full(len(settings), np.inf), where=least > 0))
+        total += rises.steepest[axis] * step ** rises.exponents[axis]
+    return total
+
+
+def height_rounding(response: Floats | float, threshold: float) -> Floats:
+    """How far the computed response − threshold can lie from the difference of the decimals that were typed.
+
+    Typing errs in proportion to each number, however much cancels. Later steps err in proportion to what is left.
+    """
+    return np.asarray(UNIT_ROUNDOFF * (np.abs(response) + abs(threshold)) + ROUNDING * np.abs(response - threshold))
+
+
+def _sizes(rises: Rises, points: Floats) -> Floats:
+    """The size of each input's term in a rise to or from `points` (..., K)."""
+    coordinates = np.abs(rises.coordinates(points)) + np.where(rises.logarithmic, 1, 0)
+    return np.asarray(rises.steepest_finite * coordinates**rises.exponents)
+
+
+def range_size(problem: Problem) -> float:
+    """The sum of the sizes of the terms that a point in the ranges brings to a rise."""
+    return float(_sizes(problem.rises, problem.ranges.T).max(axis=0).sum())
+
+
+def distance_sizes(problem: Problem) -> Floats:
+    """The sum of the sizes of the terms in a rise between each observation and the ranges, shape (N,)."""
+    return np.asarray(_sizes(problem.rises, problem.points).sum(axis=1) + range_size(problem))
+
+
+def rounding_errors(problem: Problem) -> Floats:
+    """How far rounding can move each observation's cone, shape (N,). Differences this small are ties."""
+    sizes: Floats = distance_sizes(problem) + np.abs(problem.values) + problem.error + problem.tolerance
+    return ROUNDING * sizes
 
 
 def distance_blocks(points: Floats, sites: Floats) -> Iterator[tuple[slice, Floats]]:
     """The ℓ¹ distances from `points` (M, K) to `sites` (N, K), a few rows at a time to bound memory."""
-    step = max(1, _BLOCK // max(1, len(sites)))
-    for start in range(0, len(points), step):
-        rows = slice(start, start + step)
+    for rows in row_blocks(len(points), len(sites)):
         yield rows, cdist(points[rows], sites, "cityblock")
 
 
@@ -35,70 +179,6 @@ def cone_envelopes(points: Floats, sites: Floats, lower: Floats, upper: Floats) 
     return floor.reshape(points.shape[:-1]), ceiling.reshape(points.shape[:-1])
 
 
-def envelopes(problem: Problem, points: ArrayLike) -> tuple[Floats, Floats]:
-    """The least and greatest admissible response (Y⁻, Y⁺) at `points` (..., K), in the user's units."""
-    blur = problem.tolerance + problem.error
-    return cone_envelopes(
-        scaled(problem, points), scaled(problem, problem.points), problem.values - blur, problem.values + blur
-    )
-
-
 def scaled(problem: Problem, points: ArrayLike) -> Floats:
     """`points` (..., K) measured from the low ends in units of the response, so that d is plain ℓ¹."""
     return (np.asarray(points, dtype=np.float64) - problem.ranges[:, 0]) * problem.lipschitz
-
-
-def distance_sizes(problem: Problem) -> Floats:
-    """The sum of the sizes of the terms in a distance from each observation to the ranges, shape (N,)."""
-    sizes: Floats = (np.abs(problem.points) + np.abs(problem.ranges).max(axis=1)) @ problem.lipschitz
-    return sizes
-
-
-def rounding_errors(problem: Problem) -> Floats:
-    """How far rounding can move each observation's cone, shape (N,). Differences this small are ties."""
-    sizes: Floats = distance_sizes(problem) + np.abs(problem.values) + problem.error + problem.tolerance
-    return ROUNDING * sizes
-
-
-def check_consistent(problem: Problem) -> None:
-    """Raise `InconsistentData` unless |G_i − G_j| ≤ d + T + δ_i + δ_j for every pair.
-
-    Pairs are tested, not envelopes: with T > 0 the envelopes of a bad pair need not cross.
-    """
-    sites, noise = scaled(problem, problem.points), rounding_errors(problem)
-    low, high = problem.values - problem.error, problem.values + problem.error
-    found: list[tuple[float, int, int]] = []
-    count, factor = 0, 1.0
-    for rows, distance in distance_blocks(sites, sites):
-        excess = (low - noise)[rows, None] - (high + noise + problem.tolerance) - distance
-        broken = excess > 0
-        if not broken.any():
-            continue
-        count += int(broken.sum())
-        rise = (low[rows, None] - high - problem.tolerance)[broken]
-        with np.errstate(divide="ignore", over="ignore"):
-            factor = max(factor, float((rise / distance[broken]).max()))
-        overs, (first, second) = rise - distance[broken], np.nonzero(broken)
-        worst = np.argpartition(-overs, min(_PAIRS_KEPT, len(overs) - 1))[:_PAIRS_KEPT]
-        found += [(float(overs[n]), rows.start + int(first[n]), int(second[n])) for n in worst]
-    if found:
-        raise _contradiction(problem, sorted(found, reverse=True)[:_PAIRS_KEPT], count, factor)
-
-
-def _contradiction(
-    problem: Problem, found: list[tuple[float, int, int]], count: int, factor: float
-) -> InconsistentData:
-    pairs = tuple((min(i, j), max(i, j)) for _, i, j in found)
-    (i, j), excess = pairs[0], found[0][0]
-    difference = abs(problem.values[i] - problem.values[j])
-    tolerance, factor = round_outward(problem.tolerance + excess, up=True), round_outward(factor, up=True)
-    message = (
-        f"Observations {problem.ids[i]} and {problem.ids[j]} differ by {difference:.6g}, "
-        f"but the assumptions allow only {max(0.0, difference - excess):.6g} between them."
-    )
-    if count > 1:
-        others = ", ".join(f"{problem.ids[p]} and {problem.ids[q]}" for p, q in pairs[1:_PAIRS_NAMED])
-        message += f" {count} pairs clash in all (also {others}{', …' if count > _PAIRS_NAMED else ''})."
-    message += f" Raise the tolerance to {tolerance:g}"
-    message += f", or multiply the slopes by {factor:g}." if np.isfinite(factor) else "."
-    return InconsistentData(message, pairs=pairs, least_tolerance=tolerance, least_factor=factor)

@@ -1,8 +1,10 @@
 """What is known and what is asked, in the user's own units and signs."""
 
 import dataclasses
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -10,10 +12,15 @@ from numpy.typing import ArrayLike
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
+from louq_core.knowledge.marginals import Marginal, marginal_of
+from louq_core.knowledge.numbers import interval, numbers, one_number, one_or_each, shaped
+from louq_core.knowledge.rises import Rises
+from louq_core.knowledge.service import Service
+from louq_core.knowledge.service_keys import service_from
+from louq_core.knowledge.service_log import CONFIDENCE, positions_in, records_from
 
 MAX_INPUTS = 12
-# Sums and products of a few numbers this large still fit a float.
-_LARGEST = 1e100
+NO_LIMITS = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -28,16 +35,29 @@ class Problem:
             the ranges, and there may be none. A DataFrame's columns give the default `names`.
         values: The responses observed (G), shape (N,).
         ranges: Low and high end of each input in service, shape (K, 2). Equal ends pin the input.
-        lipschitz: The steepest slope along each input (L), shape (K,).
+        lipschitz: The steepest slope along each input (L), shape (K,). Give this or `slopes`; with neither, the
+            slopes have no limit.
         threshold: The response at which failure begins (θ). It counts as failing itself.
-        mean_at_least: A lower limit on the mean response in service (m). Failure "below" needs it.
-        mean_at_most: An upper limit on that mean. Failure "above" needs it.
+        mean_at_least: A lower limit on the mean response in service (m). It holds back failure "below".
+        mean_at_most: An upper limit on that mean. It holds back failure "above".
         fails: The side of the threshold that fails.
         tolerance: How far two responses may differ beyond what the slopes allow (T).
         error: The measurement error (δ): one number, or one for each observation.
         independent: Whether the inputs vary independently in service.
         ids: A name for each observation. The default counts from 1.
         names: A name for each input. The default is x1, x2, ...
+        slopes: The least and the greatest slope along each input, shape (K, 2). Either may be infinite, so
+            (0, inf) says that the response never falls.
+        limits: The least and the greatest response that is physically possible. Either may be infinite.
+        scale: "linear" or "log", for all inputs or for each. On a log scale, slopes are for a factor of ten.
+        exponent: A Hölder exponent in (0, 1], for all inputs or for each: a step changes the response by at most
+            slope × |step|^exponent.
+        setting_error: How far a recorded setting may be off, for all inputs or for each, in their own units.
+        service: What is known of each input in service, as a list or a mapping by name. An entry is None, a frozen
+            SciPy distribution, or keys as in a study file, such as {"mean": 2800, "sd_at_most": 100}.
+        log: Records of the inputs in service: a DataFrame, a mapping of columns, or shape (n, K). NaN is unknown.
+        confidence: The confidence of the statement that is drawn from the log.
+        planned_from: The positions of the log's records that shots were planned from. They are not counted.
     """
 
     points: Floats
@@ -53,6 +73,15 @@ class Problem:
     independent: bool
     ids: tuple[str, ...]
     names: tuple[str, ...]
+    slopes: Floats | None
+    limits: tuple[float, float]
+    scale: tuple[str, ...]
+    exponent: Floats
+    setting_error: Floats
+    service: tuple[Service | None, ...]
+    log: Floats | None
+    confidence: float
+    planned_from: tuple[int, ...]
 
     def __init__(
         self,
@@ -60,7 +89,7 @@ class Problem:
         values: ArrayLike = (),
         *,
         ranges: ArrayLike,
-        lipschitz: ArrayLike,
+        lipschitz: ArrayLike | None = None,
         threshold: float,
         mean_at_least: float | None = None,
         mean_at_most: float | None = None,
@@ -70,37 +99,61 @@ class Problem:
         independent: bool = True,
         ids: Sequence[str] | None = None,
         names: Sequence[str] | None = None,
+        slopes: ArrayLike | None = None,
+        limits: ArrayLike = NO_LIMITS,
+        scale: str | Sequence[str] = "linear",
+        exponent: ArrayLike = 1.0,
+        setting_error: ArrayLike = 0.0,
+        service: object = None,
+        log: object = None,
+        confidence: float = CONFIDENCE,
+        planned_from: Sequence[int] = (),
     ) -> None:
-        box = np.atleast_2d(_numbers("ranges", ranges))
+        box = np.atleast_2d(numbers("ranges", ranges))
         if box.ndim != 2 or box.shape[1] != 2 or not 1 <= len(box) <= MAX_INPUTS:
             raise BadInput(
                 f"ranges must hold a low and a high end for each of 1 to {MAX_INPUTS} inputs, "
                 f"but its shape is {box.shape}."
             )
-        responses = _numbers("values", values).reshape(-1)
+        responses = numbers("values", values).reshape(-1)
         count, inputs = len(responses), len(box)
-        errors = _numbers("error", error)
+        errors = numbers("error", error)
+        labels = _labels("names", getattr(points, "columns", None) if names is None else names, "x", inputs)
+        steepest, slope_pairs = _slopes(lipschitz, slopes, inputs)
+        records = None if log is None else records_from(log, labels)
         fields = {
-            "points": _shaped("points", _numbers("points", points), (count, inputs)),
+            "points": shaped("points", numbers("points", points), (count, inputs)),
             "values": responses,
             "ranges": box,
-            "lipschitz": _shaped("lipschitz", _numbers("lipschitz", lipschitz), (inputs,)),
-            "threshold": _number("threshold", threshold),
-            "mean_at_least": None if mean_at_least is None else _number("mean_at_least", mean_at_least),
-            "mean_at_most": None if mean_at_most is None else _number("mean_at_most", mean_at_most),
+            "lipschitz": steepest,
+            "threshold": one_number("threshold", threshold),
+            "mean_at_least": None if mean_at_least is None else one_number("mean_at_least", mean_at_least),
+            "mean_at_most": None if mean_at_most is None else one_number("mean_at_most", mean_at_most),
             "fails": fails,
-            "tolerance": _number("tolerance", tolerance),
-            "error": _shaped("error", errors, (count,)) if errors.ndim else np.broadcast_to(errors, count),
+            "tolerance": one_number("tolerance", tolerance),
+            "error": one_or_each("error", errors, count),
             "independent": independent,
             "ids": _labels("ids", ids, "", count),
-            "names": _labels("names", getattr(points, "columns", None) if names is None else names, "x", inputs),
+            "names": labels,
+            "slopes": slope_pairs,
+            "limits": interval("limits", limits, infinite=True),
+            "scale": _labels("scale", [scale] * inputs if isinstance(scale, str) else scale, "", inputs),
+            "exponent": one_or_each("exponent", exponent, inputs),
+            "setting_error": one_or_each("setting_error", setting_error, inputs),
+            "service": _services(service, labels),
+            "log": records,
+            "confidence": one_number("confidence", confidence),
+            "planned_from": positions_in(records, planned_from),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
         if (errors < 0).any():
             raise BadInput(f"The measurement error is {errors.min():g}. It must be 0 or more.")
         self._check_assumptions()
+        for axis in range(inputs):
+            self._check_shape(axis)
         self._check_question()
+        self.marginals()  # each must fit its range
 
     def _check_assumptions(self) -> None:
         for name, (low, high), slope in zip(self.names, self.ranges, self.lipschitz, strict=True):
@@ -113,14 +166,35 @@ class Problem:
         if not isinstance(self.independent, bool | np.bool_):
             raise BadInput(f"independent must be true or false, not {self.independent!r}.")
 
+    def _check_shape(self, axis: int) -> None:
+        name, exponent = self.names[axis], self.exponent[axis]
+        least, greatest = self.slope_limits[axis]
+        if self.slopes is not None:
+            interval(f"The range of slopes of {name}", self.slopes[axis], infinite=True)
+        if not 0 < exponent <= 1:
+            raise BadInput(f"The exponent of {name} is {exponent:g}. It must be above 0, and at most 1.")
+        if exponent < 1 and not least <= 0 <= greatest:
+            raise BadInput(f"With an exponent below 1, the slopes of {name} must include 0.")
+        if self.setting_error[axis] < 0:
+            raise BadInput(f"The error in {name} is {self.setting_error[axis]:g}. It must be 0 or more.")
+        if self.scale[axis] not in ("linear", "log"):
+            raise BadInput(f'The scale of {name} must be "linear" or "log", not {self.scale[axis]!r}.')
+        if self.scale[axis] == "log" and self.ranges[axis, 0] <= 0:
+            raise BadInput(
+                f"{name} is on a log scale, so its range must lie above 0, not from {self.ranges[axis, 0]:g}."
+            )
+        if self.scale[axis] == "log" and (self.points[:, axis] <= 0).any():
+            row = int(self.points[:, axis].argmin())
+            raise BadInput(
+                f"{name} is on a log scale, but observation {self.ids[row]} has {self.points[row, axis]:g}. "
+                "Switch that row off, or use a linear scale."
+            )
+
     def _check_question(self) -> None:
         if self.fails not in ("below", "above"):
             raise BadInput(f'fails must be "below" or "above", not {self.fails!r}.')
-        if getattr(self, self.mean_key) is None:
-            raise BadInput(
-                f"Failure {self.fails} the threshold needs {self.mean_key}: "
-                "with no limit on the mean, every run could fail."
-            )
+        if not 0.5 <= self.confidence < 1:
+            raise BadInput(f"The confidence is {self.confidence:g}. Give one from 0.5 to below 1, such as 0.95.")
         least, most = self.mean_at_least, self.mean_at_most
         if least is not None and most is not None and least > most:
             raise BadInput(f"mean_at_least ({least:g}) is above mean_at_most ({most:g}). Swap them.")
@@ -131,12 +205,47 @@ class Problem:
         return "mean_at_least" if self.fails == "below" else "mean_at_most"
 
     @property
-    def mean(self) -> float:
-        """The limit on the mean that holds failure back (m)."""
-        return float(getattr(self, self.mean_key))
+    def mean(self) -> float | None:
+        """The limit on the mean that holds failure back (m), if there is one."""
+        return self.mean_at_least if self.fails == "below" else self.mean_at_most
+
+    @property
+    def slope_limits(self) -> Floats:
+        """The least and the greatest slope along each input, however they were given, shape (K, 2)."""
+        return np.column_stack([-self.lipschitz, self.lipschitz]) if self.slopes is None else self.slopes
+
+    @cached_property
+    def rises(self) -> Rises:
+        least, greatest = self.slope_limits.T
+        logarithmic = np.array(self.scale) == "log"
+        settings = np.vstack([self.ranges.T, self.points])
+        # A logarithm is off by the rounding of its argument, however near 0 it is itself.
+        settings[:, logarithmic] = np.abs(np.log10(settings[:, logarithmic])) + 1
+        return Rises(greatest, -least, self.exponent, logarithmic, np.abs(settings).max(axis=0))
+
+    def marginals(self) -> list[Marginal | None]:
+        """Each input's distribution in service, where it is known in full."""
+        parts = zip(self.service, self.ranges.tolist(), self.names, strict=True)
+        return [marginal_of(service, low, high, name) for service, (low, high), name in parts]
+
+    @property
+    def has_service(self) -> bool:
+        """Whether more than its range is known of some input in service. A log does not count."""
+        return any(service is not None for service in self.service)
+
+    @property
+    def is_lipschitz(self) -> bool:
+        """Whether all that is known of the response is the paper's: one finite constant for each input."""
+        rises = self.rises
+        symmetric = rises.linear.all() and (rises.up == rises.down).all()
+        return bool(
+            symmetric and self.limits == NO_LIMITS and not (rises.logarithmic.any() or self.setting_error.any())
+        )
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed, checked like a new problem."""
+        """A copy with some arguments changed, checked like a new problem. Either kind of slopes replaces both."""
+        if "lipschitz" in changes or "slopes" in changes:
+            changes = {"lipschitz": None, "slopes": None} | changes
         if "values" in changes and np.size(changes["values"]) != len(self.values):
             shared_error = self.error[0] if len(set(self.error)) == 1 else self.error
             changes = {"ids": None, "error": shared_error if len(self.values) else 0.0} | changes
@@ -166,32 +275,31 @@ def add_observation(
     )
 
 
-def _numbers(name: str, given: ArrayLike) -> Floats:
-    try:
-        array = np.array(given, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as cause:
-        raise BadInput(f"{name} must hold numbers only: {cause}.") from cause
-    unusable = ~(np.abs(array) <= _LARGEST)
-    if unusable.any():
-        where = f" (entry {np.argwhere(unusable)[0, 0] + 1})" if array.ndim else ""
-        raise BadInput(f"{name} holds {array[unusable][0]}{where}. Give a finite number within ±{_LARGEST:g}.")
-    array.flags.writeable = False
-    return array
+def _slopes(lipschitz: ArrayLike | None, slopes: ArrayLike | None, inputs: int) -> tuple[Floats, Floats | None]:
+    """The steepest slopes, and the least and greatest ones unless they are just ± the steepest."""
+    if slopes is None and lipschitz is not None:
+        return shaped("lipschitz", numbers("lipschitz", lipschitz), (inputs,)), None
+    given = [NO_LIMITS] * inputs if slopes is None else slopes
+    pairs = shaped("slopes", numbers("slopes", given, infinite=True), (inputs, 2))
+    steepest = numbers("slopes", np.abs(pairs).max(axis=1), infinite=True)
+    if lipschitz is not None and not np.array_equal(np.ravel(lipschitz), steepest):
+        raise BadInput("Give lipschitz or slopes, not both: lipschitz = L means slopes = (-L, L).")
+    return steepest, pairs
 
 
-def _number(name: str, given: float) -> float:
-    array = _numbers(name, given)
-    if array.ndim:
-        raise BadInput(f"{name} must be one number, not {array.size}.")
-    return float(array)
-
-
-def _shaped(name: str, array: Floats, shape: tuple[int, ...]) -> Floats:
-    """`array` in `shape`. Axes of length 1 may be left out, but a table is never refolded."""
-    both_empty = array.size == 0 and 0 in shape
-    if not both_empty and array.squeeze().shape != tuple(n for n in shape if n != 1):
-        raise BadInput(f"{name} has shape {array.shape}, but the values and ranges call for {shape}.")
-    return array.reshape(shape)
+def _services(given: object, names: tuple[str, ...]) -> tuple[Service | None, ...]:
+    """From a mapping by the inputs' names, or from one entry for each input."""
+    if given is None:
+        entries: Sequence[object] = [None] * len(names)
+    elif isinstance(given, Mapping) and set(given) <= set(names):
+        entries = [given.get(name) for name in names]
+    elif isinstance(given, list | tuple) and len(given) == len(names):
+        entries = given
+    elif len(names) == 1:
+        entries = [given]
+    else:
+        raise BadInput(f"service needs one entry for each input, or a mapping from their names: {', '.join(names)}.")
+    return tuple(service_from(entry, name) for entry, name in zip(entries, names, strict=True))
 
 
 def _labels(name: str, given: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:

@@ -7,15 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats, Mask
-from louq_core.knowledge.canonical import Canonical, canonical, safe_side
-from louq_core.knowledge.envelope import distance_blocks, rounding_errors, scaled
+from louq_core.knowledge.envelope import blurs, range_size, rounding_errors, safe_side
 from louq_core.knowledge.problem import Problem
-from louq_core.tolerances import WEIGHT_SLACK
+from louq_core.knowledge.rises import row_blocks
+from louq_core.knowledge.service import Facts, Values
+from louq_core.tolerances import FACT_PROBABILITY_SLACK, FACT_SLACK, ROUNDING, WEIGHT_SLACK, WITNESS_SLACK
+
+_CONTRADICTIONS_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """A way the system could behave: n settings of the inputs, how often each occurs, and its response.
+
+    A worst case that no list of points can give, as with a continuous distribution in service, has n = 0.
 
     Attributes:
         points: Shape (n, K), in the user's units.
@@ -28,6 +33,11 @@ class Scenario:
     values: Floats
 
 
+def unlisted(problem: Problem) -> Scenario:
+    """Stands for a scenario that has no list of points."""
+    return Scenario(np.zeros((0, len(problem.names))), np.zeros(0), np.zeros(0))
+
+
 def failing_points(problem: Problem, scenario: Scenario) -> Mask:
     """Which of the scenario's points are at or past the threshold."""
     return safe_side(problem) * (scenario.values - problem.threshold) <= 0
@@ -38,39 +48,49 @@ def failure_probability(problem: Problem, scenario: Scenario) -> float:
     return 1.0 if failing.all() else min(1.0, float(scenario.weights[failing].sum()))
 
 
-def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heights: Floats) -> Scenario:
-    """The scenario for canonical `points` (n, K). Weightless points go, and identical ones are merged."""
-    kept = weights > 0
-    values = form.to_response(heights[kept])
+def scenario_of(problem: Problem, points: Floats, weights: Floats, heights: Floats) -> Scenario:
+    """The scenario with `heights` (n,) above the threshold. Weightless points go, and identical ones are merged."""
+    kept, side, threshold = weights > 0, safe_side(problem), problem.threshold
+    values = threshold + side * heights[kept]
     # A point that passes must not be rounded onto the threshold, where it would count as failing.
-    threshold = form.problem.threshold
-    just_passing = np.nextafter(threshold, safe_side(form.problem) * np.inf)
-    values = np.where((heights[kept] > 0) & (values == threshold), just_passing, values)
-    table = np.column_stack([form.to_inputs(points[kept]), values])
-    rows, group = np.unique(table, axis=0, return_inverse=True)
+    values = np.where((heights[kept] > 0) & (values == threshold), np.nextafter(threshold, side * np.inf), values)
+    rows, group = np.unique(np.column_stack([points[kept], values]), axis=0, return_inverse=True)
     return Scenario(rows[:, :-1], np.bincount(group.ravel(), weights[kept]).astype(float), rows[:, -1])
 
 
 def scenario_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
     """Each way in which `scenario` breaks the definitions, beyond rounding. Works in the user's units."""
-    points, weights, values = scenario.points, scenario.weights, scenario.values
-    slack = _slack(problem, scenario)
+    points, weights = scenario.points, scenario.weights
     if (weights < 0).any() or not abs(weights.sum() - 1) <= WEIGHT_SLACK:
         yield "its weights are not probabilities"
     if not ((problem.ranges[:, 0] <= points) & (points <= problem.ranges[:, 1])).all():
         yield "a point lies outside the ranges"
-    sites = scaled(problem, points)
-    for rows, distance in distance_blocks(sites, sites):
-        if not (np.abs(values[rows, None] - values) <= distance + problem.tolerance + slack).all():
-            yield "two of its points differ by more than the slopes allow"
-    for row in np.flatnonzero(clearances(problem, scenario) < -1)[:3]:
-        yield f"it contradicts observation {problem.ids[row]}"
-    least = -math.inf if problem.mean_at_least is None else problem.mean_at_least
-    most = math.inf if problem.mean_at_most is None else problem.mean_at_most
-    if not least - slack <= weights @ values <= most + slack:
-        yield f"its mean is {weights @ values}"
+        return
+    yield from _response_faults(problem, scenario)
     if problem.independent and not _is_product(scenario):
         yield "its inputs are not independent"
+    for axis, (name, service) in enumerate(zip(problem.names, problem.service, strict=True)):
+        if isinstance(service, Values) and not _has_values(service, points[:, axis], weights):
+            yield f"{name} has other values or weights than those stated"
+        if isinstance(service, Facts) and not fits_facts(service, problem.ranges[axis], points[:, axis], weights):
+            yield f"{name} breaks its facts in service"
+
+
+def _response_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
+    values, slack = scenario.values, _slack(problem, scenario)
+    sites = problem.rises.coordinates(scenario.points)
+    for rows in row_blocks(len(sites), len(sites)):
+        allowed = problem.rises.between(sites[rows], sites) + problem.tolerance
+        if not (values[rows, None] - values <= allowed + slack).all():
+            yield "two of its points differ by more than the slopes allow"
+    for row in np.flatnonzero(clearances(problem, scenario) < -1)[:_CONTRADICTIONS_NAMED]:
+        yield f"it contradicts observation {problem.ids[row]}"
+    if not ((problem.limits[0] - slack <= values) & (values <= problem.limits[1] + slack)).all():
+        yield "a response lies outside the limits"
+    least = -math.inf if problem.mean_at_least is None else problem.mean_at_least
+    most = math.inf if problem.mean_at_most is None else problem.mean_at_most
+    if not least - slack <= scenario.weights @ values <= most + slack:
+        yield f"its mean is {scenario.weights @ values}"
 
 
 def clearances(problem: Problem, scenario: Scenario) -> Floats:
@@ -78,25 +98,62 @@ def clearances(problem: Problem, scenario: Scenario) -> Floats:
 
     Below −1 the scenario contradicts the observation; between −1 and 1 it touches the cone.
     """
-    room = np.empty(len(problem.values))
-    for rows, distance in distance_blocks(scaled(problem, problem.points), scaled(problem, scenario.points)):
-        room[rows] = (distance - np.abs(problem.values[rows, None] - scenario.values)).min(axis=1)
+    rises = problem.rises
+    observed, sites = rises.coordinates(problem.points), rises.coordinates(scenario.points)
+    room = np.empty(len(observed))
+    for rows in row_blocks(len(observed), len(sites)):
+        above = problem.values[rows, None] - scenario.values
+        under_cone = rises.reversed().between(observed[rows], sites) + above
+        over_cone = rises.between(observed[rows], sites) - above
+        room[rows] = np.minimum(under_cone, over_cone).min(axis=1, initial=np.inf)
     noise = _slack(problem, scenario) + 4 * rounding_errors(problem) + np.finfo(np.float64).tiny
     with np.errstate(over="ignore"):
-        return (room + problem.tolerance + problem.error) / noise
+        return (room + blurs(problem)) / noise
+
+
+def fits_facts(facts: Facts, ends: Floats, values: Floats, weights: Floats) -> bool:
+    """Whether `values` with `weights`, on a range with these `ends`, fit the `facts` but for rounding."""
+    slack = FACT_SLACK * float(np.ptp(ends)) + ROUNDING * float(np.abs(ends).max())
+    mean = float(ends[0] + weights @ (values - ends[0]))
+    if facts.mean is not None and not facts.mean[0] - slack <= mean <= facts.mean[1] + slack:
+        return False
+    if facts.sd_at_most is not None and math.sqrt(weights @ (values - mean) ** 2) > facts.sd_at_most + slack:
+        return False
+    for share in facts.shares:
+        inside = weights[(share.between[0] <= values) & (values <= share.between[1])].sum()
+        if not share.at_least - FACT_SLACK <= inside <= share.at_most + FACT_SLACK:
+            return False
+    return True
+
+
+def _has_values(stated: Values, values: Floats, weights: Floats) -> bool:
+    found = np.array([weights[values == value].sum() for value in stated.values])
+    return bool((np.abs(found - np.array(stated.weights) / sum(stated.weights)) <= WEIGHT_SLACK).all())
+
+
+def response_slack(problem: Problem) -> float:
+    """The rounding that a witness's responses are forgiven."""
+    rises = problem.rises
+    widths = np.ptp(rises.coordinates(problem.ranges.T), axis=0)
+    scale = float(rises.steepest_finite @ widths**rises.exponents) + problem.tolerance
+    given = (problem.threshold, problem.mean_at_least, problem.mean_at_most, *problem.limits)
+    sizes = range_size(problem) + sum(abs(size) for size in given if size is not None and math.isfinite(size))
+    return WITNESS_SLACK * scale + ROUNDING * sizes
 
 
 def probability_slack(problem: Problem) -> float:
-    """How much probability a witness can gain from the rounding that it is forgiven in its weights and its mean."""
-    form = canonical(problem)
-    if form.margin <= form.slack:
-        return WEIGHT_SLACK
-    return WEIGHT_SLACK + form.slack / form.margin
+    """How much probability a witness can gain from the rounding that it is forgiven in its weights and its means."""
+    slack = WEIGHT_SLACK
+    if any(isinstance(service, Facts) for service in problem.service):
+        slack = FACT_PROBABILITY_SLACK
+    margin = 0.0 if problem.mean is None else safe_side(problem) * (problem.mean - problem.threshold)
+    if margin <= response_slack(problem):
+        return slack
+    return slack + response_slack(problem) / margin
 
 
 def _slack(problem: Problem, scenario: Scenario) -> float:
-    form = canonical(problem)
-    return 8 * (form.slack * form.unit + float(np.spacing(np.abs(scenario.values).max())))
+    return 8 * (response_slack(problem) + float(np.spacing(np.abs(scenario.values).max(initial=0))))
 
 
 def _is_product(scenario: Scenario) -> bool:

@@ -8,7 +8,7 @@ from louq_core.analysis.budget import affordable_steps, budgeted_bound, with_ear
 from louq_core.arrays import Mask
 from louq_core.bounds.solve import practical_gap
 from louq_core.errors import InconsistentData, UnreachableMean
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import keep_observations
 from louq_core.study.study import Study
 

@@ -1,11 +1,16 @@
 """The parts of a study beside its table: inputs, output, question and plan. Their fields are the file's keys."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
+from louq_core.errors import BadInput
+from louq_core.knowledge.problem import NO_LIMITS
+from louq_core.knowledge.service import Service
 from louq_core.study.cells import Cell
 from louq_core.study.names import name_and_unit
 
+# A number that a file may give as inf or -inf.
+Unbounded = Annotated[float, "may be infinite"]
 ShotStatus = Literal["pending", "abandoned", "recorded", "retracted"]
 # Pairs of a column and the values that a row may have there.
 Filter = tuple[tuple[str, tuple[Cell, ...]], ...]
@@ -37,10 +42,36 @@ class Input(Quantity):
     """`step`, `levels` and `plan_range` say what the rig can set. They bear on planning only."""
 
     range: tuple[float, float]
-    lipschitz: float
+    lipschitz: float | None = None
+    slopes: tuple[Unbounded, Unbounded] | None = None
+    scale: Literal["linear", "log"] = "linear"
+    exponent: float = 1.0
+    error: float = 0.0
+    service: Service | None = None
     step: float | None = None
     levels: tuple[float, ...] = ()
     plan_range: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.lipschitz is not None and self.slopes is not None:
+            raise BadInput(
+                f"{self.name} has both lipschitz and slopes. Keep one: lipschitz = L means slopes = [-L, L]."
+            )
+
+    @property
+    def slope_limits(self) -> tuple[float, float]:
+        """The least and the greatest slope, however they were given."""
+        if self.lipschitz is not None:
+            return -self.lipschitz, self.lipschitz
+        return self.slopes or NO_LIMITS
+
+    def with_slopes(self, least: float, greatest: float) -> Self:
+        """A copy with these slopes, under the oldest key that can say them."""
+        if (least, greatest) == NO_LIMITS:
+            return replace(self, lipschitz=None, slopes=None)
+        if least == -greatest and greatest >= 0:
+            return replace(self, lipschitz=abs(greatest), slopes=None)
+        return replace(self, lipschitz=None, slopes=(least, greatest))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +80,7 @@ class Output(Quantity):
 
     tolerance: float = 0.0
     error: float | str = 0.0
+    limits: tuple[Unbounded, Unbounded] = NO_LIMITS
 
     @property
     def error_column(self) -> str | None:

@@ -11,8 +11,10 @@ from louq_core.analysis.planning.rig import Rig
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.problem import MAX_INPUTS, Problem
+from louq_core.study import facts
 from louq_core.study.cells import Cell, as_text, converted
-from louq_core.study.names import LONGEST_QUOTE, find_column, unique, units_disagree
+from louq_core.study.log import ServiceLog
+from louq_core.study.names import LONGEST_QUOTE, did_you_mean, find_column, unique, units_disagree
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Filter, Input, Output, Planning, Question, Shot, ShotStatus
 from louq_core.study.table import Table
@@ -27,6 +29,7 @@ class Study:
     Attributes:
         id: The column that names each row.
         exclude: The numbers, from 1, of rows that are switched off.
+        off: The names of facts that are switched off. They are kept, but the problem leaves them out.
     """
 
     table: Table
@@ -38,6 +41,8 @@ class Study:
     filter: Filter = ()
     exclude: frozenset[int] = frozenset()
     plan: Planning = field(default_factory=Planning)
+    log: ServiceLog | None = None
+    off: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.inputs) <= MAX_INPUTS:
@@ -57,6 +62,9 @@ class Study:
             raise BadInput("Two planned shots have the same id. Give each its own.")
         if any(len(shot.x) != len(self.inputs) for shot in self.plan.shots):
             raise BadInput(f"Each planned shot needs {len(self.inputs)} values in x, one for each input.")
+        known = facts.fact_names([part.name for part in self.inputs])
+        for name in sorted(self.off - set(known)):
+            raise BadInput(f'There is no fact "{name}" to switch off.{did_you_mean(name, known, cutoff=0)}')
         self.rig.check(self.problem)
 
     def column(self, name: str) -> int:
@@ -94,19 +102,23 @@ class Study:
 
     @cached_property
     def used_rows(self) -> Ints:
-        """For each of the problem's observations, its position in the table."""
+        """For each of the stated problem's observations, its position in the table."""
         used = self.selected & self.complete
         used[[number - 1 for number in self.exclude]] = False
         return np.flatnonzero(used)
 
     @cached_property
     def problem(self) -> Problem:
-        question = self.question
+        return facts.without(self.stated_problem, self.off)
+
+    @cached_property
+    def stated_problem(self) -> Problem:
+        """The problem with every fact switched on."""
+        question, names = self.question, [part.name for part in self.inputs]
         return Problem(
             np.array([self._observed(part.name) for part in self.inputs]).T,
             self._observed(self.output.name),
             ranges=[part.range for part in self.inputs],
-            lipschitz=[part.lipschitz for part in self.inputs],
             threshold=question.threshold,
             mean_at_least=question.mean_at_least,
             mean_at_most=question.mean_at_most,
@@ -115,8 +127,26 @@ class Study:
             error=self._errors(),
             independent=question.independent,
             ids=[self.row_ids[row] for row in self.used_rows],
-            names=[part.name for part in self.inputs],
+            names=names,
+            limits=self.output.limits,
+            scale=[part.scale for part in self.inputs],
+            exponent=[part.exponent for part in self.inputs],
+            setting_error=[part.error for part in self.inputs],
+            service=[part.service for part in self.inputs],
+            **self._slope_arguments(),
+            **self._log_arguments(names),
         )
+
+    def _slope_arguments(self) -> dict[str, Any]:
+        if all(part.lipschitz is not None for part in self.inputs):
+            return {"lipschitz": [part.lipschitz for part in self.inputs]}
+        return {"slopes": [part.slope_limits for part in self.inputs]}
+
+    def _log_arguments(self, names: list[str]) -> dict[str, Any]:
+        if self.log is None:
+            return {}
+        seen = [number - 1 for number in self.log.planned_from]
+        return {"log": self.log.records(names), "confidence": self.log.confidence, "planned_from": seen}
 
     def _observed(self, name: str) -> Floats:
         """A column's value for each observation."""
@@ -176,6 +206,9 @@ class Study:
                 yield Note(NoteKind.UNITS_DISAGREE, f"{message} Nothing is converted.")
 
     def with_input(self, axis: int, **changes: Any) -> Self:
+        """A copy with one input changed. `lipschitz` and `slopes` replace each other."""
+        if "lipschitz" in changes or "slopes" in changes:
+            changes = {"lipschitz": None, "slopes": None} | changes
         changed = replace(self.inputs[axis], **changes)
         return replace(self, inputs=(*self.inputs[:axis], changed, *self.inputs[axis + 1 :]))
 
@@ -187,6 +220,9 @@ class Study:
 
     def with_plan(self, **changes: Any) -> Self:
         return replace(self, plan=replace(self.plan, **changes))
+
+    def with_fact_on(self, name: str, on: bool) -> Self:
+        return replace(self, off=self.off - {name} if on else self.off | {name})
 
     def with_row_used(self, row: int, used: bool) -> Self:
         number = row + 1

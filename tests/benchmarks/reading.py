@@ -10,7 +10,7 @@ from louq_core import BadInput
 from louq_core.analysis.constants import advise
 from louq_core.files.export import csv_bytes, xlsx_bytes
 from louq_core.files.tables.reader import read_table
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.study.draft import draft_study
 from louq_core.study.parts import Question
 from louq_core.study.roles import guess_roles

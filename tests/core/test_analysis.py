@@ -12,7 +12,7 @@ from louq_core.analysis.sensitivity import least_fitting, sweep, what_it_would_t
 from louq_core.analysis.verdict import least_probability, other_bounds, verdict
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import keep_observations
 from tests.core import brute_force
 from tests.core.strategies import problems

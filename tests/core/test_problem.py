@@ -25,7 +25,6 @@ from tests.problems import SPHIR, line, no_data
         ({"error": -1}, "error is -1"),
         ({"points": ["a"]}, "numbers only"),
         ({"fails": "under"}, "below"),
-        ({"fails": "above"}, "needs mean_at_most"),
         ({"mean_at_most": 0.1}, "above mean_at_most"),
         ({"ids": ["a", "b"]}, "2 entries"),
     ],

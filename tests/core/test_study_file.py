@@ -99,7 +99,7 @@ def test_saving_and_reopening_changes_nothing(data):
     [
         ("lipschitz = 1", "lipshitz = 1", 'Unknown key "lipshitz".*Did you mean "lipschitz"'),
         ("[question]", "[questions]", 'Did you mean "question"'),
-        ("format = 1", "format = 2\nnovel = 1", "format 2.*Upgrade"),
+        ("format = 1", "format = 3\nnovel = 1", "format 3.*Upgrade"),
         ("format = 1", "", '"format" is missing'),
         ("threshold = 0", "threshold = nan", "finite number, not nan"),
         ("threshold = 0", "threshold = -inf", "finite number, not -inf"),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from louq_core.analysis.sensitivity import Parameter, value_of, widest_swing
-from louq_core.knowledge.canonical import safe_side
+from louq_core.knowledge.envelope import safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
 

@@ -11,7 +11,8 @@ from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import GAP
 from louq_core.errors import UnreachableMean
-from louq_core.knowledge.envelope import check_consistent, distance_blocks, scaled
+from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.envelope import distance_blocks, scaled
 from louq_core.knowledge.problem import Problem, add_observation
 
 # A trial only has to rank a candidate. The bound of a chosen shot is shown, and gets more work.

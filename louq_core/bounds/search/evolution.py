@@ -15,7 +15,7 @@ from louq_core.bounds.seesaw.ladder import any_scenario
 from louq_core.bounds.seesaw.witness import meeting_mean
 from louq_core.errors import BadInput
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import check_consistent
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import failure_probability
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.errors import UnreachableMean
-from louq_core.knowledge.canonical import Canonical
-from louq_core.knowledge.scenario import Scenario, scenario_from_heights
+from louq_core.knowledge.canonical import Canonical, scenario_from_heights
+from louq_core.knowledge.scenario import Scenario
 from louq_core.rounding import round_outward
 from louq_core.tolerances import FAILING_HEIGHT, UNIT_ROUNDOFF
 
@@ -42,7 +42,7 @@ def steady_scenario(form: Canonical, peak: Floats, trough: Floats) -> Scenario:
         height = min(height, 0.0)
     else:
         # Rounding in the limits on the mean must not push a point that cannot fail onto the threshold.
-        height = max(height, math.ulp(0.0))
+        height = max(height, math.ulp(0.0) / min(form.unit, 1.0))
     return scenario_from_heights(form, _climb(form, trough, peak, height)[None], np.ones(1), np.array([height]))
 
 

@@ -7,8 +7,8 @@ from louq_core.bounds.seesaw.cones import Cones, Envelopes
 from louq_core.bounds.seesaw.corners import best_heights, corner_atoms, corner_bits, corner_points, corner_weights
 from louq_core.bounds.seesaw.programs import maximise
 from louq_core.bounds.seesaw.shares import best_shares, meet_mean
-from louq_core.knowledge.canonical import Canonical
-from louq_core.knowledge.scenario import Scenario, failure_probability, scenario_from_heights
+from louq_core.knowledge.canonical import Canonical, scenario_from_heights
+from louq_core.knowledge.scenario import Scenario, failure_probability
 from louq_core.tolerances import FAILING_HEIGHT
 
 _POLISH_ROUNDS = 6
