@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import solving, tasks
 from louq_app.web.jobs.messages import Channel, Crashed
 from louq_app.web.jobs.pool import Pool
 from louq_app.web.jobs.slot import Phase, Pools, Slot
@@ -47,7 +47,7 @@ def loop():
 
 def test_a_cancelled_solve_still_gives_its_bracket(pools, loop):
     slot, seen, ended = Slot(pools, loop.dispatch), [], []
-    slot.run("", tasks.solve, scattered(6, 30, 0), 600, items=seen.extend, done=ended.append)
+    slot.run("", solving.solve, scattered(6, 30, 0), 600, items=seen.extend, done=ended.append)
     loop.run_until(lambda: seen)
     slot.cancel()
     loop.run_until(lambda: ended)
@@ -57,7 +57,7 @@ def test_a_cancelled_solve_still_gives_its_bracket(pools, loop):
 
 def test_a_full_pool_queues_and_says_so(pools, loop):
     first, second, ended = Slot(pools, loop.dispatch), Slot(pools, loop.dispatch), []
-    first.run("", tasks.solve, scattered(6, 30, 0), 600)
+    first.run("", solving.solve, scattered(6, 30, 0), 600)
     second.run("", tasks.call, abs, -3, done=ended.append)
     loop.run_until(lambda: second.phase is Phase.QUEUED)
     assert "behind 0 other runs" in second.status
@@ -80,7 +80,7 @@ def test_a_worker_that_dies_gives_a_message_and_is_replaced(pools, loop):
     slot.run("", tasks.call, os._exit, 1)
     loop.run_until(lambda: not slot.running)
     assert "died, and was replaced" in slot.status
-    slot.run("", tasks.solve, SPHIR, 60, done=ended.append)
+    slot.run("", solving.solve, SPHIR, 60, done=ended.append)
     loop.run_until(lambda: ended)
     assert ended[0].bound.proved == pytest.approx(0.9352646)
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import witness_sheet
-from louq_core.analysis.verdict import least_probability, verdict
+from louq_core.analysis.verdict import verdict
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.clock import TIME_LIMIT, Clock
+from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.solve import GAP, bound
 from louq_core.rounding import probability_down, probability_up
 from louq_core.study.study import Study
@@ -30,7 +30,6 @@ def command(
 
     def run(source: str) -> None:
         study = io.load(source, threshold, mean)
-        clock: Clock[Bound] = Clock(time_limit)
         with io.progress() as show, _interrupt() as interrupted:
 
             def report(so_far: Bound) -> bool:
@@ -38,8 +37,7 @@ def command(
                 return interrupted.is_set()
 
             result = bound(study.problem, gap=gap, time_limit=time_limit, callback=report)
-        time_left = Clock[Bound](0) if interrupted.is_set() else clock
-        least = least_probability(study.problem, gap, time_left)
+        least = result.least
         if as_json:
             _print_json(study, result, least)
         else:

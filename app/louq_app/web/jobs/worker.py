@@ -11,7 +11,7 @@ import sys
 import threading
 import traceback
 
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import planning
 from louq_app.web.jobs.messages import Cancel, Channel, Crashed, Done, Failed, Report, Request
 from louq_core.errors import LouqError
 
@@ -26,7 +26,7 @@ def main() -> None:
     inbox = _Inbox()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
     if "--background" in sys.argv:
-        tasks.load_planner()
+        planning.load_planner()
 
     def send(report: Report) -> None:
         answers.write(pickle.dumps(report))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import planning
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.study import StudyStore
 from louq_core.analysis.planning.batch import Plan, Proposal, check_shot_count
@@ -38,7 +38,7 @@ class BatchStore(param.Parameterized):
     def propose(self, count: int) -> None:
         check_shot_count(count)
         self.asked = True
-        self._run(None, tasks.propose_batch, count, self._scheduler)
+        self._run(None, planning.propose_batch, count, self._scheduler)
 
     def add(self, x: Floats) -> None:
         self._check(x, len(self.shots))
@@ -69,7 +69,7 @@ class BatchStore(param.Parameterized):
         if not shots:
             self._clear()
             return
-        self._run(_without_bounds(shots), tasks.replay_batch, [shot.x for shot in shots])
+        self._run(_without_bounds(shots), planning.replay_batch, [shot.x for shot in shots])
 
     def _run(self, meanwhile: Plan | None, task: Callable[..., Outlook | None], *arguments: Any) -> None:
         def grown(plans: list[Plan]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 from louq_app.web import links
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import solving
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.history import History
@@ -103,15 +103,15 @@ class StudyStore(History[Study]):
             elif not solved.final:
                 self.solve(TIME_LIMIT)
 
-        def done(found: tasks.Solution) -> None:
-            show(Solved(problem, found.bound, least=found.least, final=found.bound.status != "time_limit"))
+        def done(found: Bound) -> None:
+            show(Solved(problem, found, least=found.least, final=found.status != "time_limit"))
 
         def failed(error: LouqError | Crashed) -> None:
             show(Solved(problem, error=error))
 
         self._hurrying = True
         self.slot.run(
-            "Solving", tasks.solve, problem, _QUICK_SECONDS, done=done, failed=failed, crashed=failed, quick=True
+            "Solving", solving.solve, problem, _QUICK_SECONDS, done=done, failed=failed, crashed=failed, quick=True
         )
 
     def solve(self, seconds: float) -> None:
@@ -122,8 +122,8 @@ class StudyStore(History[Study]):
         def narrowed(brackets: list[Bound]) -> None:
             self.solved = Solved(problem, brackets[-1], final=False)
 
-        def done(found: tasks.Solution) -> None:
-            self.solved = Solved(problem, found.bound, least=found.least)
+        def done(found: Bound) -> None:
+            self.solved = Solved(problem, found, least=found.least)
 
         def failed(error: LouqError) -> None:
             if known:
@@ -138,7 +138,7 @@ class StudyStore(History[Study]):
         self._hurrying = False
         self.slot.run(
             "Narrowing the bracket",
-            tasks.solve,
+            solving.solve,
             problem,
             seconds,
             known,

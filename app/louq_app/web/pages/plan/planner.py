@@ -11,7 +11,7 @@ from louq_app.present.plots.curves import OutcomesPlot
 from louq_app.present.plots.slices import GainPlot
 from louq_app.present.tables import input_labels
 from louq_app.web import links
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import planning
 from louq_app.web.pages.plan.proposals import Proposals
 from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
@@ -84,7 +84,7 @@ class Planner(Analysis):
     def _map(self) -> None:
         study = self.store.value
 
-        def arrived(maps: list[tasks.MapThrough]) -> None:
+        def arrived(maps: list[planning.MapThrough]) -> None:
             self._through, gains = maps[-1].through, maps[-1].gains
             self._gains.show(study.problem, self._labels, gains, self._through)
             kind = "proved" if gains.proved else "quick stand-in for P̂"
@@ -101,7 +101,7 @@ class Planner(Analysis):
         through = self._through if self._candidate is None else self._candidate
         self.work.run(
             "Refining the map",
-            tasks.gains,
+            planning.gains,
             study.problem,
             study.rig,
             through,
@@ -149,7 +149,7 @@ class Planner(Analysis):
 
         self._examining.run(
             "Trying every outcome",
-            tasks.what_if,
+            planning.what_if,
             study.problem,
             study.rig,
             x,

@@ -9,7 +9,7 @@ from louq_app.present.notes import first_few
 from louq_app.present.plots import charts
 from louq_app.present.tables import history_sheet, shot_sheet
 from louq_app.web import links
-from louq_app.web.jobs import tasks
+from louq_app.web.jobs import planning, tasks
 from louq_app.web.pages.study.data import clashing_rows
 from louq_app.web.pages.study.files import file_name
 from louq_app.web.pages.view import View
@@ -81,7 +81,7 @@ class Results(View):
                 set_class(self._history, "stale", False)
 
         if self._history.visible:
-            self._work.run("Tracing the history", tasks.history, study, done=done)
+            self._work.run("Tracing the history", planning.history, study, done=done)
         else:
             self._work.clear()
 

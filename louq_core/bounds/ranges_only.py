@@ -1,0 +1,33 @@
+"""The solvers that know only the ranges of the inputs in service: a line, or the ladder."""
+
+from collections.abc import Iterator
+
+from louq_core.bounds.bracket import Progress
+from louq_core.bounds.line.exact import line_bound
+from louq_core.bounds.seesaw.ladder import ladder_steps
+from louq_core.bounds.seesaw.summit import summits
+from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.problem import Problem
+
+
+def applies(problem: Problem) -> bool:
+    return problem.is_lipschitz
+
+
+def ranges_only_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
+    """The bracket after each step, for consistent data and no service conditions. None until there is a witness."""
+    form = canonical(problem)
+    if len(form.widths) == 1:
+        result = line_bound(form)
+        yield Progress(result.witness, result.proved)
+    else:
+        yield from ladder_steps(form, gap)
+
+
+def ranges_only_least(problem: Problem) -> Iterator[float]:
+    """The least probability of failure after each step, leaving out the mean: 1 once no setting is proved to pass."""
+    form = canonical(problem)
+    for summit in summits(form.widths, form.sites, form.upper):
+        yield 1.0 if summit.proved <= form.slack else 0.0
+        if summit.proved <= form.slack or summit.attained > form.slack:
+            return
