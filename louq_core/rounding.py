@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 # is forgiven, though never more than a small share of the bound: a positive bound must not become 0.
 NOISE = 1e-11
 _NOISE_SHARE = 1e-7
+_MOST_DECIMALS = 8  # of a percentage; further ones would show the noise
 
 
 def noise_in(probability: float) -> float:
@@ -30,6 +31,14 @@ def probability_down(value: float, decimals: int = 4) -> str:
 def percent_up(value: float, decimals: int = 2) -> str:
     """An upper bound as a percentage, rounded up: 0.935264 gives '93.53%'."""
     return f"{Decimal(probability_up(value, decimals + 2)).scaleb(2):f}%"
+
+
+def risk_percent(value: float, *, up: bool) -> str:
+    """A bound as a percentage, rounded `up` or down. A small one keeps three significant figures: '0.0104%'."""
+    exact = _denoised(value, 1 if up else -1).scaleb(2)
+    decimals = min(max(2, 2 - exact.adjusted()), _MOST_DECIMALS)
+    rounded = exact.quantize(Decimal(1).scaleb(-decimals), ROUND_CEILING if up else ROUND_FLOOR)
+    return f"{rounded:f}%" if rounded else "0%"
 
 
 def round_outward(value: float, *, up: bool, digits: int = 4) -> float:

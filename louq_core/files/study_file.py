@@ -11,9 +11,10 @@ from typing import Any
 from louq_core.analysis.planning.rig import Rig
 from louq_core.errors import BadInput
 from louq_core.files.data_section import DataSection, excluded_rows, filter_of, table_of
+from louq_core.files.formats import NEWEST_FORMAT
 from louq_core.files.limits import MAX_BYTES, MAX_SAVED_BYTES, check_size, read_file
 from louq_core.files.schema import parse_section
-from louq_core.files.study_writer import FORMAT, SIGNATURE
+from louq_core.files.study_writer import SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_log import CONFIDENCE
@@ -71,7 +72,7 @@ def load_study(source: str | os.PathLike[str]) -> LoadedStudy:
 
 @cache
 def examples() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((ASSETS / "studies").glob("*.toml"))}
+    return dict(sorted((path.stem, path) for path in (ASSETS / "studies").glob("*.toml")))
 
 
 @cache
@@ -138,6 +139,6 @@ def _parse_toml(content: bytes) -> dict[str, Any]:
 
 def _check_format(version: object) -> None:
     """Refuse another format by name, before its keys are refused as unknown."""
-    if type(version) is int and not 1 <= version <= 2:
-        remedy = "Upgrade louq to open it." if version > FORMAT else f"Write format = {FORMAT}."
-        raise BadInput(f"This study has format {version}, and this louq reads format {FORMAT}. {remedy}")
+    if type(version) is int and not 1 <= version <= NEWEST_FORMAT:
+        remedy = "Upgrade louq to open it." if version > NEWEST_FORMAT else f"Write format = {NEWEST_FORMAT}."
+        raise BadInput(f"This study has format {version}, and this louq reads formats 1 to {NEWEST_FORMAT}. {remedy}")

@@ -6,61 +6,89 @@ from typing import Any
 
 import tomli_w
 
+from louq_core.files.formats import NEWEST_FORMAT, in_format_1
 from louq_core.files.schema import as_section
-from louq_core.study.cells import Cell
+from louq_core.study.log import ServiceLog
+from louq_core.study.parts import Input
 from louq_core.study.study import Study
+from louq_core.study.table import Table
 
-FORMAT = 1
 # The file's first words, by which louq knows one that it saved.
 SIGNATURE = "# A louq study"
 _COMMENT_WIDTH = 100
 
 
 def study_bytes(study: Study, remarks: Sequence[str] = ()) -> bytes:
-    """The whole study as one file, with its rows inline at full precision. `remarks` become comments."""
+    """The whole study as one file of the oldest format that holds it, with its rows inline at full precision.
+
+    `remarks` become comments.
+    """
     text = f"{SIGNATURE}. Open it with: louq serve FILE\n"
     for remark in remarks:
         text += "".join(f"# {line}\n" for line in textwrap.wrap(remark, _COMMENT_WIDTH))
-    text += _toml(_choices(study))
-    text += "\n[data]\n" + _toml(_data_keys(study)) + _rows(study.table.rows)
-    if study.filter:
-        text += "\n" + _toml({"data": {"filter": dict(study.filter)}})
+    plain = in_format_1(study)
+    text += _document(study, NEWEST_FORMAT) if plain is None else _document(plain, 1)
     return text.encode(errors="replace")
 
 
-def _choices(study: Study) -> dict[str, Any]:
-    """Everything but [data], which is long and so comes last."""
-    document = {
-        "format": FORMAT,
-        "title": study.title,
-        "inputs": [as_section(part) for part in study.inputs],
-        "output": as_section(study.output),
-        "question": as_section(study.question),
-    }
+def _document(study: Study, version: int) -> str:
+    """The tables are long, and so come last."""
+    head: dict[str, Any] = {"format": version, "title": study.title}
+    if study.off:
+        head["off"] = sorted(study.off)
+    choices = {"output": as_section(study.output), "question": as_section(study.question)}
     if plan := as_section(study.plan):
-        document["plan"] = plan
-    return document
+        choices["plan"] = plan
+    sections = [_toml(head), *map(_input, study.inputs), _toml(choices), _table("data", study.table, _data_keys(study))]
+    if study.filter:
+        sections.append(_toml({"data": {"filter": dict(study.filter)}}))
+    if study.log is not None:
+        sections.append(_table("service", study.log.table, _log_keys(study.log)))
+    return "\n".join(sections)
+
+
+def _input(part: Input) -> str:
+    return "[[inputs]]\n" + "".join(f"{key} = {_inline(value)}\n" for key, value in as_section(part).items())
 
 
 def _data_keys(study: Study) -> dict[str, Any]:
-    """The keys that stand between [data] and its rows. A section among them would take the rows for its own."""
-    table = study.table
-    keys: dict[str, Any] = {"columns": table.columns}
-    if any(table.units):
-        keys["units"] = table.units
+    keys: dict[str, Any] = {}
     if study.id is not None:
         keys["id"] = study.id
     if study.exclude:
         keys["exclude"] = sorted(study.exclude)
-    if any(table.lines):
-        keys["lines"] = table.lines
     return keys
 
 
-def _rows(rows: Sequence[Sequence[Cell]]) -> str:
-    """One row to a line, so that the table can be read and edited as a table."""
-    lists = (_toml({"row": row}).removeprefix("row = ").rstrip() for row in rows)
-    return "rows = [\n" + "".join(f"  {cells},\n" for cells in lists) + "]\n"
+def _log_keys(log: ServiceLog) -> dict[str, Any]:
+    keys: dict[str, Any] = {"confidence": log.confidence}
+    if log.planned_from:
+        keys["planned_from"] = sorted(log.planned_from)
+    return keys
+
+
+def _table(name: str, table: Table, own_keys: dict[str, Any]) -> str:
+    """One row to a line, so that the table can be read and edited as a table.
+
+    None of `own_keys` may hold a section, which would take the rows for its own.
+    """
+    keys: dict[str, Any] = {"columns": table.columns}
+    if any(table.units):
+        keys["units"] = table.units
+    keys |= own_keys
+    if any(table.lines):
+        keys["lines"] = table.lines
+    rows = "".join(f"  {_inline(row)},\n" for row in table.rows)
+    return f"[{name}]\n{_toml(keys)}rows = [\n{rows}]\n"
+
+
+def _inline(value: Any) -> str:
+    """A value on one line. tomli-w would give a table, such as `service`, a section of its own."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return _toml({"value": value}).removeprefix("value = ").rstrip()
 
 
 def _toml(document: dict[str, Any]) -> str:

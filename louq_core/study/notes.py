@@ -17,6 +17,9 @@ class NoteKind(StrEnum):
     ROW_LEFT_OUT = "row_left_out"
     UNITS_DISAGREE = "units_disagree"
     NO_ROW_SELECTED = "no_row_selected"
+    # Cutting a distribution to its range
+    DISTRIBUTION_CUT = "distribution_cut"
+    CUT_OFF_MATTERS = "cut_off_matters"
     # Reading a run sheet
     RESULTS_RECORDED = "results_recorded"
     RESULT_MISSING = "result_missing"

@@ -8,10 +8,10 @@ from louq_app.present.words.assumed import (
     parameter_name,
     parameter_unit,
     remedy,
-    slope_unit,
 )
 from louq_app.present.words.comparisons import other_bound_terms, sizes
-from louq_app.present.words.headline import bracket, claim, judgement
+from louq_app.present.words.headline import bracket, claim, judgement, sampled
+from louq_app.present.words.known import fact, fact_label, service, slope_unit, slopes
 from louq_app.present.words.observations import RELEVANCE, RELEVANCE_OPEN, relevance
 from louq_app.present.words.phrases import counted, joined, setting
 from louq_app.present.words.searches import collapse, search_outcome
@@ -30,6 +30,8 @@ __all__ = [
     "claim",
     "collapse",
     "counted",
+    "fact",
+    "fact_label",
     "joined",
     "judgement",
     "other_bound_terms",
@@ -39,9 +41,12 @@ __all__ = [
     "parameter_unit",
     "relevance",
     "remedy",
+    "sampled",
     "search_outcome",
+    "service",
     "setting",
     "sizes",
     "slope_unit",
+    "slopes",
     "what_if",
 ]

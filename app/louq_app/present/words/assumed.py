@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
-from louq_app.present.words.phrases import joined
+from louq_app.present.words.known import fact, fact_label, slope_unit, slopes
+from louq_app.present.words.phrases import joined, with_unit
 from louq_core.analysis.sensitivity import Parameter, Remedy
 from louq_core.knowledge.problem import Problem
+from louq_core.study import facts
 from louq_core.study.names import name_and_unit
 from louq_core.study.study import Study
 
@@ -19,23 +21,41 @@ MEAN_FROM_SERVICE = (
 
 
 def assumptions(study: Study) -> list[str]:
-    question, output = study.question, study.output
-    limits = (("at least", question.mean_at_least), ("at most", question.mean_at_most))
-    means = [f"{side} {output.amount(mean, 10)}" for side, mean in limits if mean is not None]
-    lines = [f"Mean {output.short_name} in service: {' and '.join(means)}"]
-    for axis, part in enumerate(study.inputs):
-        low, high = part.range
-        slope = _with_unit(part.lipschitz, slope_unit(study, axis))
-        lines.append(f"{part.short_name} from {low:.10g} to {part.amount(high, 10)}, steepest slope {slope}")
-    if flat := flat_inputs(study, [part.lipschitz for part in study.inputs]):
+    """All that the bound rests on, besides the rows. Facts that are switched off are only named, last."""
+    problem, output = study.problem, study.output
+    in_use = facts.facts_in(problem)
+    lines = [fact(study, facts.MEAN) if facts.MEAN in in_use else f"Mean {output.short_name} in service: not stated"]
+    for axis in range(len(study.inputs)):
+        lines += _of_input(study, axis)
+    if flat := flat_inputs(study, problem.lipschitz):
         lines.append(f"A slope of 0 assumes that there is no effect at all of {joined(flat)}")
+    lines += [fact(study, name) for name in (facts.LIMITS, facts.LOG) if name in in_use]
     lines.append(f"Tolerance: {output.amount(output.tolerance, 10)}")
     if isinstance(output.error, str):
         lines.append(f"Measurement error: from the column {output.error}")
     elif output.error:
         lines.append(f"Measurement error: ±{output.amount(output.error, 10)}")
     if len(study.inputs) > 1:
-        lines.append("The inputs vary independently" if question.independent else "The inputs may depend on each other")
+        lines.append("The inputs vary independently" if problem.independent else "The inputs may depend on each other")
+    if off := [fact_label(study, name) for name in facts.facts_in(study.stated_problem) if name in study.off]:
+        lines.append(f"Switched off, and not used: {'; '.join(off)}")
+    return lines
+
+
+def _of_input(study: Study, axis: int) -> list[str]:
+    problem, part = study.problem, study.inputs[axis]
+    low, high = part.range
+    steepness = slopes(study, axis, *problem.slope_limits[axis])
+    lines = [f"{part.short_name} from {low:.10g} to {part.amount(high, 10)}, {steepness}"]
+    if part.exponent < 1:
+        lines.append(
+            f"A step in {part.short_name} changes {study.output.short_name} by at most the slope times the step to the"
+            f" power {part.exponent:.10g}"
+        )
+    if part.error:
+        lines.append(f"Each recorded {part.short_name} may be off by ±{part.amount(part.error, 10)}")
+    if problem.service[axis] is not None:
+        lines.append(fact(study, facts.service_fact(part.name)))
     return lines
 
 
@@ -43,17 +63,6 @@ def flat_inputs(study: Study, slopes: Iterable[float]) -> list[str]:
     """The names of the inputs that can vary, yet have a slope of 0."""
     pairs = zip(study.inputs, slopes, strict=True)
     return [part.short_name for part, slope in pairs if slope == 0 and part.range[0] < part.range[1]]
-
-
-def _with_unit(value: float, unit: str) -> str:
-    return f"{value:.10g} {unit}".rstrip()
-
-
-def slope_unit(study: Study, axis: int) -> str:
-    top, bottom = study.output.unit, study.inputs[axis].unit
-    if not top and not bottom:
-        return ""
-    return f"{top} per {bottom or 'unit'}".strip()
 
 
 def parameter_name(problem: Problem, parameter: Parameter) -> str:
@@ -81,5 +90,5 @@ def remedy(study: Study, found: Remedy) -> str:
             "unknown": "the brackets were too wide to tell",
         }[found.outcome]
     side = "more" if found.parameter == "mean" and study.question.fails == "below" else "less"
-    amount = _with_unit(found.value, parameter_unit(study, found.parameter))
+    amount = with_unit(found.value, parameter_unit(study, found.parameter))
     return f"{amount} or {side} (now {found.current:.10g})"

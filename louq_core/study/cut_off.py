@@ -1,0 +1,157 @@
+"""How much of each distribution in service its range cuts off, and whether that could change the verdict.
+
+A bound speaks of runs inside the ranges. Of those outside nothing is known: all may fail, or all may pass.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from louq_core.analysis.verdict import is_acceptable
+from louq_core.bounds.bracket import Bound
+from louq_core.knowledge.marginals import Continuous
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.service import Distribution
+from louq_core.rounding import risk_percent, round_outward
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.study import Study
+
+_NEGLIGIBLE = 1e-12  # the rounding of a distribution function
+# With no acceptable probability, the weight that is cut off matters from this share of the bound on.
+_SHARE_OF_BOUND = 0.1
+# A wider range cuts off this share of the weight that would matter, within these limits at each end.
+_SHARE_LEFT = 0.1
+_LEAST_TAIL, _GREATEST_TAIL = 1e-10, 1e-4
+
+
+@dataclass(frozen=True)
+class CutOff:
+    """The weight of input number `axis` that lies `below` its range and `above` it."""
+
+    axis: int
+    below: float
+    above: float
+
+    @property
+    def weight(self) -> float:
+        return self.below + self.above
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A wider `range` for input number `axis`, if one can be given, and the warning that calls for it."""
+
+    axis: int
+    range: tuple[float, float] | None
+    note: Note
+
+
+def cut_offs(problem: Problem) -> list[CutOff]:
+    """One for each input whose range cuts something off its distribution."""
+    found = []
+    for axis, marginal in enumerate(problem.marginals()):
+        if isinstance(marginal, Continuous):
+            below, above = (cut if cut > _NEGLIGIBLE else 0.0 for cut in (marginal.cut_below, marginal.cut_above))
+            if below or above:
+                found.append(CutOff(axis, below, above))
+    return found
+
+
+def with_cut_off(problem: Problem, probability: float) -> tuple[float, float]:
+    """What a `probability` of failure inside the ranges becomes if all that is cut off passes, and if it all fails."""
+    weights = [cut.weight for cut in cut_offs(problem)]
+    if problem.independent:
+        inside = math.prod(1 - weight for weight in weights)
+        return inside * probability, inside * probability + (1 - inside)
+    # Drawing each value that lies outside its range afresh, inside it, changes at most this share of runs.
+    changed = sum(weights)
+    return max(0.0, probability - changed), min(1.0, probability + changed)
+
+
+def matters(problem: Problem, result: Bound, acceptable: float | None) -> bool:
+    """Whether what is cut off could change the verdict; with no `acceptable` probability, whether it is large."""
+    if acceptable is None:
+        return any(with_cut_off(problem, end)[1] > (1 + _SHARE_OF_BOUND) * end for end in _upper_ends(result))
+    for end in (*_upper_ends(result), result.least):
+        passing, failing = with_cut_off(problem, end)
+        if is_acceptable(passing, acceptable) != is_acceptable(failing, acceptable):
+            return True
+    return False
+
+
+def _upper_ends(result: Bound) -> list[float]:
+    """Draws come from the cut distributions too. A log's records do not."""
+    if result.sampled is not None and result.sampled.source == "draws":
+        return [result.proved, result.sampled.at_most]
+    return [result.proved]
+
+
+def wider_range(problem: Problem, axis: int, tail: float = _GREATEST_TAIL) -> tuple[float, float]:
+    """A range that holds the present one, and cuts off no more than `tail` at either end.
+
+    An end that cuts off nothing stays. So a distribution that takes that end from the range keeps its shape.
+    On a log scale the low end stays too, if it would have to reach 0.
+    """
+    marginal, service = problem.marginals()[axis], problem.service[axis]
+    low, high = problem.ranges[axis].tolist()
+    if not isinstance(marginal, Continuous):
+        return low, high
+    own_ends = dict(service.parameters) if isinstance(service, Distribution) else {}
+    far_low, far_high = marginal.law.ppf(np.array([tail, 1 - tail])).tolist()
+    step = (far_high - far_low) / 100
+    if marginal.cut_below > tail:
+        wider = own_ends.get("low", _rounded(far_low, step, up=False))
+        if wider > 0 or problem.scale[axis] != "log":
+            low = wider
+    if marginal.cut_above > tail:
+        high = own_ends.get("high", _rounded(far_high, step, up=True))
+    return low, high
+
+
+def _rounded(value: float, step: float, *, up: bool) -> float:
+    """`value` moved outward to a round number, by less than `step`. It keeps its sign."""
+    digits = math.ceil(math.log10(abs(value) / step)) + 1 if value and step else 1
+    return round_outward(value, up=up, digits=min(max(digits, 2), 14))
+
+
+def cut_off_notes(study: Study) -> list[Note]:
+    """How much each range cuts off. These inform, and are no warnings."""
+    return [Note(NoteKind.DISTRIBUTION_CUT, _amounts(study, cut)) for cut in cut_offs(study.problem)]
+
+
+def offers(study: Study, result: Bound) -> list[Offer]:
+    """If what is cut off matters, a warning and a wider range for each input that has a real part in it."""
+    problem, acceptable = study.problem, study.question.acceptable
+    cuts = cut_offs(problem)
+    if not cuts or not matters(problem, result, acceptable):
+        return []
+    if acceptable is None:
+        room = _SHARE_OF_BOUND * min(_upper_ends(result))
+        effect = "That is large beside the bound, which leaves those runs out."
+    else:
+        room = min(abs(end - acceptable) for end in (*_upper_ends(result), result.least))
+        effect = "The bound leaves those runs out, and they could change the verdict."
+    tail = min(max(_SHARE_LEFT * room / (2 * len(cuts)), _LEAST_TAIL), _GREATEST_TAIL)
+    large = [cut for cut in cuts if max(cut.below, cut.above) > tail]
+    return [_offer(study, cut, tail, effect) for cut in large or cuts]
+
+
+def cut_off_warnings(study: Study, result: Bound) -> list[Note]:
+    return [offer.note for offer in offers(study, result)]
+
+
+def _offer(study: Study, cut: CutOff, tail: float, effect: str) -> Offer:
+    part, wider = study.inputs[cut.axis], wider_range(study.problem, cut.axis, tail)
+    message = f"{_amounts(study, cut)} {effect}"
+    if wider == part.range:
+        return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Check the distribution and the range."))
+    message += f" Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}], if the slopes hold there too."
+    return Offer(cut.axis, wider, Note(NoteKind.CUT_OFF_MATTERS, message))
+
+
+def _amounts(study: Study, cut: CutOff) -> str:
+    part = study.inputs[cut.axis]
+    ends = zip((cut.below, cut.above), ("below", "above"), part.range, strict=True)
+    sides = [f"{risk_percent(weight, up=True)} {side} {part.amount(end, 10)}" for weight, side, end in ends if weight]
+    return f"The range of {part.short_name} cuts off part of its distribution: {' and '.join(sides)}."
