@@ -24,6 +24,18 @@ _CANDIDATES, _PATIENCE, _LEAST_GAIN = 32, 100, 1e-6
 _MOST_GENERATIONS = 5000
 
 
+def why_not(problem: Problem) -> str | None:
+    """Why the paper's search does not apply to `problem`; None if it does."""
+    if problem.mean is None:
+        return "The paper's search balances failures against a mean, and this study states none that holds them back."
+    if problem.has_service:
+        return "The paper's search chooses each input's distribution freely, so it cannot keep to service conditions."
+    if not np.isfinite(problem.lipschitz).all():
+        name = problem.names[int(problem.lipschitz.argmax())]
+        return f"The paper's search needs a limit on every slope, and the slope along {name} has none."
+    return None
+
+
 def search(
     problem: Problem,
     *,
@@ -36,6 +48,8 @@ def search(
 
     With `follow_collapse`, an input that has collapsed keeps one atom from then on.
     """
+    if reason := why_not(problem):
+        raise BadInput(reason)
     shape = tuple(support or full_support(problem))
     check_support(problem, shape)
     if seed < 0:
