@@ -8,86 +8,44 @@ from enum import Enum, auto
 from functools import cache, partial
 from typing import Literal
 
-import numpy as np
-
 from louq_core.analysis.budget import affordable_steps, budgeted_bound
 from louq_core.analysis.executor import fan_out
+from louq_core.analysis.parameters import (
+    Parameter,
+    assumptions,
+    least_fitting,
+    range_lengths,
+    usual_swing,
+    value_of,
+    widest_swing,
+    with_value,
+)
 from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bound
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import GAP, bound
-from louq_core.errors import BadInput, InconsistentData, UnreachableMean
-from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import distance_blocks, safe_side, scaled
-from louq_core.knowledge.problem import Problem
+from louq_core.errors import InconsistentData, UnreachableMean
+from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.envelope import safe_side
+from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.rounding import round_outward
 
-# "threshold", "mean", "tolerance", or the position of the input whose slope is meant.
-Parameter = str | int
+__all__ = ["Parameter", "Remedy", "SweepPoint", "assumptions", "sweep", "value_of", "what_it_would_take", "with_value"]
+
 _BISECTIONS = 15
 _DOUBLINGS = 12
+# Where nothing caps the response, means are tried up to so many of its usual swings from the threshold.
+_FAR_MEAN = 4
 # A remedy's solves end as soon as the verdict is known, so this gap and these steps matter only on the edge.
 _DECISION_GAP, _DECISION_STEPS = 1e-6, 120
 # With more inputs than this a step costs ten times as much, and the edge is seldom decided anyway.
 _CHEAP_INPUTS, _DEAR_STEPS = 3, 45
 # A remedy is quoted to so many digits of the interval that was searched.
 _REMEDY_DIGITS = 4
-# Responses that differ by this part of their size differ only by rounding, and need no slope.
-_RESPONSE_ROUNDING = 1e-12
-# The least fitting value is raised by this part, so that rounding cannot make it contradict the data.
-_INSIDE_THE_EDGE = 1e-9
-
-
-def assumptions(problem: Problem) -> list[Parameter]:
-    return ["mean", *range(len(problem.names)), "tolerance"]
-
-
-def value_of(problem: Problem, parameter: Parameter) -> float:
-    return float(problem.lipschitz[parameter] if isinstance(parameter, int) else getattr(problem, parameter))
-
-
-def with_value(problem: Problem, parameter: Parameter, value: float) -> Problem:
-    if isinstance(parameter, int):
-        slopes = problem.lipschitz.copy()
-        slopes[parameter] = value
-        return problem.replace(lipschitz=slopes)
-    if parameter == "mean":  # the other limit never lowers P̂, and must not stand in this one's way
-        return problem.replace(**{"mean_at_least": None, "mean_at_most": None, problem.mean_key: value})
-    return problem.replace(**{parameter: value})
-
-
-def least_fitting(problem: Problem, parameter: Parameter) -> float:
-    """The least tolerance or slope that fits the data, with all else held. Infinite if none does."""
-    sites = scaled(with_value(problem, parameter, 0.0), problem.points)
-    tolerance = 0.0 if parameter == "tolerance" else problem.tolerance
-    low, high = problem.values - problem.error, problem.values + problem.error + tolerance
-    least = 0.0
-    noise = _RESPONSE_ROUNDING * float(np.abs(problem.values).max(initial=0))
-    for rows, distance in distance_blocks(sites, sites):
-        needed = low[rows, None] - high - distance
-        if isinstance(parameter, int):
-            apart = np.abs(problem.points[rows, parameter, None] - problem.points[:, parameter])
-            with np.errstate(divide="ignore", over="ignore"):
-                needed = needed[needed > noise] / apart[needed > noise]
-        least = max(least, float(needed.max(initial=0)))
-    return least
-
-
-def with_edge_of_fit(values: Sequence[float], least: float) -> list[float]:
-    """Rising `values`, with the `least` that fits the data if it lies among them, so that a curve starts there."""
-    if not values[0] < least < values[-1]:
-        return list(values)
-    return sorted({*values, least * (1 + _INSIDE_THE_EDGE)})
-
-
-def widest_swing(problem: Problem) -> float:
-    """The most that the slopes and the tolerance let two responses differ within the ranges."""
-    form = canonical(problem)
-    return float(form.widths.sum() + form.tolerance) * form.unit
 
 
 @dataclass(frozen=True, eq=False)
 class SweepPoint:
-    """The bracket and Markov's bound at `value`, or the `error` that this value leads to."""
+    """The bracket at `value`, with Markov's bound if there is a mean; or the `error` that this value leads to."""
 
     value: float
     bound: Bound | None = None
@@ -115,7 +73,8 @@ def _sweep_point(
 ) -> SweepPoint:
     changed = with_value(problem, parameter, value)
     try:
-        return SweepPoint(value, bound(changed, gap=gap, time_limit=time_limit), markov_bound(changed))
+        result = bound(changed, gap=gap, time_limit=time_limit)
+        return SweepPoint(value, result, None if changed.mean is None else markov_bound(changed))
     except (InconsistentData, UnreachableMean) as error:
         return SweepPoint(value, error=error)
 
@@ -135,7 +94,7 @@ class Remedy:
 
 
 def what_it_would_take(problem: Problem, acceptable: float) -> Iterator[Remedy]:
-    """For the mean, each slope and the tolerance in turn, with the others held. The data must be consistent."""
+    """For each of the `assumptions` in turn, with the others held. The data must be consistent."""
     for parameter in assumptions(problem):
         yield _remedy(problem, parameter, acceptable)
 
@@ -146,7 +105,7 @@ class _Finding(Enum):
     SAFE = auto()
     NOT_PROVABLE = auto()
     UNDECIDED = auto()
-    # The mean is out of reach, which happens only on the strict side.
+    # The mean is out of reach, or the data contradict a limit. Either happens only on the strict side.
     IMPOSSIBLE = auto()
 
     @property
@@ -162,9 +121,12 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
         return is_acceptable(proved, acceptable) or not is_acceptable(attained, acceptable)
 
     steps = affordable_steps(problem, _DECISION_STEPS if len(problem.names) <= _CHEAP_INPUTS else _DEAR_STEPS)
+    changed = with_value(problem, parameter, value)
     try:
-        result = budgeted_bound(with_value(problem, parameter, value), _DECISION_GAP, steps, is_decided)
-    except (UnreachableMean, BadInput):
+        if changed.limits != NO_LIMITS:  # no pair clashes at the values that are tried, but a limit still may
+            check_consistent(changed)
+        result = budgeted_bound(changed, _DECISION_GAP, steps, is_decided)
+    except (UnreachableMean, InconsistentData):
         return _Finding.IMPOSSIBLE
     if is_acceptable(result.proved, acceptable):
         return _Finding.SAFE
@@ -199,7 +161,9 @@ def _strict_end(problem: Problem, parameter: Parameter) -> float:
         return min(value_of(problem, parameter), least_fitting(problem, parameter))
     side = safe_side(problem)
     height = min(highest_height(problem), widest_swing(problem))
-    margin = side * (problem.mean - problem.threshold)
+    margin = side * (value_of(problem, "mean") - problem.threshold)
+    if math.isinf(height):
+        height = _FAR_MEAN * max(usual_swing(problem), margin)
     return problem.threshold + side * max(height, margin)
 
 
@@ -209,9 +173,9 @@ def _loose_end(problem: Problem, parameter: Parameter, attempt: _Try) -> float:
         return problem.threshold
     loose = 2 * value_of(problem, parameter)
     if loose == 0:
-        loose = widest_swing(problem) or 1.0
+        loose = usual_swing(problem)
         if isinstance(parameter, int):
-            loose /= float(np.ptp(problem.ranges[parameter])) or 1.0
+            loose /= float(range_lengths(problem)[parameter]) or 1.0
     for _ in range(_DOUBLINGS):
         if attempt(loose).is_too_loose:
             break

@@ -15,7 +15,7 @@ _SEARCH_REACHED = 1e-5
 
 
 class Criterion(NamedTuple):
-    """McDiarmid's criterion: the `ratio` of margin to diameter, None if either is 0, and the ratio `needed`."""
+    """McDiarmid's criterion: the `ratio` of margin to diameter, None if it has none, and the ratio `needed`."""
 
     met: bool
     ratio: float | None
@@ -24,14 +24,14 @@ class Criterion(NamedTuple):
 
 def mcdiarmid_criterion(problem: Problem, found: Diameters, acceptable: float) -> Criterion:
     ratio = None
-    if found.diameter > 0 and found.mcdiarmid < 1:
+    if problem.mean is not None and found.diameter > 0 and found.mcdiarmid < 1:
         ratio = abs(problem.mean - problem.threshold) / found.diameter
     return Criterion(found.mcdiarmid <= acceptable, ratio, certifying_ratio(acceptable))
 
 
 def witness_reach(problem: Problem, result: Bound) -> float:
     """How far from the threshold the witness goes."""
-    return float(np.abs(result.witness.values - problem.threshold).max())
+    return float(np.abs(result.witness.values - problem.threshold).max(initial=0))
 
 
 def shortfall(run: Search, result: Bound) -> float:

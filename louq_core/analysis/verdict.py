@@ -5,6 +5,9 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters
@@ -12,12 +15,13 @@ from louq_core.bounds.seesaw.ceilings import markov_ceiling
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import ceiling, height_rounding, safe_side
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
 _OTHER_BOUND_SECONDS = 3.0
-_SUMMIT_STEPS = 40
+_SUMMIT_STEPS, _BOXES = 40, 120
 
 
 def is_acceptable(probability: float, acceptable: float) -> bool:
@@ -51,18 +55,48 @@ def least_probability(problem: Problem, gap: float, clock: Clock[Bound]) -> floa
 
 
 def highest_height(problem: Problem) -> float:
-    """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ)."""
+    """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ); may be ∞."""
+    if not problem.is_lipschitz:
+        return _highest_by_boxes(problem)
     form = canonical(problem)
     *_, last = itertools.islice(summits(form.widths, form.sites, form.upper), _SUMMIT_STEPS)
     return last.proved * form.unit
 
 
+def _highest_by_boxes(problem: Problem) -> float:
+    """Over a box the envelope is no higher than any one cone's greatest value. The highest box is halved in turn."""
+    envelope, rises = ceiling(problem), problem.rises
+    cones = np.arange(len(envelope.tips))
+
+    def height(low: Floats, high: Floats) -> float:
+        by_input = (envelope.over(axis, low[axis], high[axis], cones)[1] for axis in range(len(low)))
+        return float(sum(by_input, envelope.tips).min(initial=math.inf))
+
+    whole = rises.coordinates(problem.ranges.T)
+    widths = np.ptp(whole, axis=0)
+    swings = np.minimum(rises.steepest, np.finfo(np.float32).max) * widths**rises.exponents
+    boxes, heights = [whole], [height(*whole)]
+    for _ in range(_BOXES):
+        highest = int(np.argmax(heights))
+        box, _ = boxes.pop(highest), heights.pop(highest)
+        axis = int(np.argmax(swings * np.ptp(box, axis=0) / np.where(widths > 0, widths, 1)))
+        for end in (0, 1):
+            half = box.copy()
+            half[end, axis] = box[:, axis].mean()
+            boxes.append(half)
+            heights.append(height(*half))
+    return max(heights)
+
+
 def markov_bound(problem: Problem) -> float:
-    """(M − m) / (M − θ), which uses only the highest response that the data allow."""
-    form = canonical(problem)
-    if form.margin <= 0:
+    """(M − m) / (M − θ), which uses only the mean and the highest response that is possible; 1 without either."""
+    if problem.mean is None:
         return 1.0
-    return markov_ceiling(form.margin, highest_height(problem) / form.unit)
+    margin = safe_side(problem) * (problem.mean - problem.threshold)
+    margin -= float(height_rounding(problem.mean, problem.threshold))
+    if margin <= 0 or math.isinf(height := highest_height(problem)):
+        return 1.0
+    return markov_ceiling(margin, height)
 
 
 class OtherBound(NamedTuple):
@@ -75,17 +109,24 @@ class OtherBound(NamedTuple):
 
 
 def other_bounds(problem: Problem, sizes: Diameters) -> Iterator[OtherBound]:
-    """Bounds that use less of the information than P̂ does."""
+    """Bounds that use less of the information than P̂ does, of those that apply. With no mean, there may be none."""
 
     def solved(name: str, uses: str, weaker: Problem) -> OtherBound:
         result = solve(weaker, practical_gap(weaker), Clock(_OTHER_BOUND_SECONDS))
         return OtherBound(name, uses, result.proved, result.status == "converged")
 
-    yield solved("No data", "the slopes and the mean alone", keep_observations(problem, []))
-    if problem.independent:
+    if problem.mean is not None and len(problem.values):
+        uses = (
+            "the slopes and the mean alone" if problem.is_lipschitz and not problem.has_service else "all but the data"
+        )
+        yield solved("No data", uses, keep_observations(problem, []))
+    if problem.mean is not None and problem.independent and math.isfinite(sizes.diameter):
         tight = sizes.status == "converged"
         yield OtherBound("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
         yield OtherBound("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
-    yield OtherBound("Markov", "the most extreme response that the data allow", markov_bound(problem))
-    if problem.independent:
+    if problem.mean is not None and math.isfinite(highest_height(problem)):
+        yield OtherBound("Markov", "the most extreme response that the data allow", markov_bound(problem))
+    if problem.has_service:
+        yield solved("Ranges only", "everything but the service conditions", problem.replace(service=None))
+    if problem.independent and (problem.mean is not None or (problem.has_service and len(problem.names) > 1)):
         yield solved("Dependent inputs", "everything but independence", problem.replace(independent=False))

@@ -7,8 +7,9 @@ from scipy.optimize import linprog
 
 from louq_core import BadInput, InconsistentData, UnreachableMean, bound, diameters, explain
 from louq_core.analysis.constants import Fitter, advise
+from louq_core.analysis.parameters import least_fitting, with_value
 from louq_core.analysis.relevance import redundant_rows
-from louq_core.analysis.sensitivity import least_fitting, sweep, what_it_would_take, with_value
+from louq_core.analysis.sensitivity import sweep, what_it_would_take
 from louq_core.analysis.verdict import least_probability, other_bounds, verdict
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock

@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from louq_core.analysis.sensitivity import Parameter, value_of, widest_swing
+from louq_core.analysis.parameters import (
+    Parameter,
+    gentlest_slope,
+    range_lengths,
+    response_span,
+    usual_swing,
+    value_of,
+)
 from louq_core.knowledge.envelope import safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
@@ -15,13 +22,16 @@ _ON_A_STEP = 1e-9
 
 def sweep_range(problem: Problem, parameter: Parameter) -> tuple[float, float]:
     """A range that shows how the bound depends on `parameter`, with its present value inside."""
-    value = value_of(problem, parameter)
-    swing = widest_swing(problem) or abs(value) or 1.0
     if parameter in ("threshold", "mean"):
-        return _response_range(problem, parameter, swing)
+        if problem.mean is None:
+            return _envelope_range(problem)
+        return _seesaw_range(problem, parameter, problem.mean)
+    value, swing = value_of(problem, parameter), usual_swing(problem)
     if isinstance(parameter, int):
-        width = float(np.ptp(problem.ranges[parameter])) or 1.0
-        return 0.0, 2 * value if value else swing / width
+        gentlest, length = gentlest_slope(problem, parameter), float(range_lengths(problem)[parameter]) or 1.0
+        if math.isinf(value):
+            return gentlest, round_outward(gentlest + 4 * swing / length, up=True, digits=1)
+        return gentlest, 2 * value if value else swing / length
     return 0.0, 3 * value if value else round_outward(swing / 4, up=True, digits=1)
 
 
@@ -30,9 +40,17 @@ def evenly_spaced(low: float, high: float, count: int) -> list[float]:
     return [_tidy(value) for value in np.linspace(low, high, count)]
 
 
-def _response_range(problem: Problem, parameter: Parameter, swing: float) -> tuple[float, float]:
-    """From a little past where the threshold meets the mean and the bound is 1, to well on the safe side."""
-    side, mean, threshold = safe_side(problem), problem.mean, problem.threshold
+def _envelope_range(problem: Problem) -> tuple[float, float]:
+    """With no mean: from where nothing in service can fail, to where all of it must."""
+    low, high = response_span(problem)
+    spread = high - low or usual_swing(problem)
+    room = spread / 50 if high > low else spread / 2
+    return _round_ends((low - room, high + room, problem.threshold), spread)
+
+
+def _seesaw_range(problem: Problem, parameter: Parameter, mean: float) -> tuple[float, float]:
+    """From a little past where the threshold meets the mean, to well on the safe side."""
+    side, threshold, swing = safe_side(problem), problem.threshold, usual_swing(problem)
     spread = float(np.ptp(np.append(problem.values, [threshold, mean]))) or swing
     if parameter == "threshold":
         unsafe_end = mean + side * spread / 10
@@ -40,7 +58,10 @@ def _response_range(problem: Problem, parameter: Parameter, swing: float) -> tup
     else:
         unsafe_end = threshold - side * spread / 10
         safe_end = threshold + side * min(swing, 2 * spread)
-    shown = (unsafe_end, safe_end, value_of(problem, parameter))
+    return _round_ends((unsafe_end, safe_end, value_of(problem, parameter)), spread)
+
+
+def _round_ends(shown: tuple[float, ...], spread: float) -> tuple[float, float]:
     step = 10.0 ** math.floor(math.log10(1.5 * spread) - 0.5)
     first = math.floor(min(shown) / step + _ON_A_STEP)
     last = math.ceil(max(shown) / step - _ON_A_STEP)

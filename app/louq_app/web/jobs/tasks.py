@@ -10,16 +10,9 @@ from typing import Any, TypeVar
 from louq_app.present.ranges import evenly_spaced, sweep_range
 from louq_app.web.jobs.messages import Channel
 from louq_core.analysis.executor import open_executor
+from louq_core.analysis.parameters import Parameter, assumptions, least_fitting, with_edge_of_fit
 from louq_core.analysis.relevance import Explanation, explain
-from louq_core.analysis.sensitivity import (
-    Parameter,
-    SweepPoint,
-    assumptions,
-    least_fitting,
-    sweep,
-    what_it_would_take,
-    with_edge_of_fit,
-)
+from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
 from louq_core.analysis.verdict import OtherBound, other_bounds
 from louq_core.bounds.diameters import Diameters, diameters
 from louq_core.bounds.search import Generation, Search, search
