@@ -1,24 +1,33 @@
-"""`bound`: hand the problem to the solver that applies."""
+"""`bound`: ask each solver that applies, and keep the best bracket."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Iterator
-from functools import partial
 
-from louq_core.bounds.bracket import Bound, Progress, Status, checked_progress
+import numpy as np
+
+from louq_core.bounds import ranges_only
+from louq_core.bounds.bracket import Bound, Progress, Sampled, Status, checked_progress, with_least
 from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
-from louq_core.bounds.line.exact import line_bound
-from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO, ladder_steps
+from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
+from louq_core.bounds.service import steps as service
+from louq_core.bounds.service.sampling import sampled_steps
 from louq_core.errors import BadInput
-from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.envelope import mean_heights
 from louq_core.knowledge.problem import Problem
-from louq_core.tolerances import LEAST_GAP
+from louq_core.knowledge.service import Facts, Values
+from louq_core.tolerances import LEAST_GAP, UNIT_ROUNDOFF
 
 GAP = 1e-4
 # The gaps that a few seconds tend to reach, with fewer than four inputs and with more.
 _FEW_INPUTS_GAP, _MANY_INPUTS_GAP = 1e-6, 1e-3
+# The same with service conditions, by the number of inputs that can take any value.
+_SERVICE_GAPS = (1e-6, 1e-6, 1e-5, 2e-4, 5e-3)
 # A result needs a witness, so the search for the first may overrun the limit by this many seconds.
 _GRACE = 5.0
+# The mirrored problem may never close, and must not hold up a bound that has.
+_MIRROR_STEPS = 300
 
 # Asked after each step, with `attained` and `proved`. True ends the run as a time limit would.
 Enough = Callable[[float, float], bool]
@@ -31,7 +40,7 @@ def bound(
     time_limit: float | None = TIME_LIMIT,
     callback: Callback[Bound] | None = None,
 ) -> Bound:
-    """Bracket the greatest probability of failure (P̂) that the problem's information allows.
+    """Bracket the greatest probability of failure (P̂) that the problem's information allows, and bound the least.
 
     Args:
         problem: The observations and assumptions.
@@ -40,7 +49,8 @@ def bound(
         callback: Called about ten times a second with the bracket so far. Returning True cancels.
 
     Raises:
-        InconsistentData: Two observations contradict the constants, tolerance and errors.
+        BadInput: An input's facts in service contradict each other.
+        InconsistentData: The observations contradict the slopes, the limits, the tolerance and the errors.
         UnreachableMean: No admissible response has the stated mean.
 
     Example:
@@ -51,12 +61,42 @@ def bound(
     check_gap(gap)
     clock = Clock(time_limit, callback)
     check_consistent(problem)
-    return solve(problem, gap, clock)
+    run = _Run(problem, max(gap, LEAST_GAP), clock)
+    # The ends take turns, so that each gets its part of a time limit.
+    run.follow(itertools.chain(run.sampling(time_limit), itertools.zip_longest(run.upper_end(), run.lower_end())))
+    return run.result()
+
+
+def solve(problem: Problem, gap: float, clock: Clock[Bound], enough: Enough | None = None) -> Bound:
+    """The bracket on P̂ alone, for observations that are known to be consistent."""
+    run = _Run(problem, max(gap, LEAST_GAP), clock)
+    run.follow(run.upper_end(), enough)
+    return run.result()
+
+
+def least_bound(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
+    """A proved lower bound on the probability of failure alone, for a problem that has a bound."""
+    least = 0.0
+    for found in _least_steps(problem, max(gap, LEAST_GAP)):
+        least = max(least, found)
+        if clock.stopped():
+            break
+    return least
 
 
 def practical_gap(problem: Problem) -> float:
-    """The narrowest gap that a problem with this many live inputs tends to reach in a few seconds."""
-    return _FEW_INPUTS_GAP if len(canonical(problem).widths) < CLOSES_UP_TO else _MANY_INPUTS_GAP
+    """The narrowest gap that a problem of this kind tends to reach in a few seconds."""
+    moves = (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
+    if not problem.has_service:
+        return _FEW_INPUTS_GAP if moves.sum() < CLOSES_UP_TO else _MANY_INPUTS_GAP
+    conditions = [known for known, does in zip(problem.service, moves, strict=True) if does]
+    unlimited = sum(not isinstance(known, Values) for known in conditions)
+    gap = _SERVICE_GAPS[min(unlimited, len(_SERVICE_GAPS) - 1)]
+    has_mean = problem.mean_at_least is not None or problem.mean_at_most is not None
+    is_dependent = not problem.independent and len(conditions) > 1
+    if has_mean or is_dependent or sum(isinstance(known, Facts) for known in conditions) > 1:
+        return max(gap, _SERVICE_GAPS[-1])
+    return gap
 
 
 def check_gap(gap: float) -> None:
@@ -64,40 +104,83 @@ def check_gap(gap: float) -> None:
         raise BadInput(f"The gap is {gap}. Give a probability from 0 to 1, such as {GAP}.")
 
 
-def solve(problem: Problem, gap: float, clock: Clock[Bound], enough: Enough | None = None) -> Bound:
-    """`bound` for observations that are known to be consistent."""
-    form, gap = canonical(problem), max(gap, LEAST_GAP)
-    if len(form.widths) == 1:
-        return line_bound(form)
-    last, status = _follow(problem, ladder_steps(form, gap), clock, enough)
-    result = checked_progress(problem, last)
-    if result.proved - result.attained <= gap:
-        return result
-    return dataclasses.replace(result, status=status)
+def _upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
+    if problem.has_service or not ranges_only.applies(problem):
+        return service.service_steps(problem, gap)
+    return ranges_only.ranges_only_steps(problem, gap)
 
 
-def _follow(
-    problem: Problem, steps: Iterator[Progress | None], clock: Clock[Bound], enough: Enough | None
-) -> tuple[Progress, Status]:
-    """Take `steps` until they end or must stop. Gives the last, and why it is the last."""
-    progress: Progress | None = _first_witness(steps, clock)
-    while progress is not None:
-        last = progress
-        if clock.stopped(partial(checked_progress, problem, last, "cancelled")):
-            return last, clock.status
-        if enough and enough(last.probability(problem), last.proved):
-            return last, "time_limit"
-        progress = next(steps, None)
-    return last, "converged"
+def _least_steps(problem: Problem, gap: float) -> Iterator[float]:
+    """Valid lower bounds: from the envelopes alone, and from a limit on the mean that pushes toward failure."""
+    if problem.has_service or not ranges_only.applies(problem):
+        by_envelopes = service.least_steps(problem, gap)
+    else:
+        by_envelopes = ranges_only.ranges_only_least(problem)
+    for both in itertools.zip_longest(by_envelopes, _mirrored_steps(problem, gap), fillvalue=0.0):
+        yield max(both)
 
 
-def _first_witness(steps: Iterator[Progress | None], clock: Clock[Bound]) -> Progress:
-    grace: Clock[None] | None = None
-    while (progress := next(steps)) is None:
-        if grace is None and clock.stopped():
-            grace = Clock(_GRACE)
-        if grace is not None and grace.stopped():
-            raise BadInput(
-                "Time ran out before any response with this mean was found. Allow more time, or ease the mean."
-            )
-    return progress
+def _mirrored_steps(problem: Problem, gap: float) -> Iterator[float]:
+    """A run that passes is a failure of the mirrored problem, so 1 less that problem's P̂ must fail."""
+    if mean_heights(problem)[1] == np.inf:
+        return
+    mirrored = problem.replace(fails="above" if problem.fails == "below" else "below")
+    for progress in itertools.islice(_upper_steps(mirrored, gap), _MIRROR_STEPS):
+        if progress is None:
+            yield 0.0
+        else:
+            yield 1.0 if progress.proved == 0 else max(0.0, 1 - progress.proved - UNIT_ROUNDOFF)
+
+
+class _Run:
+    """Holds what the solvers have so far. Building it finds the first witness."""
+
+    def __init__(self, problem: Problem, gap: float, clock: Clock[Bound]) -> None:
+        self._problem, self._gap, self._clock = problem, gap, clock
+        self._upper = _upper_steps(problem, gap)
+        self._progress = self._first_witness()
+        self._least = 0.0
+        self._sampled: Sampled | None = None
+
+    def _first_witness(self) -> Progress:
+        grace: Clock[None] | None = None
+        while (progress := next(self._upper)) is None:
+            if grace is None and self._clock.stopped():
+                grace = Clock(_GRACE)
+            if grace is not None and grace.stopped():
+                raise BadInput(
+                    "Time ran out before any response with this mean was found. Allow more time, or ease the mean."
+                )
+        return progress
+
+    def upper_end(self) -> Iterator[None]:
+        for progress in self._upper:
+            self._progress = progress or self._progress
+            yield
+
+    def lower_end(self) -> Iterator[None]:
+        for least in _least_steps(self._problem, self._gap):
+            self._least = max(self._least, least)
+            yield
+
+    def sampling(self, time_limit: float | None) -> Iterator[None]:
+        self._sampled = yield from sampled_steps(self._problem, time_limit)
+
+    def follow(self, steps: Iterator[object], enough: Enough | None = None) -> None:
+        """Take `steps` until they end, the clock stops, or the bracket is `enough`."""
+        for _ in itertools.chain([None], steps):
+            if self._clock.stopped(lambda: self._checked("cancelled")):
+                return
+            if enough and enough(self._progress.probability(self._problem), self._progress.proved):
+                return
+
+    def result(self) -> Bound:
+        """A bracket that stays open is reported as by a time limit, also if the solvers had nothing left to try."""
+        result = self._checked("converged")
+        if result.proved - result.attained <= self._gap + LEAST_GAP:
+            return result
+        return dataclasses.replace(result, status="cancelled" if self._clock.status == "cancelled" else "time_limit")
+
+    def _checked(self, status: Status) -> Bound:
+        result = with_least(self._problem, checked_progress(self._problem, self._progress, status), self._least)
+        return dataclasses.replace(result, sampled=self._sampled)

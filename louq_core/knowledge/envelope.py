@@ -70,6 +70,13 @@ def safe_side(problem: Problem) -> int:
     return 1 if problem.fails == "below" else -1
 
 
+def mean_heights(problem: Problem) -> tuple[float, float]:
+    """The least and the greatest mean, as heights above the threshold on the safe side; infinite if not given."""
+    least = -np.inf if problem.mean_at_least is None else problem.mean_at_least - problem.threshold
+    greatest = np.inf if problem.mean_at_most is None else problem.mean_at_most - problem.threshold
+    return (least, greatest) if problem.fails == "below" else (-greatest, -least)
+
+
 def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
     """The upper envelope of sign × (response − origin), and how far rounding can move each of its cones."""
     rises = problem.rises if sign > 0 else problem.rises.reversed()

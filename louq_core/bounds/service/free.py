@@ -1,0 +1,129 @@
+"""The inputs that are not known in full: those with facts, each cut into cells, and those with a bare range."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from louq_core.arrays import Floats, Ints
+from louq_core.bounds.service.fitting import fitting_marginal, landmarks
+from louq_core.bounds.service.moments import Fold, Moments, Rows, fold
+from louq_core.knowledge.marginals import Discrete
+from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.rises import Rises
+from louq_core.knowledge.service import Facts
+
+# A spread about a mean that is not exact starts with so many intervals of the mean, and never has more than the last.
+_FIRST_PIECES, _MOST_PIECES = 4, 96
+# Most first cells lie within so many spreads of the mean.
+_BULK = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class FactInput:
+    """Input number `axis`, of which only some facts are known.
+
+    Attributes:
+        low: The low ends of cells that cover its support, in the user's units, as are `high`.
+        pieces: Intervals that cover its possible means, shape (P, 2).
+        fitting: One distribution that fits the facts.
+    """
+
+    axis: int
+    moments: Moments
+    low: Floats
+    high: Floats
+    pieces: Floats
+    fitting: Discrete
+
+    @cached_property
+    def relaxed(self) -> Rows:
+        return self.moments.relaxed(self.low, self.high, self.pieces)
+
+    @cached_property
+    def centres(self) -> Floats:
+        """The means about which a witness's spread is tried."""
+        if self.moments.facts.sd_at_most is None:
+            return self.pieces[0, :1]
+        return np.union1d(self.pieces, np.clip(self.fitting.values @ self.fitting.weights, *self.moments.means))
+
+    @cached_property
+    def points(self) -> Floats:
+        """The settings at which a witness may put weight."""
+        return np.unique(np.concatenate([self.low, self.high, self.centres, self.fitting.values]))
+
+    def fold(self, values: Floats) -> Fold:
+        """Bounds on the means of `values` (U, cells), over every distribution that fits the facts."""
+        return fold(self.relaxed, values)
+
+    def best(self, points: Floats, values: Floats, also: Rows | None = None) -> Discrete:
+        """The best distribution found on rising `points`, which include those of `fitting`."""
+        return self.moments.best(points, self.centres, values, also) or self.fitting
+
+    def refined(self, cells: Ints, pieces: Ints, parts: int) -> Self:
+        """A copy with the given `cells` and `pieces` each cut into so many `parts`."""
+        low, high = cut_evenly(self.low, self.high, cells, parts)
+        if not self.moments.facts.sd_at_most or len(self.pieces) >= _MOST_PIECES:
+            return replace(self, low=low, high=high)
+        return replace(self, low=low, high=high, pieces=np.column_stack(cut_evenly(*self.pieces.T, pieces, parts)))
+
+
+def cut_evenly(low: Floats, high: Floats, chosen: Ints, parts: int) -> tuple[Floats, Floats]:
+    """The intervals in rising order, with the `chosen` ones cut into so many `parts` that share their ends."""
+    edges = np.linspace(low[chosen], high[chosen], parts + 1, axis=1).clip(low[chosen, None], high[chosen, None])
+    starts = np.append(np.delete(low, chosen), edges[:, :-1])
+    ends = np.append(np.delete(high, chosen), edges[:, 1:])
+    intervals = np.unique(np.column_stack([starts, ends]), axis=0)
+    return intervals[:, 0], intervals[:, 1]
+
+
+def fact_input(problem: Problem, axis: int, cells: int) -> FactInput:
+    """Input `axis` in about so many `cells`. A bare range is an input with no facts."""
+    service, (low, high) = problem.service[axis], problem.ranges[axis].tolist()
+    moments = Moments(service if isinstance(service, Facts) else Facts(), low, high)
+    fitting = fitting_marginal(moments, problem.names[axis])
+    edges = _first_edges(moments, problem.rises, axis, cells)
+    pieces = np.array([moments.means])
+    if moments.facts.sd_at_most:
+        pieces = np.column_stack(cut_evenly(*pieces.T, np.array([0]), _FIRST_PIECES))
+    if len(edges) == 1:
+        return FactInput(axis, moments, edges, edges, pieces, fitting)
+    return FactInput(axis, moments, *_apart_at_bands(edges), pieces, fitting)
+
+
+def _first_edges(moments: Moments, rises: Rises, axis: int, cells: int) -> Floats:
+    low, high = moments.support
+    edges = rises.value(axis, np.linspace(*rises.coordinate(axis, np.array([low, high])), cells + 1))
+    if moments.facts.sd_at_most:
+        reach = _BULK * moments.facts.sd_at_most
+        edges = np.linspace(max(low, moments.means[0] - reach), min(high, moments.means[1] + reach), cells + 1)[1:-1]
+    marks = landmarks(moments, moments.facts.shares)
+    if len(marks) > 2 * cells:  # there are too many inputs for so fine a grid
+        marks = np.array([low, high])
+    return np.unique(np.concatenate([edges, marks]).clip(low, high))
+
+
+def _apart_at_bands(edges: Floats) -> tuple[Floats, Floats]:
+    """The cells between `edges`. Where the end of a band meets the next float, each is in a cell of its own side."""
+    low, high = edges[:-1], edges[1:]
+    is_sliver = np.nextafter(low, np.inf) == high
+    points = np.concatenate([low[is_sliver], high[is_sliver]])
+    return cut_evenly(
+        np.append(low[~is_sliver], points), np.append(high[~is_sliver], points), np.zeros(0, dtype=int), 1
+    )
+
+
+def free_axes(problem: Problem) -> tuple[list[int], list[int]]:
+    """The inputs with facts, and those with a bare range."""
+    free = [axis for axis, marginal in enumerate(problem.marginals()) if marginal is None]
+    with_facts = [axis for axis in free if problem.service[axis] is not None]
+    return with_facts, [axis for axis in free if axis not in with_facts]
+
+
+def worst_ranges(problem: Problem, rises: Rises) -> Floats:
+    """Ranges (K, 2) in which each bare input is at its worst. An envelope that never falls is greatest at the high end."""
+    low, high = problem.ranges.T
+    never_falls, never_rises = rises.down <= 0, rises.up <= 0
+    start = np.where(never_falls, high, low)
+    return np.column_stack([start, np.where(never_falls | never_rises, start, high)])
