@@ -13,7 +13,7 @@ from louq_app.present.quantities import QUANTITIES
 from louq_app.web import links
 from louq_app.web.lessons import filled_in, parse_lesson
 from louq_app.web.state.sketch import sketch_from
-from louq_app.web.state.study import study_from
+from louq_app.web.state.study_link import study_from
 from louq_core import bound
 from louq_core.bounds import solve
 from louq_core.files import study_file

@@ -4,7 +4,7 @@ from louq_app.present.sketch import Sketch
 from louq_app.web.links import Link, query
 from louq_app.web.state.presets import PRESETS
 from louq_app.web.state.sketch import link_values, sketch_from
-from louq_app.web.state.study import study_from
+from louq_app.web.state.study_link import study_from
 from louq_core.files.study_file import example
 
 

@@ -21,6 +21,13 @@ MOST_POINTS = 2000
 PLAIN_INPUT, PLAIN_RESPONSE = Quantity("Input (z)"), Quantity("Response (G)")
 
 
+def can_sketch(problem: Problem) -> bool:
+    """Whether Explore's figures and links say all that `problem` does: one input, one slope, and one mean."""
+    has_one_mean = problem.mean is not None and None in (problem.mean_at_least, problem.mean_at_most)
+    knows_service = problem.has_service or problem.log is not None
+    return len(problem.names) == 1 and problem.is_lipschitz and has_one_mean and not knows_service
+
+
 @dataclass(frozen=True, eq=False)
 class Sketch:
     """`view` is the response axis. It holds still during a drag, and only grows after one."""
@@ -47,6 +54,8 @@ class Sketch:
     @classmethod
     def of_study(cls, study: Study) -> Self:
         problem = study.problem
+        if not can_sketch(problem):
+            raise BadInput("Explore shows only a study with one input, one steepest slope and one limit on the mean.")
         return cls(problem, view=(problem.threshold, problem.threshold), x=study.inputs[0], y=study.output).fitted()
 
     @property

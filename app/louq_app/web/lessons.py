@@ -9,7 +9,7 @@ from typing import NamedTuple
 from louq_app.present.quantities import QUANTITIES
 from louq_app.web import links
 from louq_app.web.state.sketch import sketch_from
-from louq_app.web.state.study import study_from
+from louq_app.web.state.study_link import study_from
 from louq_core.errors import BadInput
 from louq_core.files.limits import read_file
 from louq_core.files.study_file import example

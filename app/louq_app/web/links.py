@@ -14,11 +14,15 @@ T = TypeVar("T")
 
 
 class Link:
-    """A query string being read. `faults` collects a message for each value that was passed over."""
+    """A query string being read.
+
+    `faults` collects a message for each value that was passed over, and `warnings` for each that may mislead.
+    """
 
     def __init__(self, query: str) -> None:
         self.values = dict(parse_qsl(query.lstrip("?"), keep_blank_values=True))
         self.faults: list[str] = []
+        self.warnings: list[str] = []
 
     def apply(self, target: T, key: str, change: Callable[[T, str], T]) -> T:
         """`target` changed by the link's value for `key`, if it has one and that works."""
@@ -58,6 +62,12 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise BadInput(f'"{text[:40]}" is not a number.')
     return value
+
+
+def limit(text: str) -> float:
+    """A number, or inf or -inf."""
+    plain = text.strip().lower().replace("−", "-").replace("∞", "inf")
+    return float(plain) if plain in ("inf", "+inf", "-inf") else number(text)
 
 
 def numbers(text: str, separator: str, counts: Sequence[int]) -> list[float]:

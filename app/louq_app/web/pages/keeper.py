@@ -3,7 +3,8 @@
 from louq_app.web import links
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.view import View
-from louq_app.web.state.study import kept_bytes, kept_studies, names_a_study
+from louq_app.web.state.study import kept_bytes, kept_studies
+from louq_app.web.state.study_link import names_a_study
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Bridge
 from louq_core.study.study import Study

@@ -11,7 +11,7 @@ from louq_app.web import links
 from louq_app.web.jobs.slot import Dispatch
 from louq_app.web.pages.keeper import Keeper
 from louq_app.web.pages.view import View
-from louq_app.web.state.study import study_from
+from louq_app.web.state.study_link import study_from
 from louq_app.web.visit import PAGES, Site, Visit
 from louq_app.web.widgets.components import Bridge, Html
 from louq_app.web.widgets.layout import stack
@@ -88,5 +88,5 @@ class Shell(View):
 
     def _ready(self, kept: bytes, explore: str, reloaded: bool) -> None:
         self._keeper.restore(self._link, kept, explore, reloaded)
-        if self._link.faults:
-            self.visit.complain("\n".join(self._link.faults[:_FAULTS_SHOWN]))
+        if messages := [*self._link.warnings, *self._link.faults[:_FAULTS_SHOWN]]:
+            self.visit.complain("\n".join(messages))

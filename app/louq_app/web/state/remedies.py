@@ -1,16 +1,24 @@
 """The least changes that mend a contradiction."""
 
 import math
+from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
 from louq_core.analysis.constants import steeper_slopes
 from louq_core.analysis.sensitivity import Parameter
 from louq_core.errors import InconsistentData, LouqError, UnreachableMean
 from louq_core.knowledge.problem import Problem
+from louq_core.rounding import round_outward
+from louq_core.study import facts
+from louq_core.study.study import Study
+from louq_core.study.worth import clashing_facts
+
+# Up to so many rows, all pairs are tested again between two frames of a drag.
+_QUICK_ROWS = 500
 
 
 def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float]]:
-    """Each remedy's label, and the values that it sets."""
+    """Each remedy's label, and the values that it sets. For a problem whose slopes are the same either way."""
     if isinstance(error, UnreachableMean):
         return {f"Use mean {error.nearest_mean:.14g}": {"mean": error.nearest_mean}}
     if not isinstance(error, InconsistentData):
@@ -25,9 +33,46 @@ def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float
     return found
 
 
+def mended_studies(study: Study, error: InconsistentData | UnreachableMean) -> dict[str, Study]:
+    """Each remedy's label, and the study after it. Slopes keep their directions."""
+    if isinstance(error, UnreachableMean):
+        return {
+            f"Use mean {error.nearest_mean:.14g}": _with_nearest_mean(study, error.nearest_mean),
+            "Switch off the mean": study.with_fact_on(facts.MEAN, False),
+        }
+    found = {}
+    if (row := culprit(error)) is not None:
+        found[f"Switch off {study.problem.ids[row]}"] = study.with_row_used(int(study.used_rows[row]), False)
+    if math.isfinite(error.least_tolerance):
+        found[f"Use tolerance {error.least_tolerance:g}"] = study.with_output(tolerance=error.least_tolerance)
+    if math.isfinite(error.least_factor):
+        steeper = tuple(part.with_slopes(*_steeper(part.slope_limits, error.least_factor)) for part in study.inputs)
+        found[f"Multiply the slopes by {error.least_factor:g}"] = replace(study, inputs=steeper)
+    if len(study.problem.values) <= _QUICK_ROWS:
+        for fact in clashing_facts(study.problem):
+            found[f"Switch off the {fact}"] = study.with_fact_on(fact, False)
+    return found
+
+
+def _steeper(slopes: tuple[float, float], factor: float) -> tuple[float, float]:
+    least, greatest = slopes
+    return round_outward(least * factor, up=False), round_outward(greatest * factor, up=True)
+
+
+def _with_nearest_mean(study: Study, nearest: float) -> Study:
+    """Only the limit that is out of reach moves."""
+    least = study.question.mean_at_least
+    if least is not None and (nearest < least or study.question.mean_at_most is None):
+        return study.with_question(mean_at_least=nearest)
+    return study.with_question(mean_at_most=nearest)
+
+
 def culprit(error: LouqError | Crashed | None) -> int | None:
-    """The one observation that is in every one of several clashing pairs, as a mistyped value is."""
-    if not isinstance(error, InconsistentData) or len(error.pairs) < 2:
+    """The one observation that is in every one of several clashing pairs, as a mistyped value is, or breaks a limit."""
+    if not isinstance(error, InconsistentData) or not error.pairs:
+        return None
+    first, second = error.pairs[0]
+    if len(error.pairs) == 1 and first != second:
         return None
     in_every_pair = set(error.pairs[0]).intersection(*error.pairs)
     return min(in_every_pair, default=None)

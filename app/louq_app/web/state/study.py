@@ -1,18 +1,16 @@
 """The study's store: the study with its history, and its bound, which follows every change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import param
 
-from louq_app.web import links
 from louq_app.web.jobs import solving
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.history import History
-from louq_core.analysis.sensitivity import Parameter
+from louq_app.web.state.study_link import LinkValues, changes_from
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import LouqError
@@ -32,27 +30,7 @@ class Solved:
     problem: Problem
     bound: Bound | None = None
     error: LouqError | Crashed | None = None
-    least: float | None = None
     final: bool = True
-
-
-def with_parameter(study: Study, parameter: Parameter, value: float) -> Study:
-    if isinstance(parameter, int):
-        return study.with_input(parameter, lipschitz=value)
-    if parameter == "tolerance":
-        return study.with_output(tolerance=value)
-    key = study.problem.mean_key if parameter == "mean" else parameter
-    return study.with_question(**{key: value})
-
-
-def with_side(study: Study, fails: str) -> Study:
-    """Failure on the other side needs the other limit on the mean. If there is none, the number moves over."""
-    question = study.question
-    if fails != question.fails and None in (question.mean_at_least, question.mean_at_most):
-        return study.with_question(
-            fails=fails, mean_at_least=question.mean_at_most, mean_at_most=question.mean_at_least
-        )
-    return study.with_question(fails=fails)
 
 
 class StudyStore(History[Study]):
@@ -72,7 +50,7 @@ class StudyStore(History[Study]):
 
     def _note_own(self, *_: Any) -> None:
         name = self.example_name
-        if name is None or self.value.plan != example(name).plan:
+        if name is None or (self.value.plan, self.value.log) != (example(name).plan, example(name).log):
             self.own = self.value
 
     @property
@@ -104,7 +82,7 @@ class StudyStore(History[Study]):
                 self.solve(TIME_LIMIT)
 
         def done(found: Bound) -> None:
-            show(Solved(problem, found, least=found.least, final=found.status != "time_limit"))
+            show(Solved(problem, found, final=found.status != "time_limit"))
 
         def failed(error: LouqError | Crashed) -> None:
             show(Solved(problem, error=error))
@@ -123,7 +101,7 @@ class StudyStore(History[Study]):
             self.solved = Solved(problem, brackets[-1], final=False)
 
         def done(found: Bound) -> None:
-            self.solved = Solved(problem, found, least=found.least)
+            self.solved = Solved(problem, found)
 
         def failed(error: LouqError) -> None:
             if known:
@@ -150,16 +128,21 @@ class StudyStore(History[Study]):
 
     @property
     def example_name(self) -> str | None:
-        """The bundled example whose data the study holds."""
-        return next((name for name in examples() if example(name).table == self.value.table), None)
+        """The bundled example whose data the study holds. Where several do, the title tells them apart."""
+        study = self.value
+        names = [name for name in examples() if _has_same_data(example(name), study)]
+        return min(names, key=lambda name: example(name).title != study.title, default=None)
 
-    def link_values(self) -> dict[str, str | float | None]:
+    def link_values(self) -> LinkValues:
         """A link can name an example and the assumptions changed in it. It never carries a user's data."""
         if (name := self.example_name) is None:
             return {}
-        ours, theirs = _link_values(self.value), _link_values(example(name))
-        changed = {key: value for key, value in ours.items() if value != theirs[key]}
-        return {"study": None if name == "sphir" else name, **changed}
+        return {"study": None if name == "sphir" else name, **changes_from(example(name), self.value)}
+
+
+def _has_same_data(first: Study, second: Study) -> bool:
+    first_names, second_names = ([part.name for part in (*study.inputs, study.output)] for study in (first, second))
+    return first_names == second_names and first.table == second.table
 
 
 def kept_bytes(studies: Sequence[Study]) -> bytes:
@@ -169,59 +152,3 @@ def kept_bytes(studies: Sequence[Study]) -> bytes:
 
 def kept_studies(content: bytes) -> list[Study]:
     return [parse_study(part, None)[0] for part in content.split(b"\0")]
-
-
-def _link_values(study: Study) -> dict[str, str | float | None]:
-    problem = study.problem
-    return {
-        "fails": problem.fails,
-        "theta": problem.threshold,
-        "m": problem.mean,
-        "T": problem.tolerance,
-        "L": links.joined(problem.lipschitz.tolist(), ","),
-        "independent": int(problem.independent),
-        "acceptable": "" if study.question.acceptable is None else study.question.acceptable,
-        "off": links.joined(sorted(study.exclude), ","),
-    }
-
-
-def names_a_study(link: links.Link) -> bool:
-    return bool(link.values.keys() & {"study", *_link_values(example("sphir"))})
-
-
-def study_from(link: links.Link, default: Study) -> Study:
-    """The example that the link names, or else `default`, with the link's assumptions."""
-
-    def set_number(parameter: Parameter, study: Study, text: str) -> Study:
-        return with_parameter(study, parameter, links.number(text))
-
-    def set_slopes(study: Study, text: str) -> Study:
-        for axis, slope in enumerate(links.numbers(text, ",", (len(study.inputs),))):
-            study = study.with_input(axis, lipschitz=slope)
-        return study
-
-    def set_independent(study: Study, _: str) -> Study:
-        present = "1" if study.question.independent else "0"
-        return study.with_question(independent=link.choice("independent", ("0", "1"), present) == "1")
-
-    def set_acceptable(study: Study, text: str) -> Study:
-        return study.with_question(acceptable=links.number(text) if text else None)
-
-    def set_rows_off(study: Study, text: str) -> Study:
-        return replace(study, exclude=frozenset(int(links.number(row)) for row in text.split(",") if row))
-
-    setters: dict[str, Callable[[Study, str], Study]] = {
-        "theta": partial(set_number, "threshold"),
-        "m": partial(set_number, "mean"),
-        "T": partial(set_number, "tolerance"),
-        "L": set_slopes,
-        "independent": set_independent,
-        "acceptable": set_acceptable,
-        "off": set_rows_off,
-    }
-    name = link.choice("study", tuple(examples()), "")
-    study = example(name) if name else default
-    study = with_side(study, link.choice("fails", ("below", "above"), study.question.fails))
-    for key, setter in setters.items():
-        study = link.apply(study, key, setter)
-    return study

@@ -12,7 +12,7 @@ from louq_app.web.lessons import Texts, filled_in, read_lessons
 from louq_app.web.pages.learn.stage import Stage
 from louq_app.web.pages.view import View
 from louq_app.web.state.explore import NUDGE_KEYS
-from louq_app.web.state.study import study_from
+from louq_app.web.state.study_link import study_from
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text

@@ -1,34 +1,44 @@
 """The question and the assumptions, as sliders."""
 
+import math
 from collections.abc import Sequence
 
 from louq_app.present import words
 from louq_app.present.ranges import sweep_range
+from louq_app.present.sketch import can_sketch
 from louq_app.web import links
 from louq_app.web.pages.study.files import open_in_explore
 from louq_app.web.pages.view import View
-from louq_app.web.state.study import with_parameter, with_side
+from louq_app.web.state.edits import with_parameter, with_steepest
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Slider
 from louq_app.web.widgets.layout import row, stack
-from louq_core.analysis.sensitivity import Parameter, assumptions, value_of
+from louq_core.analysis.sensitivity import Parameter, value_of
+from louq_core.knowledge.problem import Problem
 from louq_core.study.cells import as_text
 
 
 class Sliders(View):
-    """One for each of `parameters`, or for all. A slider's ends hold still while its value is between them."""
+    """One for each of `parameters`, or of all, that has a value. Its ends hold still while that is between them."""
 
     def __init__(self, visit: Visit, parameters: Sequence[Parameter] = ()) -> None:
         super().__init__(visit)
         self._store, self._parameters = visit.study, parameters
         self._sliders: dict[Parameter, Slider] = {}
         self._columns: object = None
+        # Each input's slopes before the drag. A slider that passes through 0 must not forget their direction.
+        self._shapes: dict[int, tuple[float, float]] = {}
         self.panel = stack(style="tight")
         self.watch(self._store, "value moving", self._show)
 
     def _slider(self, parameter: Parameter) -> Slider:
         def change(text: str, final: bool) -> None:
-            self._store.change(with_parameter(self._store.value, parameter, links.number(text)), final=final)
+            study, value = self._store.value, links.number(text)
+            if isinstance(parameter, int):
+                study = with_steepest(study, parameter, value, self._shapes[parameter])
+            else:
+                study = with_parameter(study, parameter, value)
+            self._store.change(study, final=final)
 
         return Slider(self.guard(change))
 
@@ -36,9 +46,13 @@ class Sliders(View):
         if self._store.moving:
             return
         study, problem = self._store.value, self._store.value.problem
-        wanted = list(self._parameters or ["threshold", *assumptions(problem)])
+        every = self._parameters or ["threshold", "mean", *range(len(study.inputs)), "tolerance"]
+        wanted = [parameter for parameter in every if _has_value(problem, parameter)]
         other_data = study.table.columns != self._columns
         self._columns = study.table.columns
+        for axis, part in enumerate(study.inputs):
+            if other_data or any(part.slope_limits) or axis not in self._shapes:
+                self._shapes[axis] = part.slope_limits
         rebuilt = wanted != list(self._sliders)
         if rebuilt:
             self._sliders = {parameter: self._slider(parameter) for parameter in wanted}
@@ -51,6 +65,12 @@ class Sliders(View):
             slider.display(words.parameter_label(study, parameter), value, ends)
         if rebuilt:
             self.panel[:] = list(self._sliders.values())
+
+
+def _has_value(problem: Problem, parameter: Parameter) -> bool:
+    if isinstance(parameter, int):
+        return math.isfinite(problem.lipschitz[parameter])
+    return parameter != "mean" or problem.mean is not None
 
 
 def _suits(slider: Slider, value: float) -> bool:
@@ -67,7 +87,7 @@ class Controls(View):
             "Failure is",
             {"below θ": "below", "above θ": "above"},
             "below",
-            lambda side: store.change(with_side(store.value, side)),
+            lambda side: store.change(store.value.with_question(fails=side)),
             "fill",
         )
         self._acceptable = self.entry("Acceptable risk", action=self._set_acceptable, style="fill", hint="such as 0.01")
@@ -92,4 +112,4 @@ class Controls(View):
         self._fails.value = question.fails
         self._acceptable.value = "" if question.acceptable is None else as_text(question.acceptable)
         self._independent.param.update(value=question.independent, visible=several)
-        self._explore.visible = not several
+        self._explore.visible = can_sketch(self._store.value.problem)

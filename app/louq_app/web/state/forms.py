@@ -1,0 +1,178 @@
+"""The parts of a study as boxes of text, and back. What is typed stays in its box until the study can take it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from louq_app.web import links
+from louq_core.errors import BadInput, LouqError
+from louq_core.study import facts
+from louq_core.study.cells import as_text
+from louq_core.study.study import Study
+
+Texts = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Form:
+    """Boxes that are read together. `texts` is what the study holds, and `applied` the study with other texts.
+
+    Editing switches its `fact` on. `describes` names what it is about, where its texts do not tell.
+    """
+
+    texts: Texts
+    applied: Callable[[Texts], Study]
+    fact: str | None = None
+    describes: str = ""
+
+
+@dataclass
+class _Draft:
+    """What was `typed` while the study held `over`, and the `fault` that keeps it out of the study."""
+
+    over: tuple[str, Texts]
+    typed: dict[str, str] = field(default_factory=dict)
+    fault: str = ""
+
+
+class Drafts:
+    """The typed texts of each form, by its name. They go once that part of the study changes by other means."""
+
+    def __init__(self) -> None:
+        self._drafts: dict[str, _Draft] = {}
+
+    def _of(self, name: str, form: Form) -> _Draft:
+        over = (form.describes, form.texts)
+        if name not in self._drafts or self._drafts[name].over != over:
+            self._drafts[name] = _Draft(over)
+        return self._drafts[name]
+
+    def texts(self, name: str, form: Form) -> Texts:
+        return {**form.texts, **self._of(name, form).typed}
+
+    def fault(self, name: str, form: Form) -> str:
+        return self._of(name, form).fault
+
+    def enter(self, name: str, form_of: Callable[[Study], Form], study: Study, key: str, text: str) -> Study:
+        """`study` with `text` in one box, or as it was if it cannot take the form's texts yet."""
+        form = form_of(study)
+        draft = self._of(name, form)
+        draft.typed[key] = text
+        texts = self.texts(name, form)
+        try:
+            changed = form.applied(texts)
+        except LouqError as error:
+            draft.fault = str(error)
+            return study
+        # Boxes that are not in use, such as another distribution's, keep their texts.
+        held = form_of(changed).texts
+        self._drafts[name] = _Draft((form.describes, held), {key: texts[key] for key in texts.keys() - held.keys()})
+        return changed.with_fact_on(form.fact, True) if form.fact else changed
+
+
+def text_of(value: float | None) -> str:
+    """An empty box stands for no limit."""
+    return "" if value is None or math.isinf(value) else as_text(value + 0.0)
+
+
+def optional(text: str) -> float | None:
+    return links.number(text) if text.strip() else None
+
+
+def _ends(texts: Texts, what: str) -> tuple[float, float]:
+    low = links.limit(texts["least"]) if texts["least"].strip() else -math.inf
+    high = links.limit(texts["greatest"]) if texts["greatest"].strip() else math.inf
+    if low > high:
+        raise BadInput(f"The least {what}, {low:g}, is above the greatest, {high:g}.")
+    return low, high
+
+
+def slopes_form(axis: int, study: Study) -> Form:
+    part = study.inputs[axis]
+
+    def applied(texts: Texts) -> Study:
+        return with_slopes(study, axis, _ends(texts, f"slope along {part.short_name}"))
+
+    least, greatest = part.slope_limits
+    return Form({"least": text_of(least), "greatest": text_of(greatest)}, applied, facts.SLOPES, part.name)
+
+
+def with_slopes(study: Study, axis: int, slopes: tuple[float, float]) -> Study:
+    part = study.inputs[axis].with_slopes(*slopes)
+    return study.with_input(axis, lipschitz=part.lipschitz, slopes=part.slopes)
+
+
+def limits_form(study: Study) -> Form:
+    least, greatest = study.output.limits
+    return Form(
+        {"least": text_of(least), "greatest": text_of(greatest)},
+        lambda texts: study.with_output(limits=_ends(texts, "response")),
+        facts.LIMITS,
+        study.output.name,
+    )
+
+
+def mean_form(study: Study) -> Form:
+    def applied(texts: Texts) -> Study:
+        least, most = optional(texts["least"]), optional(texts["greatest"])
+        if least is not None and most is not None and least > most:
+            raise BadInput(f"The mean cannot be at least {least:g} and at most {most:g}.")
+        return study.with_question(mean_at_least=least, mean_at_most=most)
+
+    texts = {"least": text_of(study.question.mean_at_least), "greatest": text_of(study.question.mean_at_most)}
+    return Form(texts, applied, facts.MEAN, study.output.name)
+
+
+def log_form(study: Study) -> Form:
+    def applied(texts: Texts) -> Study:
+        confidence = links.probability(texts["confidence"])
+        if study.log is None or confidence is None:
+            raise BadInput("Give a log, and a confidence such as 0.95.")
+        return replace(study, log=replace(study.log, confidence=confidence))
+
+    return Form({"confidence": text_of(study.log.confidence) if study.log else ""}, applied, facts.LOG)
+
+
+def input_form(axis: int, study: Study) -> Form:
+    part = study.inputs[axis]
+
+    def applied(texts: Texts) -> Study:
+        return study.with_input(
+            axis,
+            unit=texts["unit"].strip(),
+            range=(links.number(texts["low"]), links.number(texts["high"])),
+            scale=texts["scale"],
+            exponent=links.number(texts["exponent"].strip() or "1"),
+            error=links.number(texts["error"].strip() or "0"),
+        )
+
+    numbers = {"low": part.range[0], "high": part.range[1], "exponent": part.exponent, "error": part.error}
+    texts = {key: text_of(value) for key, value in numbers.items()} | {"unit": part.unit, "scale": part.scale}
+    return Form(texts, applied, describes=part.name)
+
+
+def scatter_form(study: Study) -> Form:
+    def applied(texts: Texts) -> Study:
+        return with_error(study, texts["error"]).with_output(tolerance=links.number(texts["tolerance"].strip() or "0"))
+
+    texts = {"tolerance": text_of(study.output.tolerance), "error": as_text(study.output.error)}
+    return Form(texts, applied, describes=study.output.name)
+
+
+def with_error(study: Study, typed: str) -> Study:
+    """The measurement error is a number, or else the name of a column."""
+    try:
+        error: float | str = links.number(typed.strip() or "0")
+    except BadInput:
+        error = typed.strip()
+    changed = study.with_output(error=error)
+    if study.complete.any() and not changed.complete.any():
+        raise BadInput(f'The column "{error}" holds no numbers, so every row would be left out.')
+    return changed
+
+
+def names_form(study: Study) -> Form:
+    return Form(
+        {"title": study.title, "unit": study.output.unit},
+        lambda texts: replace(study, title=texts["title"]).with_output(unit=texts["unit"].strip()),
+    )

@@ -1,0 +1,228 @@
+"""A bundled study's changed assumptions as the values of a link, and back. docs/dashboard.md lists the keys."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from louq_app.web import links
+from louq_app.web.state.edits import with_parameter
+from louq_app.web.state.forms import with_error
+from louq_core.errors import BadInput, LouqError
+from louq_core.files.study_file import example, examples
+from louq_core.knowledge.service import Distribution, Facts, Service, Values
+from louq_core.knowledge.service_keys import service_from
+from louq_core.study.cells import as_text
+from louq_core.study.parts import Input, Question
+from louq_core.study.study import Study
+
+LinkValues = dict[str, str | float | None]
+_NONE = "none"
+_SIDES = ("at_least", "at_most")
+_INPUT_KEYS = ("range", "slopes", "scale", "exponent", "error", "service")
+_OUTPUT_KEYS = ("limits", "error")
+
+
+def changes_from(original: Study, study: Study) -> LinkValues:
+    """The values that make `study` of the `original`, which has the same columns."""
+    by_constants = all(part.lipschitz is not None for part in (*original.inputs, *study.inputs))
+    ours, theirs = _values(study, by_constants), _values(original, by_constants)
+    changed = {key: value for key, value in ours.items() if value != theirs[key]}
+    if "fails" in changed:  # alone it would be read as it was released, and move the mean
+        changed["mean"] = ours["mean"]
+    return changed
+
+
+def _values(study: Study, by_constants: bool) -> LinkValues:
+    question, output = study.question, study.output
+    values: LinkValues = {
+        "fails": question.fails,
+        "theta": question.threshold,
+        "mean": _mean_text(question),
+        "T": output.tolerance,
+        "L": links.joined(study.stated_problem.lipschitz.tolist(), ",") if by_constants else None,
+        "independent": int(question.independent),
+        "acceptable": "" if question.acceptable is None else question.acceptable,
+        "off": links.joined(sorted(study.exclude), ","),
+        "without": ",".join(sorted(study.off)),
+        f"{output.name}.limits": links.joined(output.limits, ":"),
+        f"{output.name}.error": output.error,
+    }
+    for part in study.inputs:
+        values |= {
+            f"{part.name}.range": links.joined(part.range, ":"),
+            f"{part.name}.slopes": None if by_constants else links.joined(part.slope_limits, ":"),
+            f"{part.name}.scale": part.scale,
+            f"{part.name}.exponent": part.exponent,
+            f"{part.name}.error": part.error,
+            f"{part.name}.service": _service_text(part.service),
+        }
+    return values
+
+
+def _mean_text(question: Question) -> str:
+    limits = zip(_SIDES, (question.mean_at_least, question.mean_at_most), strict=True)
+    return ",".join(f"{side}:{as_text(mean)}" for side, mean in limits if mean is not None) or _NONE
+
+
+def _service_text(service: Service | None) -> str:
+    def entry(key: str, *numbers: float) -> str:
+        return f"{key}:{links.joined(numbers, ':')}"
+
+    match service:
+        case Distribution(family, parameters):
+            return ",".join([family, *(entry(*pair) for pair in parameters)])
+        case Values(values, weights):
+            return f"{entry('values', *values)},{entry('weights', *weights)}"
+        case Facts(mean, spread, shares):
+            entries = [] if mean is None else [entry("mean", *mean)]
+            if spread is not None:
+                entries.append(entry("sd_at_most", spread))
+            entries += [entry("share", *share.between, share.at_least, share.at_most) for share in shares]
+            return ",".join(entries)
+    return _NONE
+
+
+def names_a_study(link: links.Link) -> bool:
+    sphir = example("sphir")
+    return bool(link.values.keys() & {"study", "m", *_values(sphir, True)})
+
+
+def study_from(link: links.Link, default: Study) -> Study:
+    """The example that the link names, or else `default`, with the link's assumptions."""
+
+    def set_number(parameter: str, study: Study, text: str) -> Study:
+        return with_parameter(study, parameter, links.number(text))
+
+    def set_slopes(study: Study, text: str) -> Study:
+        for axis, slope in enumerate(links.numbers(text, ",", (len(study.inputs),))):
+            study = with_parameter(study, axis, slope)
+        return study
+
+    def set_independent(study: Study, _: str) -> Study:
+        present = "1" if study.question.independent else "0"
+        return study.with_question(independent=link.choice("independent", ("0", "1"), present) == "1")
+
+    name = link.choice("study", tuple(examples()), "")
+    study = original = example(name) if name else default
+    setters: dict[str, Callable[[Study, str], Study]] = {
+        "theta": partial(set_number, "threshold"),
+        "mean": _with_mean,
+        "m": partial(set_number, "mean"),
+        "T": partial(set_number, "tolerance"),
+        "L": set_slopes,
+        "independent": set_independent,
+        "acceptable": lambda old, text: old.with_question(acceptable=links.number(text) if text else None),
+        "off": lambda old, text: replace(old, exclude=frozenset(int(links.number(row)) for row in _entries(text))),
+        "without": lambda old, text: replace(old, off=frozenset(_entries(text))),
+        f"{study.output.name}.limits": lambda old, text: old.with_output(limits=_pair(text)),
+        f"{study.output.name}.error": with_error,
+    }
+    study = study.with_question(fails=link.choice("fails", ("below", "above"), study.question.fails))
+    moves_mean = "mean" not in link.values and _needs_other_side(original.question, study.question)
+    if moves_mean:
+        question = study.question
+        study = study.with_question(mean_at_least=question.mean_at_most, mean_at_most=question.mean_at_least)
+    for key, setter in setters.items():
+        study = link.apply(study, key, setter)
+    for axis in range(len(study.inputs)):
+        study = _with_input_values(link, study, axis)
+    _report_unknown_parts(link, study)
+    if moves_mean:
+        link.warnings.append(_moved_mean_warning(original.question, study.question))
+    return study
+
+
+def _needs_other_side(original: Question, asked: Question) -> bool:
+    """Released links that switch the side that fails also move a lone limit on the mean to its other side."""
+    return asked.fails != original.fails and (original.mean_at_least is None) != (original.mean_at_most is None)
+
+
+def _moved_mean_warning(original: Question, asked: Question) -> str:
+    stated, assumed = (_mean_text(question).replace("_", " ").replace(":", " ") for question in (original, asked))
+    return (
+        f'This link switches the side that fails, and with it turns the study\'s "mean {stated}" into "mean {assumed}".'
+        " That is another assumption, and the bound holds only if it is true. Check it under What we know."
+    )
+
+
+def _entries(text: str) -> list[str]:
+    return [entry for entry in text.split(",") if entry]
+
+
+def _pair(text: str) -> tuple[float, float]:
+    if text.count(":") != 1:
+        raise BadInput('It needs 2 numbers, with ":" between them.')
+    low, high = map(links.limit, text.split(":"))
+    return low, high
+
+
+def _with_mean(study: Study, text: str) -> Study:
+    limits: dict[str, float | None] = {f"mean_{side}": None for side in _SIDES}
+    for entry in [] if text == _NONE else text.split(","):
+        side, _, number = entry.partition(":")
+        if side not in _SIDES:
+            raise BadInput(f"Write at_least:NUMBER, at_most:NUMBER, both with a comma, or {_NONE}.")
+        limits[f"mean_{side}"] = links.number(number)
+    return study.with_question(**limits)
+
+
+def _with_input_values(link: links.Link, study: Study, axis: int) -> Study:
+    part = study.inputs[axis]
+    keys = {f"{part.name}.{key}": key for key in _INPUT_KEYS if f"{part.name}.{key}" in link.values}
+    # A range and a distribution may fit only each other, so all are first tried together.
+    with suppress(LouqError):
+        changes = [_input_change(part, key, link.values[name]) for name, key in keys.items()]
+        return study.with_input(axis, **{field: value for change in changes for field, value in change.items()})
+
+    def set_one(key: str, old: Study, text: str) -> Study:
+        return old.with_input(axis, **_input_change(part, key, text))
+
+    for name, key in keys.items():
+        study = link.apply(study, name, partial(set_one, key))
+    return study
+
+
+def _input_change(part: Input, key: str, text: str) -> dict[str, Any]:
+    match key:
+        case "range":
+            return {key: _pair(text)}
+        case "slopes":
+            changed = part.with_slopes(*_pair(text))
+            return {"lipschitz": changed.lipschitz, "slopes": changed.slopes}
+        case "scale":
+            return {key: text}
+        case "service":
+            return {key: None if text == _NONE else service_from(_service_keys(text), part.name)}
+    return {key: links.number(text)}
+
+
+def _service_keys(text: str) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for entry in text.split(","):
+        key, *texts = entry.split(":")
+        numbers = [links.limit(number) for number in texts]
+        if not numbers:
+            keys["distribution"] = key
+        elif key == "share":
+            if len(numbers) != 4:
+                raise BadInput("Write a share as share:LOW:HIGH:AT_LEAST:AT_MOST.")
+            keys.setdefault("shares", []).append({"between": numbers[:2], "at_least": numbers[2], "at_most": numbers[3]})
+        else:
+            keys[key] = numbers if len(numbers) > 1 or key in ("values", "weights") else numbers[0]
+    return keys
+
+
+def _report_unknown_parts(link: links.Link, study: Study) -> None:
+    """A mistyped name would otherwise drop an assumption in silence."""
+    known = _values(study, True)
+    for key, text in link.values.items():
+        if "." in key and key not in known:
+            inputs = ", ".join(part.name for part in study.inputs)
+            link.complain(
+                key[:40],
+                text,
+                f"The inputs ({inputs}) take {', '.join(_INPUT_KEYS)}; {study.output.name} takes "
+                f"{', '.join(_OUTPUT_KEYS)}.",
+            )
