@@ -1,8 +1,33 @@
 // Shows markup from the server. Elements with data-action report their clicks or changes back.
+
+// Makes the children of `shown` like those of `wanted`, and keeps every element that still has the same job.
+function patch(shown, wanted) {
+  const news = [...wanted.childNodes]
+  while (shown.childNodes.length > news.length) shown.lastChild.remove()
+  news.forEach((next, position) => {
+    const node = shown.childNodes[position]
+    if (!node) shown.append(next)
+    else if (node.nodeName != next.nodeName || node.dataset?.action != next.dataset?.action) node.replaceWith(next)
+    else if (node.nodeType == Node.ELEMENT_NODE) patchElement(node, next)
+    else if (node.nodeValue != next.nodeValue) node.nodeValue = next.nodeValue
+  })
+}
+
+function patchElement(node, next) {
+  // A control follows the server only when the server's value changes. Otherwise it keeps what the user is entering.
+  if (node.type == "text" && node.defaultValue != next.defaultValue && !node.unsent) node.value = next.defaultValue
+  if (node.type == "checkbox" && node.defaultChecked != next.defaultChecked) node.checked = next.defaultChecked
+  if (node.nodeName == "OPTION" && next.defaultSelected && !node.defaultSelected) node.selected = true
+  for (const name of node.getAttributeNames()) if (!next.hasAttribute(name)) node.removeAttribute(name)
+  for (const {name, value} of next.attributes) if (node.getAttribute(name) != value) node.setAttribute(name, value)
+  patch(node, next)
+}
+
 export function render({model, el}) {
   const box = document.createElement("div")
   box.className = "html"
   const draw = () => {
+    if (model.in_place) return patch(box, Object.assign(document.createElement("div"), {innerHTML: model.html}))
     const focused = el.getRootNode().activeElement
     const scrolled = box.querySelector(".scroll")?.scrollTop
     const hasUnsentText = focused?.type == "text" && focused.value != focused.defaultValue && !focused.sent
@@ -18,11 +43,13 @@ export function render({model, el}) {
     } else again?.select?.()
   }
   const report = (target) => {
-    target.sent = true
+    Object.assign(target, {sent: true, unsent: false})
     model.send_msg({action: target.dataset.action, value: target.type == "checkbox" ? target.checked : target.value})
   }
   box.addEventListener("click", ({target}) => { if (target.matches("button[data-action]")) report(target) })
   box.addEventListener("change", ({target}) => { if (target.dataset.action) report(target) })
+  box.addEventListener("input", ({target}) => { target.unsent = true })
+  box.addEventListener("focusout", ({target}) => { target.unsent = false })
   model.on("html", draw)
   draw()
   return box

@@ -18,7 +18,11 @@ TEMPLATES = Environment(
 
 def part(macro: str, /, *args: Any, **kwargs: Any) -> str:
     """The markup of one macro in parts.html."""
-    return str(getattr(TEMPLATES.get_template("parts.html").module, macro)(*args, **kwargs))
+    return part_of("parts.html", macro, *args, **kwargs)
+
+
+def part_of(template: str, macro: str, /, *args: Any, **kwargs: Any) -> str:
+    return str(getattr(TEMPLATES.get_template(template).module, macro)(*args, **kwargs))
 
 
 @cache

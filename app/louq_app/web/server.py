@@ -85,7 +85,7 @@ def create_app(site: Site | None = None) -> pn.Template:
     document.on_session_destroyed(leave)
     template = pn.Template(asset("templates/page.html"))
     template.add_variable("page_css", css_variables() + asset("css/page.css"))
-    template.add_variable("parts_css", asset("css/parts.css"))
+    template.add_variable("parts_css", asset("css/parts.css") + asset("css/knowledge.css"))
     template.add_variable("page_js", asset("js/page.js"))
     template.add_variable("first_theme", "dark" if shell.visit.look.dark else "light")
     template.add_panel("main", shell.panel)

@@ -16,24 +16,28 @@ Tab = tuple[str, Callable[[Visit], View]]
 
 
 class Tabs(View):
-    """The tab on show is part of the page's link. The first is the default."""
+    """The tab on show is part of the page's link. The first is the default.
 
-    def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab]) -> None:
+    `within` gives the tab for each further key of a link, which names a part of that tab.
+    """
+
+    def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab], within: Mapping[str, str] | None = None) -> None:
         super().__init__(visit)
-        self._page, self._tabs = page, tabs
+        self._page, self._tabs, self._within = page, tabs, within or {}
         self._bar = Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key)))
         self._room = stack()
         self._key: str | None = None
         self._view: View | None = None
         self.panel = stack(self._bar, self._room)
         self._on_close.append(self._close_view)
-        if (key := visit.place(page).get("tab")) and key not in tabs:
+        if (key := visit.place(page).get("tab")) and key not in {*tabs, *self._within}:
             visit.link_faults.append(f"The link's tab={key[:40]} was ignored. Choose one of {', '.join(tabs)}.")
             visit.go(page, tab=next(iter(tabs)))
         self.watch(visit, "places", self._show)
 
     def _show(self) -> None:
         key = self.visit.place(self._page).get("tab") or next(iter(self._tabs))
+        key = self._within.get(key, key)
         if key == self._key:
             return
         self._close_view()

@@ -23,9 +23,13 @@ class _Component(JSComponent):
 
 
 class Html(_Component):
-    """Markup from `markup.part`. `on_action(name, argument, value)` hears of data-action="name:argument"."""
+    """Markup from `markup.part`. `on_action(name, argument, value)` hears of data-action="name:argument".
+
+    Markup that changes while someone works in it is redrawn `in_place`, so that no click or open menu is lost.
+    """
 
     html = param.String("")
+    in_place = param.Boolean(False)
     _esm = asset("js/html.js")
 
     def __init__(

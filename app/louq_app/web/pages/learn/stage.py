@@ -8,6 +8,7 @@ from louq_app.web.pages.plan.page import TABS as PLAN_TABS
 from louq_app.web.pages.study.controls import Sliders
 from louq_app.web.pages.study.headline import Headline
 from louq_app.web.pages.study.page import TABS as STUDY_TABS
+from louq_app.web.pages.study.page import WITHIN
 from louq_app.web.pages.view import View
 from louq_app.web.state.sketch import PARAMETERS
 from louq_app.web.visit import Visit
@@ -37,7 +38,8 @@ class Stage(View):
         else:
             tabs = STUDY_TABS if page == "study" else PLAN_TABS
             first_tab = next(iter(tabs.values()))
-            _, make_tab = tabs.get(tab or "", first_tab)
+            _, make_tab = tabs.get(WITHIN.get(tab or "", tab or ""), first_tab)
+            visit.go(page, tab=tab or "")
             headline = Headline(visit)
             main = self.own(make_tab(visit)).panel
             sliders = Sliders(visit, parameters) if parameters else None

@@ -1,13 +1,12 @@
 """The Study page."""
 
-from louq_app.web.pages.study.assumptions import Assumptions
-from louq_app.web.pages.study.comparison import Comparison
 from louq_app.web.pages.study.controls import Controls
 from louq_app.web.pages.study.curves import Sensitivity, ThresholdCurve
 from louq_app.web.pages.study.data import Data
 from louq_app.web.pages.study.files import Files
 from louq_app.web.pages.study.headline import Headline
 from louq_app.web.pages.study.importer import Importer
+from louq_app.web.pages.study.knowledge.view import ASIDES, KEY, Knowledge
 from louq_app.web.pages.study.relevance import Relevance
 from louq_app.web.pages.study.search import SearchTraces
 from louq_app.web.pages.study.worst import WorstCase
@@ -18,14 +17,14 @@ from louq_app.web.widgets.layout import row, stack
 
 TABS: dict[str, Tab] = {
     "worst": ("Worst case", WorstCase),
+    KEY: ("What we know", Knowledge),
     "data": ("Data", Data),
     "curve": ("Threshold curve", ThresholdCurve),
     "search": ("Search traces", SearchTraces),
     "matters": ("What matters", Relevance),
-    "ladder": ("Other bounds", Comparison),
     "sensitivity": ("Sensitivity", Sensitivity),
-    "assumptions": ("Assumptions", Assumptions),
 }
+WITHIN = dict.fromkeys(ASIDES, KEY)
 
 
 class Page(View):
@@ -33,10 +32,16 @@ class Page(View):
         super().__init__(visit)
         if visit.importing:
             self.panel = self.own(Importer(visit, visit.importing)).panel
+            self.watch(visit.study, "value", self._lead_to_the_facts, now=False)
             return
         files = self.own(Files(visit))
         self.keys = files.keys
-        main = stack(self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS)).panel, style="wide")
+        main = stack(self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS, WITHIN)).panel, style="wide")
         self.panel = row(
             stack(files.panel, self.own(Controls(visit)).panel, style="side last-when-narrow"), main, style="top"
         )
+
+    def _lead_to_the_facts(self) -> None:
+        """A table alone bounds nothing, so its next step is to say what else is known."""
+        if self.visit.study.value.problem.mean is None:
+            self.visit.go("study", tab=KEY)

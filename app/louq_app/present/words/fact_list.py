@@ -1,0 +1,172 @@
+"""Each fact of a study in plain words: its name, what the study says of it, and what it means."""
+
+import math
+from typing import NamedTuple
+
+from louq_app.present.words.assumed import MEAN_FROM_SERVICE
+from louq_app.present.words.phrases import counted
+from louq_core.knowledge.service import Distribution, Facts, Share, Values
+from louq_core.study import facts
+from louq_core.study.parts import Input, Quantity
+from louq_core.study.slopes import direction_of, steepest
+from louq_core.study.study import Study
+
+# Parts of the list that change the problem, and so cannot be switched off.
+INPUTS, SCATTER, DEPENDENCE, NAMES = "inputs", "scatter", "dependence", "names"
+SETTINGS = (INPUTS, SCATTER, DEPENDENCE, NAMES)
+_PARAMETERS = {"low": "from", "high": "to", "mode": "most likely"}
+_MOST_VALUES = 4
+
+
+class Entry(NamedTuple):
+    name: str
+    says: str
+    means: str
+
+
+def entries(study: Study) -> dict[str, Entry]:
+    """By the names of the facts, and of the `SETTINGS`."""
+    output = study.output.short_name
+    found = {
+        facts.DATA: Entry(
+            "Data",
+            counted(len(study.used_rows), "observation"),
+            f"Observations say little alone. The slopes and directions carry each one's {output} to settings nearby.",
+        ),
+        facts.SLOPES: Entry(
+            "Slopes",
+            _slopes(study),
+            f"How fast {output} can change as one input rises. A fall is negative, and an empty box sets no limit.",
+        ),
+        facts.DIRECTIONS: Entry(
+            "Directions",
+            _directions(study),
+            "Data can refute a direction, but never prove one. Choose what the physics tells you.",
+        ),
+        facts.LIMITS: Entry(
+            "Limits",
+            _limited(output, study.output, *study.output.limits) or "none stated",
+            f"What {output} can physically be, whatever the inputs. An empty box sets no limit.",
+        ),
+        facts.MEAN: Entry("Mean", _mean(study), f"Optional. {MEAN_FROM_SERVICE}"),
+    }
+    for part in study.inputs:
+        means = f"How {part.short_name} varies in service, not in the tests."
+        found[facts.service_fact(part.name)] = Entry(f"{part.short_name} in service", service(part), means)
+    return found | {
+        facts.LOG: Entry(
+            "Service log",
+            counted(len(study.log.table.rows), "record") if study.log else "none",
+            "A table of the inputs as they occurred in service, with columns named as the inputs. It must be a fair"
+            " draw. It gives a statement with a confidence, and never changes the proved bound.",
+        ),
+        INPUTS: Entry(
+            "Ranges",
+            "; ".join(map(_range, study.inputs)),
+            "The bound covers service within these ranges only. On a log scale, slopes are for a factor of ten. With a"
+            " Hölder exponent below 1, a step allows a change of slope × step^exponent. The error is how far a"
+            " recorded setting may be off.",
+        ),
+        SCATTER: Entry(
+            "Scatter",
+            _scatter(study),
+            "The tolerance is how far two runs may differ beyond what the slopes allow. The measurement error is how"
+            f" far a recorded {output} may be off.",
+        ),
+        DEPENDENCE: Entry(
+            "Dependence",
+            "the inputs vary independently" if study.question.independent else "the inputs may depend on each other",
+            "If one input in service tells you something about another, they are not independent.",
+        ),
+        NAMES: Entry("Names", f"{study.title or 'untitled'}; {study.output.label}", "A new unit converts no number."),
+    }
+
+
+def _limited(subject: str, quantity: Quantity, low: float, high: float) -> str:
+    if low == high:
+        return f"{subject} {quantity.amount(low)}"
+    if math.isfinite(low) and math.isfinite(high):
+        return f"{subject} from {low:g} to {quantity.amount(high)}"
+    if math.isfinite(low):
+        return f"{subject} at least {quantity.amount(low)}"
+    return f"{subject} at most {quantity.amount(high)}" if math.isfinite(high) else ""
+
+
+def _slopes(study: Study) -> str:
+    def along(part: Input) -> str:
+        least, greatest = part.slope_limits
+        if least == greatest == 0:
+            return f"{part.short_name} has no effect"
+        if least == -greatest or 0 in (least, greatest):
+            limit = steepest(part.slope_limits)
+            return f"{part.short_name} {'any' if math.isinf(limit) else f'up to {limit:g}'}"
+        return _limited(part.short_name, Quantity(""), least, greatest)
+
+    return ", ".join(map(along, study.inputs))
+
+
+def _directions(study: Study) -> str:
+    clauses = []
+    for direction in ("never falls", "never rises"):
+        if names := [part.short_name for part in study.inputs if direction_of(part.slope_limits) == direction]:
+            clauses.append(f"{direction} with {' or '.join(names)}")
+    if clauses:
+        return f"{study.output.short_name} {', and '.join(clauses)}"
+    return "steeper one way than the other" if facts.DIRECTIONS in facts.facts_in(study.stated_problem) else "none stated"
+
+
+def _mean(study: Study) -> str:
+    least, most = study.question.mean_at_least, study.question.mean_at_most
+    low, high = -math.inf if least is None else least, math.inf if most is None else most
+    if not (text := _limited(study.output.short_name, study.output, low, high)):
+        return "none stated"
+    if study.stated_problem.mean is None:
+        return f"{text}, which does not hold back failure {study.question.fails} the threshold"
+    return f"{text} in service"
+
+
+def service(part: Input) -> str:
+    match part.service:
+        case Distribution(family, parameters):
+            given = [f"{_PARAMETERS.get(key, key)} {value:g}" for key, value in parameters]
+            return ", ".join([family, *given])
+        case Values(values, _) if len(values) <= _MOST_VALUES:
+            return f"{' or '.join(f'{value:g}' for value in values)} {part.unit}".rstrip()
+        case Values(values, _):
+            return f"one of {len(values):,} values"
+        case Facts(mean, spread, shares):
+            clauses = [] if mean is None else [_limited("mean", part, *mean)]
+            if spread is not None:
+                clauses.append(f"sd at most {spread:g}")
+            return ", ".join([*clauses, *(_share(part, share) for share in shares)])
+    low, high = part.range
+    return f"always {part.amount(low)}" if low == high else "anywhere in its range"
+
+
+def _share(part: Input, share: Share) -> str:
+    least, most = 100 * share.at_least, 100 * share.at_most
+    if most == 100:
+        size = f"at least {least:g}%"
+    else:
+        size = f"{least:g}% to {most:g}%" if least else f"at most {most:g}%"
+    return _limited(f"{size} of runs", part, *share.between) or size
+
+
+def _range(part: Input) -> str:
+    text = f"{part.short_name} {part.range[0]:g} to {part.amount(part.range[1])}"
+    if part.scale == "log":
+        text += ", log scale"
+    if part.exponent != 1:
+        text += f", exponent {part.exponent:g}"
+    if part.error:
+        text += f", recorded to ±{part.error:g}"
+    return text
+
+
+def _scatter(study: Study) -> str:
+    output = study.output
+    if isinstance(output.error, str):
+        error = f"measurement errors from the column {output.error}"
+    else:
+        error = f"measurement error ±{output.amount(output.error)}" if output.error else "no measurement error"
+    return f"tolerance {output.amount(output.tolerance)}; {error}"

@@ -1,0 +1,1 @@
+"""The "What we know" view: the facts, their editors, and what each buys."""

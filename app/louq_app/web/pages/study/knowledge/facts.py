@@ -1,0 +1,152 @@
+"""The list of facts: each with its switch, its editor, and the bound that it buys."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from markupsafe import Markup
+
+from louq_app.present import words
+from louq_app.present.notes import first_few
+from louq_app.present.words import fact_list
+from louq_app.web.jobs import tasks
+from louq_app.web.pages.study.knowledge.editors import Editors, form_named, piece
+from louq_app.web.pages.study.knowledge.ledger import Figure, Ledger
+from louq_app.web.pages.view import View
+from louq_app.web.state.forms import Drafts, with_slopes
+from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.layout import row, stack
+from louq_core.errors import LouqError
+from louq_core.files.tables.reader import Reading, read_table
+from louq_core.study import facts
+from louq_core.study.log import ServiceLog
+from louq_core.study.slopes import DIRECTIONS, with_direction
+from louq_core.study.study import Study
+
+
+@dataclass
+class Line:
+    """An entry as it is shown. Its bar is `width` long, and the one above it `before`, as shares of 1."""
+
+    key: str
+    entry: fact_list.Entry
+    editor: Markup | None
+    thumbnail: Markup | None
+    is_unfinished: bool
+    is_stated: bool = False
+    is_on: bool = False
+    clashes: bool = False
+    step: Figure | None = None
+    switched: Figure | None = None
+    width: float = 1.0
+    before: float = 1.0
+    sampled: str | None = None
+
+
+class Facts(View):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._store, self._reading = visit.study, self.slot()
+        self._drafts: Drafts = visit.kept.setdefault("drafts", Drafts())
+        self._opened: set[str] = visit.kept.setdefault("opened facts", {facts.DIRECTIONS})
+        # The bars hold their lengths, dimmed, until the new bounds come.
+        self._widths: dict[str, float] = {}
+        self._ledger = self.own(Ledger(visit, self._draw))
+        self._facts, self._settings = (Html(on_action=self.guard(self._act), in_place=True) for _ in range(2))
+        self._upload = row(self.picker("Open a log…", self._read_log), self.activity(self._reading), style="indented")
+        self.panel = stack(
+            stack(self._facts, self._upload, self.activity(self._ledger.work, cancellable=False), style="card tight"),
+            stack(self._settings, style="card"),
+        )
+        self._ledger.follow()
+
+    def _draw(self) -> None:
+        study = self._store.value
+        editors = Editors(study, self._drafts)
+        lines = {
+            key: Line(
+                key,
+                entry,
+                editors.of(key, {}) if key in self._opened else None,
+                editors.thumbnail(key),
+                editors.is_unfinished(key),
+            )
+            for key, entry in fact_list.entries(study).items()
+            if key != fact_list.DEPENDENCE or len(study.inputs) > 1
+        }
+        settings = [lines.pop(key) for key in fact_list.SETTINGS if key in lines]
+        self._add_bounds(study, lines)
+        self._facts.html = str(piece("facts", list(lines.values()), study.question.acceptable))
+        self._settings.html = str(piece("settings", settings))
+        self._upload.visible = facts.LOG in self._opened
+
+    def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
+        steps, before = self._ledger.steps(), 1.0
+        for fact in facts.facts_in(study.stated_problem):
+            line = lines[fact]
+            line.is_stated, line.is_on = True, fact not in study.off
+            if fact == facts.LOG:
+                solved = self._store.current
+                if solved and solved.bound and solved.bound.sampled and solved.bound.sampled.source == "log":
+                    line.sampled = words.sampled(solved.bound)
+                continue
+            line.switched, line.clashes = self._ledger.switched(fact), self._ledger.clashes(fact)
+            if step := steps.get(fact):
+                if step.value is not None:
+                    self._widths[fact] = step.value
+                line.step, line.before, line.width = step, before, self._widths.get(fact, before)
+                before = line.width
+
+    def _act(self, name: str, argument: str, value: Any) -> None:
+        edits: dict[str, Callable[[Study], Study]] = {
+            "switch": lambda study: study.with_fact_on(argument, bool(value)),
+            "type": lambda study: self._typed(study, argument, str(value)),
+            "direction": lambda study: _directed(study, *map(int, argument.split(":"))),
+            "independent": lambda study: study.with_question(independent=argument == "1"),
+            "remove-log": self._without_log,
+        }
+        if name == "open":
+            self._opened ^= {argument}
+        elif name == "tab":
+            self.visit.go("study", tab=argument)
+            return
+        else:
+            self._store.change(edits[name](self._store.value))
+        self._draw()
+
+    def _typed(self, study: Study, box: str, text: str) -> Study:
+        form, _, key = box.partition(":")
+        return self._drafts.enter(form, form_named(form), study, key, text)
+
+    def _without_log(self, study: Study) -> Study:
+        self.visit.kept["removed log"] = study.log
+        return replace(study, log=None).with_fact_on(facts.LOG, True)
+
+    def _read_log(self, name: str, content: bytes) -> None:
+        def attach(reading: Reading) -> None:
+            study = self._store.value
+            earlier: ServiceLog | None = study.log or self.visit.kept.get("removed log")
+            if earlier is None:
+                log = ServiceLog(reading.table)
+            elif reading.table.rows[: len(earlier.table.rows)] == earlier.table.rows:
+                # The records that shots were planned from must stay uncounted.
+                log = replace(earlier, table=reading.table)
+            else:
+                log = ServiceLog(reading.table, earlier.confidence)
+            self._store.change(replace(study, log=log).with_fact_on(facts.LOG, True))
+            self.visit.notify("\n".join([f"{name}: {reading.form}", *first_few(reading.notes)]))
+
+        def failed(error: LouqError) -> None:
+            self._reading.clear()
+            self.visit.complain(f"{name}: {error}")
+
+        wanted = [part.name for part in self._store.value.inputs]
+        self._reading.run(
+            "Reading the log", tasks.call, read_table, content, None, wanted, done=self.guard(attach), failed=failed
+        )
+
+
+def _directed(study: Study, axis: int, choice: int) -> Study:
+    slopes = with_direction(study.inputs[axis].slope_limits, DIRECTIONS[choice])
+    return with_slopes(study, axis, slopes).with_fact_on(facts.DIRECTIONS, True)
