@@ -1,12 +1,9 @@
 """Changes to one input's least and greatest slope that leave the rest of what they say alone."""
 
-from typing import Literal
-
+from louq_core.analysis.directions import Direction, directed, direction_of
 from louq_core.rounding import round_outward
 
 Slopes = tuple[float, float]
-Direction = Literal["either way", "never falls", "never rises"]
-DIRECTIONS: tuple[Direction, ...] = ("either way", "never falls", "never rises")
 # Enough to hide the rounding of a product, such as 0.1 × 3.
 _DIGITS = 12
 
@@ -15,22 +12,11 @@ def steepest(slopes: Slopes) -> float:
     return max(map(abs, slopes))
 
 
-def direction_of(slopes: Slopes) -> Direction:
-    """Slopes of exactly 0 have no direction."""
-    least, greatest = slopes
-    if least >= 0 and greatest > 0:
-        return "never falls"
-    if greatest <= 0 and least < 0:
-        return "never rises"
-    return "either way"
-
-
-def with_direction(slopes: Slopes, direction: Direction) -> Slopes:
-    """A side that was ruled out, and no longer is, may be as steep as the other."""
-    if direction == direction_of(slopes):
-        return slopes
-    least, greatest = slopes if direction_of(slopes) == "either way" else (-steepest(slopes), steepest(slopes))
-    return (0.0 if direction == "never falls" else least), (0.0 if direction == "never rises" else greatest)
+def with_direction(slopes: Slopes, direction: Direction | None) -> Slopes:
+    """With no `direction`, a side that was ruled out may be as steep as the other."""
+    if direction is not None:
+        return directed(*slopes, direction)
+    return slopes if direction_of(*slopes) is None else (-steepest(slopes), steepest(slopes))
 
 
 def _times(slopes: Slopes, factor: float) -> Slopes:

@@ -4,18 +4,17 @@ import math
 from typing import NamedTuple
 
 from louq_app.present.words.assumed import MEAN_FROM_SERVICE
+from louq_app.present.words.known import service
 from louq_app.present.words.phrases import counted
-from louq_core.knowledge.service import Distribution, Facts, Share, Values
+from louq_core.analysis.directions import Agreement, direction_of
 from louq_core.study import facts
 from louq_core.study.parts import Input, Quantity
-from louq_core.study.slopes import direction_of, steepest
+from louq_core.study.slopes import steepest
 from louq_core.study.study import Study
 
 # Parts of the list that change the problem, and so cannot be switched off.
 INPUTS, SCATTER, DEPENDENCE, NAMES = "inputs", "scatter", "dependence", "names"
 SETTINGS = (INPUTS, SCATTER, DEPENDENCE, NAMES)
-_PARAMETERS = {"low": "from", "high": "to", "mode": "most likely"}
-_MOST_VALUES = 4
 
 
 class Entry(NamedTuple):
@@ -108,11 +107,13 @@ def _slopes(study: Study) -> str:
 def _directions(study: Study) -> str:
     clauses = []
     for direction in ("never falls", "never rises"):
-        if names := [part.short_name for part in study.inputs if direction_of(part.slope_limits) == direction]:
+        if names := [part.short_name for part in study.inputs if direction_of(*part.slope_limits) == direction]:
             clauses.append(f"{direction} with {' or '.join(names)}")
     if clauses:
         return f"{study.output.short_name} {', and '.join(clauses)}"
-    return "steeper one way than the other" if facts.DIRECTIONS in facts.facts_in(study.stated_problem) else "none stated"
+    return (
+        "steeper one way than the other" if facts.DIRECTIONS in facts.facts_in(study.stated_problem) else "none stated"
+    )
 
 
 def _mean(study: Study) -> str:
@@ -125,31 +126,14 @@ def _mean(study: Study) -> str:
     return f"{text} in service"
 
 
-def service(part: Input) -> str:
-    match part.service:
-        case Distribution(family, parameters):
-            given = [f"{_PARAMETERS.get(key, key)} {value:g}" for key, value in parameters]
-            return ", ".join([family, *given])
-        case Values(values, _) if len(values) <= _MOST_VALUES:
-            return f"{' or '.join(f'{value:g}' for value in values)} {part.unit}".rstrip()
-        case Values(values, _):
-            return f"one of {len(values):,} values"
-        case Facts(mean, spread, shares):
-            clauses = [] if mean is None else [_limited("mean", part, *mean)]
-            if spread is not None:
-                clauses.append(f"sd at most {spread:g}")
-            return ", ".join([*clauses, *(_share(part, share) for share in shares)])
-    low, high = part.range
-    return f"always {part.amount(low)}" if low == high else "anywhere in its range"
-
-
-def _share(part: Input, share: Share) -> str:
-    least, most = 100 * share.at_least, 100 * share.at_most
-    if most == 100:
-        size = f"at least {least:g}%"
-    else:
-        size = f"{least:g}% to {most:g}%" if least else f"at most {most:g}%"
-    return _limited(f"{size} of runs", part, *share.between) or size
+def evidence(agreement: Agreement, tolerance: float) -> str:
+    """What the data say of each direction along one input."""
+    needs = {"“never falls”": agreement.never_falls, "“never rises”": agreement.never_rises}
+    fitting = [name for name, needed in needs.items() if needed <= tolerance]
+    if len(fitting) == len(needs):
+        return "The data allow both."
+    others = [f"{name} needs tolerance {needed:g}" for name, needed in needs.items() if needed > tolerance]
+    return f"The data allow {fitting[0]}; {others[0]}." if fitting else f"{'; '.join(others)}."
 
 
 def _range(part: Input) -> str:

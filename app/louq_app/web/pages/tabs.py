@@ -21,7 +21,9 @@ class Tabs(View):
     `within` gives the tab for each further key of a link, which names a part of that tab.
     """
 
-    def __init__(self, visit: Visit, page: str, tabs: Mapping[str, Tab], within: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, visit: Visit, page: str, tabs: Mapping[str, Tab], within: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(visit)
         self._page, self._tabs, self._within = page, tabs, within or {}
         self._bar = Html(on_action=self.guard(lambda _, key, __: visit.go(page, tab=key)))

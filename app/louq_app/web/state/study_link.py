@@ -208,7 +208,9 @@ def _service_keys(text: str) -> dict[str, Any]:
         elif key == "share":
             if len(numbers) != 4:
                 raise BadInput("Write a share as share:LOW:HIGH:AT_LEAST:AT_MOST.")
-            keys.setdefault("shares", []).append({"between": numbers[:2], "at_least": numbers[2], "at_most": numbers[3]})
+            keys.setdefault("shares", []).append(
+                {"between": numbers[:2], "at_least": numbers[2], "at_most": numbers[3]}
+            )
         else:
             keys[key] = numbers if len(numbers) > 1 or key in ("values", "weights") else numbers[0]
     return keys

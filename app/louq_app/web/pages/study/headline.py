@@ -8,16 +8,18 @@ from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Phase
+from louq_app.web.pages.study.knowledge.view import ASIDES
+from louq_app.web.pages.study.knowledge.view import KEY as FACTS_TAB
 from louq_app.web.pages.view import View
-from louq_app.web.state.remedies import culprit, mends
-from louq_app.web.state.study import Solved, with_parameter
+from louq_app.web.state.remedies import mended_studies
+from louq_app.web.state.study import Solved
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
-from louq_core.analysis.sensitivity import Parameter
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cut_off import offers
 
 _LONGER = 4 * TIME_LIMIT
 
@@ -31,17 +33,12 @@ class Headline(View):
         self._store.wake()
         self.watch(self._store, "value solved", self._show)
         self.watch(self._store.slot, "phase status", self._show, now=False)
+        self.watch(visit, "places", self._show, now=False)
 
     def _act(self, _: str, number: str, __: Any) -> None:
         actions = list(self._actions.values())
         if int(number) < len(actions):  # the button may have gone while the click was on its way
             actions[int(number)]()
-
-    def _mend(self, changes: dict[Parameter, float]) -> None:
-        study = self._store.value
-        for parameter, value in changes.items():
-            study = with_parameter(study, parameter, value)
-        self._store.change(study)
 
     def _show(self) -> None:
         store, solved = self._store, self._store.solved
@@ -58,12 +55,11 @@ class Headline(View):
 
     def _described(self, solved: Solved, result: Bound) -> dict[str, Any]:
         study, used = self._store.value, len(solved.problem.values)
+        widenings = offers(study, result) if self._store.current else []
         detail = words.bracket(study, result)
         if not solved.final:
             ends = f"{probability_down(result.attained, 6)} (attained) to {probability_up(result.proved, 6)} (proved)"
             detail = f"{self._store.slot.status}: from {ends}."
-        elif solved.least is not None and result.status == "converged":
-            detail += f" At best the risk is {probability_down(solved.least)}."
         if used < len(study.table.rows) and self._store.current:
             detail += f" {used:,} of {len(study.table.rows):,} rows are used."
         return {
@@ -71,24 +67,37 @@ class Headline(View):
             "claim": words.claim(solved.problem, study.output, result),
             "details": [detail],
             "verdict": words.judgement(result, study.question.acceptable),
+            "sampled": words.sampled(result),
+            "warnings": [offer.note.message for offer in widenings],
         }
 
     def _offered(self, solved: Solved) -> dict[str, Callable[[], None]]:
         store, study = self._store, self._store.value
         if solved.bound:
-            if not solved.final:
-                return {"Cancel": store.slot.cancel}
-            if solved.bound.status == "converged":
-                return {}
-            return {f"Run for {_LONGER / 60:g} minutes": partial(store.solve, _LONGER)}
+            return self._ways_on(solved, solved.bound)
         if isinstance(solved.error, Crashed):
             return {}  # another run might stop before it met the bug, and show its number
         if not isinstance(solved.error, InconsistentData | UnreachableMean):
-            return {"Try again": partial(store.solve, TIME_LIMIT)}
+            return {"Try again": partial(store.solve, TIME_LIMIT)} | self._way_to_the_facts("Check what we know")
+        return {label: partial(store.change, mended) for label, mended in mended_studies(study, solved.error).items()}
+
+    def _ways_on(self, solved: Solved, result: Bound) -> dict[str, Callable[[], None]]:
+        store, study = self._store, self._store.value
         actions: dict[str, Callable[[], None]] = {}
-        if (row := culprit(solved.error)) is not None:
-            switched = study.with_row_used(int(study.used_rows[row]), False)
-            actions[f"Switch off {solved.problem.ids[row]}"] = partial(store.change, switched)
-        for label, changes in mends(solved.problem, solved.error).items():
-            actions[label] = partial(self._mend, changes)
+        if not solved.final:
+            actions["Cancel"] = store.slot.cancel
+        elif result.status != "converged":
+            actions[f"Run for {_LONGER / 60:g} minutes"] = partial(store.solve, _LONGER)
+        for offer in offers(study, result):
+            if offer.range:
+                wider = study.with_input(offer.axis, range=offer.range)
+                actions[f"Widen the range of {study.inputs[offer.axis].short_name}"] = partial(store.change, wider)
+        if solved.problem.mean is None and not solved.problem.has_service and result.attained > 0:
+            actions |= self._way_to_the_facts("State what you know")
         return actions
+
+    def _way_to_the_facts(self, label: str) -> dict[str, Callable[[], None]]:
+        visit = self.visit
+        if visit.page == "study" and visit.place("study").get("tab") in (FACTS_TAB, *ASIDES):
+            return {}
+        return {label: partial(visit.go, "study", tab=FACTS_TAB)}

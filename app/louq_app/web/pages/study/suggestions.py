@@ -13,6 +13,7 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, set_class, stack, text
 from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
+from louq_core.analysis.directions import direction_of
 from louq_core.study.draft import with_fit
 from louq_core.study.study import Study
 
@@ -72,7 +73,9 @@ class Suggestions(View):
                 )
 
         if self._study:
-            self._work.run("Fitting slopes", tasks.call, advise, self._study.problem, tolerance, factor, done=done)
+            self._work.run(
+                "Fitting slopes", tasks.call, advise, self._study.stated_problem, tolerance, factor, done=done
+            )
 
     def _accept(self) -> None:
         if study := self._suggested():
@@ -100,5 +103,9 @@ def _data_of(study: Study) -> object:
         study.exclude,
         study.filter,
         study.output.error,
-        [item.range for item in study.inputs],
+        study.output.limits,
+        [
+            (item.range, item.scale, item.exponent, item.error, direction_of(*item.slope_limits))
+            for item in study.inputs
+        ],
     )

@@ -13,10 +13,12 @@ from louq_app.present.words import fact_list
 from louq_app.web.state import forms
 from louq_app.web.state.forms import Drafts, Form, Texts
 from louq_app.web.state.service_form import FACTS, KINDS, boxes_of, service_form, share_count
-from louq_core.study import facts
-from louq_core.study.slopes import DIRECTIONS, direction_of
+from louq_core.analysis.directions import Direction, direction_of
+from louq_core.bounds.bracket import Bound
+from louq_core.study import cut_off, facts
 from louq_core.study.study import Study
 
+DIRECTIONS: tuple[Direction | None, ...] = (None, "never falls", "never rises")
 _FORMS = {
     "limits": forms.limits_form,
     "mean": forms.mean_form,
@@ -46,8 +48,9 @@ class Filled(NamedTuple):
 
 
 class Editors:
-    def __init__(self, study: Study, drafts: Drafts) -> None:
+    def __init__(self, study: Study, drafts: Drafts, result: Bound | None) -> None:
         self._study, self._drafts = study, drafts
+        self._offers = {offer.axis: offer for offer in cut_off.offers(study, result)} if result else {}
         self._axes = {facts.service_fact(part.name): axis for axis, part in enumerate(study.inputs)}
 
     def _filled(self, name: str) -> Filled:
@@ -82,16 +85,20 @@ class Editors:
                 units = [words.slope_unit(study, axis) for axis in range(len(study.inputs))]
                 return piece("slopes", zip(study.inputs, self._each("slopes"), units, strict=True))
             case facts.DIRECTIONS:
-                chosen = [direction_of(part.slope_limits) for part in study.inputs]
+                chosen = [direction_of(*part.slope_limits) for part in study.inputs]
                 return piece("directions", study, DIRECTIONS, chosen, evidence)
             case facts.LIMITS | facts.MEAN:
                 subject = "Mean" if key == facts.MEAN else study.output.short_name
                 return piece("ends", self._filled(key), subject, study.output.unit)
             case facts.LOG:
-                lacking = [part.short_name for part in study.inputs if study.log and study.log.column_of(part.name) is None]
+                lacking = [
+                    part.short_name for part in study.inputs if study.log and study.log.column_of(part.name) is None
+                ]
                 return piece("log", self._filled(key), study.log, lacking)
             case fact_list.INPUTS:
-                spans = [f"{seen.min():g} to {seen.max():g}" if len(seen) else "" for seen in study.stated_problem.points.T]
+                spans = [
+                    f"{seen.min():g} to {seen.max():g}" if len(seen) else "" for seen in study.stated_problem.points.T
+                ]
                 return piece("inputs", zip(study.inputs, self._each("input"), spans, strict=True))
             case fact_list.DEPENDENCE:
                 return piece("dependence", study.question.independent)
@@ -102,6 +109,8 @@ class Editors:
     def _service(self, axis: int) -> Markup:
         form, part = self._filled(f"service-{axis}"), self._study.inputs[axis]
         kind = form.texts["kind"]
+        axes = [cut.axis for cut in cut_off.cut_offs(self._study.problem)]
+        cuts = dict(zip(axes, cut_off.cut_off_notes(self._study), strict=True))
         return piece(
             "service",
             form,
@@ -110,6 +119,7 @@ class Editors:
             boxes=boxes_of(kind),
             share_rows=share_count(form.texts) + 1 if kind == FACTS else 0,
             picture=spread(self._study, axis),
-            in_use=fact_list.service(part),
-            cut=None,
+            in_use=words.service(part),
+            cut=cuts.get(axis),
+            offer=self._offers.get(axis),
         )

@@ -10,18 +10,19 @@ from louq_app.present import words
 from louq_app.present.notes import first_few
 from louq_app.present.words import fact_list
 from louq_app.web.jobs import tasks
-from louq_app.web.pages.study.knowledge.editors import Editors, form_named, piece
+from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, piece
 from louq_app.web.pages.study.knowledge.ledger import Figure, Ledger
 from louq_app.web.pages.view import View
 from louq_app.web.state.forms import Drafts, with_slopes
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
-from louq_core.errors import LouqError
+from louq_core.analysis.directions import Agreement, directions
+from louq_core.errors import BadInput, LouqError
 from louq_core.files.tables.reader import Reading, read_table
-from louq_core.study import facts
+from louq_core.study import cut_off, facts
 from louq_core.study.log import ServiceLog
-from louq_core.study.slopes import DIRECTIONS, with_direction
+from louq_core.study.slopes import with_direction
 from louq_core.study.study import Study
 
 
@@ -52,6 +53,9 @@ class Facts(View):
         self._opened: set[str] = visit.kept.setdefault("opened facts", {facts.DIRECTIONS})
         # The bars hold their lengths, dimmed, until the new bounds come.
         self._widths: dict[str, float] = {}
+        self._asking = self.slot()
+        self._asked: object = None
+        self._agreements: list[Agreement] = []
         self._ledger = self.own(Ledger(visit, self._draw))
         self._facts, self._settings = (Html(on_action=self.guard(self._act), in_place=True) for _ in range(2))
         self._upload = row(self.picker("Open a log…", self._read_log), self.activity(self._reading), style="indented")
@@ -62,13 +66,15 @@ class Facts(View):
         self._ledger.follow()
 
     def _draw(self) -> None:
-        study = self._store.value
-        editors = Editors(study, self._drafts)
+        study, solved = self._store.value, self._store.current
+        editors = Editors(study, self._drafts, solved.bound if solved else None)
+        self._ask_the_data(study)
+        evidence = [fact_list.evidence(agreement, study.output.tolerance) for agreement in self._agreements]
         lines = {
             key: Line(
                 key,
                 entry,
-                editors.of(key, {}) if key in self._opened else None,
+                editors.of(key, dict(enumerate(evidence))) if key in self._opened else None,
                 editors.thumbnail(key),
                 editors.is_unfinished(key),
             )
@@ -80,6 +86,23 @@ class Facts(View):
         self._facts.html = str(piece("facts", list(lines.values()), study.question.acceptable))
         self._settings.html = str(piece("settings", settings))
         self._upload.visible = facts.LOG in self._opened
+
+    def _ask_the_data(self, study: Study) -> None:
+        """Find what each direction asks of the tolerance, unless nothing that it depends on has changed."""
+        inputs = [replace(part, service=None) for part in study.inputs]
+        subject = (study.table, study.exclude, study.filter, inputs, replace(study.output, tolerance=0))
+        if subject == self._asked:
+            return
+        self._asked, self._agreements = None, []
+        self._asking.clear()
+
+        def done(agreements: list[Agreement]) -> None:
+            self._agreements = agreements
+            self._draw()
+
+        if facts.DIRECTIONS in self._opened and len(study.used_rows) and not self._store.moving:
+            self._asked = subject
+            self._asking.run("", tasks.call, directions, study.stated_problem, done=done)
 
     def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
         steps, before = self._ledger.steps(), 1.0
@@ -104,6 +127,7 @@ class Facts(View):
             "type": lambda study: self._typed(study, argument, str(value)),
             "direction": lambda study: _directed(study, *map(int, argument.split(":"))),
             "independent": lambda study: study.with_question(independent=argument == "1"),
+            "widen": lambda study: self._widened(study, int(argument)),
             "remove-log": self._without_log,
         }
         if name == "open":
@@ -118,6 +142,13 @@ class Facts(View):
     def _typed(self, study: Study, box: str, text: str) -> Study:
         form, _, key = box.partition(":")
         return self._drafts.enter(form, form_named(form), study, key, text)
+
+    def _widened(self, study: Study, axis: int) -> Study:
+        solved = self._store.current
+        for offer in cut_off.offers(study, solved.bound) if solved and solved.bound else []:
+            if offer.axis == axis and offer.range:
+                return study.with_input(axis, range=offer.range)
+        return study
 
     def _without_log(self, study: Study) -> Study:
         self.visit.kept["removed log"] = study.log
@@ -148,5 +179,10 @@ class Facts(View):
 
 
 def _directed(study: Study, axis: int, choice: int) -> Study:
+    if not any(study.inputs[axis].slope_limits) and DIRECTIONS[choice]:
+        name = study.inputs[axis].short_name
+        raise BadInput(
+            f"The slope along {name} is 0, which says that it has no effect. Give it one under Slopes first."
+        )
     slopes = with_direction(study.inputs[axis].slope_limits, DIRECTIONS[choice])
     return with_slopes(study, axis, slopes).with_fact_on(facts.DIRECTIONS, True)
