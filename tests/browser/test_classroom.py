@@ -45,7 +45,7 @@ def check_on_a_tablet(tab):
 
 @pytest.mark.parametrize(
     ("page", "further_tabs"),
-    [("explore", []), ("study", ["Assumptions"]), ("plan", ["What the rig can do"]), ("learn", [])],
+    [("explore", []), ("study", ["What we know"]), ("plan", ["What the rig can do"]), ("learn", [])],
 )
 def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, page, further_tabs):
     tab = visit(f"page={page}", size=(820, 1180))

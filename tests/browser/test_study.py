@@ -44,14 +44,17 @@ def test_every_tab_explains_sphir(visit):
     sights = {
         "Threshold curve": "0.724277",
         "What matters": "0.945998",
-        "Other bounds": "40.5173",
         "Sensitivity": "12.09 mm² or more",
-        "Assumptions": "A62 and A77",
+        "What we know": "without it",
     }
     for name, text in sights.items():
         tab.open(name)
         tab.says(text)
         tab.settle()
+    expect(tab.page.locator(".fact.last .so-far")).to_have_text("0.9353")
+    for name, text in {"Other bounds": "40.5173", "Suggested slopes": "A62 and A77"}.items():
+        tab.press(name)
+        tab.says(text)
 
 
 def test_rows_are_switched_and_edited_and_a_reload_loses_nothing(visit):
@@ -155,7 +158,7 @@ def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):
     tab.says(f"runs give {trap}")
     tab.page.get_by_label("Second figure").select_option(label="3-D scatter")
     expect(tab.page.locator(".gl-container canvas").first).to_be_visible()
-    for name in ("Data", "Search traces", "What matters", "Sensitivity", "Assumptions", "Next shots"):
+    for name in ("Data", "Search traces", "What matters", "Sensitivity", "What we know", "Next shots"):
         tab.settle()
         assert tab.page.locator("img").count() == 0
         tab.open(name)

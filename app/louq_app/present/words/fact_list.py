@@ -9,7 +9,6 @@ from louq_app.present.words.phrases import counted
 from louq_core.analysis.directions import Agreement, direction_of
 from louq_core.study import facts
 from louq_core.study.parts import Input, Quantity
-from louq_core.study.slopes import steepest
 from louq_core.study.study import Study
 
 # Parts of the list that change the problem, and so cannot be switched off.
@@ -97,7 +96,7 @@ def _slopes(study: Study) -> str:
         if least == greatest == 0:
             return f"{part.short_name} has no effect"
         if least == -greatest or 0 in (least, greatest):
-            limit = steepest(part.slope_limits)
+            limit = max(-least, greatest)
             return f"{part.short_name} {'any' if math.isinf(limit) else f'up to {limit:g}'}"
         return _limited(part.short_name, Quantity(""), least, greatest)
 

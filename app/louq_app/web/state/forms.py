@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from louq_app.web import links
+from louq_app.web.state.edits import with_slopes
 from louq_core.errors import BadInput, LouqError
 from louq_core.study import facts
 from louq_core.study.cells import as_text
@@ -95,11 +96,6 @@ def slopes_form(axis: int, study: Study) -> Form:
 
     least, greatest = part.slope_limits
     return Form({"least": text_of(least), "greatest": text_of(greatest)}, applied, facts.SLOPES, part.name)
-
-
-def with_slopes(study: Study, axis: int, slopes: tuple[float, float]) -> Study:
-    part = study.inputs[axis].with_slopes(*slopes)
-    return study.with_input(axis, lipschitz=part.lipschitz, slopes=part.slopes)
 
 
 def limits_form(study: Study) -> Form:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
 from louq_core.analysis.constants import steeper_slopes
-from louq_core.analysis.sensitivity import Parameter
+from louq_core.analysis.parameters import Parameter
 from louq_core.errors import InconsistentData, LouqError, UnreachableMean
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward

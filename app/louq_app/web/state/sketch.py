@@ -8,7 +8,7 @@ import numpy as np
 from louq_app.present.sketch import PLAIN_INPUT, PLAIN_RESPONSE, Sketch
 from louq_app.web import links
 from louq_app.web.state.presets import OPENING_POINT
-from louq_core.analysis.sensitivity import Parameter
+from louq_core.analysis.parameters import Parameter
 from louq_core.errors import BadInput
 from louq_core.study.names import name_and_unit
 from louq_core.study.parts import Quantity

@@ -1,6 +1,5 @@
 """The question and the assumptions, as sliders."""
 
-import math
 from collections.abc import Sequence
 
 from louq_app.present import words
@@ -9,11 +8,11 @@ from louq_app.present.sketch import can_sketch
 from louq_app.web import links
 from louq_app.web.pages.study.files import open_in_explore
 from louq_app.web.pages.view import View
-from louq_app.web.state.edits import with_parameter, with_steepest
+from louq_app.web.state.edits import with_parameter, with_slopes
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Slider
 from louq_app.web.widgets.layout import row, stack
-from louq_core.analysis.sensitivity import Parameter, value_of
+from louq_core.analysis.parameters import Parameter, assumptions, slopes_with_steepest, value_of
 from louq_core.knowledge.problem import Problem
 from louq_core.study.cells import as_text
 
@@ -26,8 +25,8 @@ class Sliders(View):
         self._store, self._parameters = visit.study, parameters
         self._sliders: dict[Parameter, Slider] = {}
         self._columns: object = None
-        # Each input's slopes before the drag. A slider that passes through 0 must not forget their direction.
-        self._shapes: dict[int, tuple[float, float]] = {}
+        # For each input, the last problem in which it had a slope. A slider must not forget the direction at 0.
+        self._sloped: dict[int, Problem] = {}
         self.panel = stack(style="tight")
         self.watch(self._store, "value moving", self._show)
 
@@ -35,7 +34,7 @@ class Sliders(View):
         def change(text: str, final: bool) -> None:
             study, value = self._store.value, links.number(text)
             if isinstance(parameter, int):
-                study = with_steepest(study, parameter, value, self._shapes[parameter])
+                study = with_slopes(study, parameter, slopes_with_steepest(self._sloped[parameter], parameter, value))
             else:
                 study = with_parameter(study, parameter, value)
             self._store.change(study, final=final)
@@ -46,13 +45,13 @@ class Sliders(View):
         if self._store.moving:
             return
         study, problem = self._store.value, self._store.value.problem
-        every = self._parameters or ["threshold", "mean", *range(len(study.inputs)), "tolerance"]
-        wanted = [parameter for parameter in every if _has_value(problem, parameter)]
+        available = ["threshold", *assumptions(problem)]
+        wanted = [parameter for parameter in self._parameters or available if parameter in available]
         other_data = study.table.columns != self._columns
         self._columns = study.table.columns
         for axis, part in enumerate(study.inputs):
-            if other_data or any(part.slope_limits) or axis not in self._shapes:
-                self._shapes[axis] = part.slope_limits
+            if other_data or any(part.slope_limits) or axis not in self._sloped:
+                self._sloped[axis] = study.stated_problem
         rebuilt = wanted != list(self._sliders)
         if rebuilt:
             self._sliders = {parameter: self._slider(parameter) for parameter in wanted}
@@ -65,12 +64,6 @@ class Sliders(View):
             slider.display(words.parameter_label(study, parameter), value, ends)
         if rebuilt:
             self.panel[:] = list(self._sliders.values())
-
-
-def _has_value(problem: Problem, parameter: Parameter) -> bool:
-    if isinstance(parameter, int):
-        return math.isfinite(problem.lipschitz[parameter])
-    return parameter != "mean" or problem.mean is not None
 
 
 def _suits(slider: Slider, value: float) -> bool:

@@ -13,16 +13,16 @@ from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, piece
 from louq_app.web.pages.study.knowledge.ledger import Figure, Ledger
 from louq_app.web.pages.view import View
-from louq_app.web.state.forms import Drafts, with_slopes
+from louq_app.web.state.edits import with_direction
+from louq_app.web.state.forms import Drafts
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_core.analysis.directions import Agreement, directions
-from louq_core.errors import BadInput, LouqError
+from louq_core.errors import LouqError
 from louq_core.files.tables.reader import Reading, read_table
 from louq_core.study import cut_off, facts
 from louq_core.study.log import ServiceLog
-from louq_core.study.slopes import with_direction
 from louq_core.study.study import Study
 
 
@@ -179,10 +179,4 @@ class Facts(View):
 
 
 def _directed(study: Study, axis: int, choice: int) -> Study:
-    if not any(study.inputs[axis].slope_limits) and DIRECTIONS[choice]:
-        name = study.inputs[axis].short_name
-        raise BadInput(
-            f"The slope along {name} is 0, which says that it has no effect. Give it one under Slopes first."
-        )
-    slopes = with_direction(study.inputs[axis].slope_limits, DIRECTIONS[choice])
-    return with_slopes(study, axis, slopes).with_fact_on(facts.DIRECTIONS, True)
+    return with_direction(study, axis, DIRECTIONS[choice])
