@@ -1,6 +1,6 @@
 """What each fact buys: the bound as the facts come in one by one, and the bound with one fact switched over."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Literal
@@ -34,9 +34,19 @@ class Worth:
     result: Bound | LouqError
 
 
+def in_order(names: Iterable[str]) -> list[str]:
+    """Facts in the order in which they come in.
+
+    Until a mean or a service condition says how rare failing settings are, the bound stays at 1. So directions and
+    limits come after those, where their steps can be seen.
+    """
+    late = {facts.DIRECTIONS: 1, facts.LIMITS: 2, facts.LOG: 3}
+    return sorted(names, key=lambda name: late.get(name, 0))
+
+
 def steps_of(stated: Problem, off: Collection[str]) -> list[str]:
     """The facts that the proved bound rests on, in order. A log is never one of them."""
-    return [fact for fact in facts.facts_in(stated) if fact not in off and fact != facts.LOG]
+    return [fact for fact in in_order(facts.facts_in(stated)) if fact not in off and fact != facts.LOG]
 
 
 def worths(

@@ -24,7 +24,7 @@ def test_each_fact_buys_what_the_cones_say():
     expected = {
         ("data", "so_far"): 1,
         ("slopes", "so_far"): 1,
-        ("directions", "so_far"): 1,
+        ("service:x", "so_far"): 0.6,
         ("data", "switched"): 1,
         ("slopes", "switched"): 0.5,
         ("directions", "switched"): 0.6,

@@ -132,7 +132,7 @@ def evidence(agreement: Agreement, tolerance: float) -> str:
     if len(fitting) == len(needs):
         return "The data allow both."
     others = [f"{name} needs tolerance {needed:g}" for name, needed in needs.items() if needed > tolerance]
-    return f"The data allow {fitting[0]}; {others[0]}." if fitting else f"{'; '.join(others)}."
+    return f"The data allow {fitting[0]}; {others[0]}." if fitting else f"Here {'; '.join(others)}."
 
 
 def _range(part: Input) -> str:

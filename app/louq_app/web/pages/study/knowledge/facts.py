@@ -24,6 +24,7 @@ from louq_core.files.tables.reader import Reading, read_table
 from louq_core.study import cut_off, facts
 from louq_core.study.log import ServiceLog
 from louq_core.study.study import Study
+from louq_core.study.worth import in_order
 
 
 @dataclass
@@ -83,7 +84,7 @@ class Facts(View):
         }
         settings = [lines.pop(key) for key in fact_list.SETTINGS if key in lines]
         self._add_bounds(study, lines)
-        self._facts.html = str(piece("facts", list(lines.values()), study.question.acceptable))
+        self._facts.html = str(piece("facts", [lines[fact] for fact in in_order(lines)], study.question.acceptable))
         self._settings.html = str(piece("settings", settings))
         self._upload.visible = facts.LOG in self._opened
 
@@ -106,7 +107,7 @@ class Facts(View):
 
     def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
         steps, before = self._ledger.steps(), 1.0
-        for fact in facts.facts_in(study.stated_problem):
+        for fact in in_order(facts.facts_in(study.stated_problem)):
             line = lines[fact]
             line.is_stated, line.is_on = True, fact not in study.off
             if fact == facts.LOG:

@@ -89,6 +89,8 @@ class Ledger(View):
 
     def _figure(self, fact: str, kind: Kind) -> Figure:
         solved = self._store.current
+        if solved is not None and _has_crashed(solved):
+            return Figure("–")
         if solved is None or solved.problem is not self._problem:
             return WAITING
         if (result := self._found.get((fact, kind))) is None:
