@@ -116,7 +116,8 @@ class PositionPlot(SketchPlot):
         fill_lines(self._borders, case_borders(lipschitz=slope, threshold=threshold))
         z, heights = np.array(list(_CASE_LABELS.values())).T
         fill(self._cases, x=z, y=threshold + slope * heights, case=list(_CASE_LABELS))
-        bands = misprint_bands(lipschitz=slope, mean=sketch.problem.mean, threshold=threshold) if misprint else []
+        mean = sketch.problem.mean
+        bands = misprint_bands(lipschitz=slope, mean=mean, threshold=threshold) if misprint and mean is not None else []
         fill_lines(self._misprint, [polygon(*band) for band in bands])
 
 

@@ -39,7 +39,7 @@ def entries(study: Study) -> dict[str, Entry]:
         facts.DIRECTIONS: Entry(
             "Directions",
             _directions(study),
-            "Data can refute a direction, but never prove one. Choose what the physics tells you.",
+            "Beside each input is what the data say. They can refute a direction, but never prove one: go by the physics.",
         ),
         facts.LIMITS: Entry(
             "Limits",
@@ -127,12 +127,12 @@ def _mean(study: Study) -> str:
 
 def evidence(agreement: Agreement, tolerance: float) -> str:
     """What the data say of each direction along one input."""
-    needs = {"“never falls”": agreement.never_falls, "“never rises”": agreement.never_rises}
-    fitting = [name for name, needed in needs.items() if needed <= tolerance]
-    if len(fitting) == len(needs):
-        return "The data allow both."
-    others = [f"{name} needs tolerance {needed:g}" for name, needed in needs.items() if needed > tolerance]
-    return f"The data allow {fitting[0]}; {others[0]}." if fitting else f"Here {'; '.join(others)}."
+    needs = {"never falls": agreement.never_falls, "never rises": agreement.never_rises}
+    clauses = [
+        f"“{name}” fits, from tolerance {needed:g}" if needed <= tolerance else f"“{name}” needs tolerance {needed:g}"
+        for name, needed in needs.items()
+    ]
+    return "; ".join(clauses)
 
 
 def _range(part: Input) -> str:

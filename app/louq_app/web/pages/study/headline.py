@@ -20,6 +20,7 @@ from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cut_off import offers
+from louq_core.study.facts import facts_in
 
 _LONGER = 4 * TIME_LIMIT
 
@@ -62,6 +63,8 @@ class Headline(View):
             detail = f"{self._store.slot.status}: from {ends}."
         if used < len(study.table.rows) and self._store.current:
             detail += f" {used:,} of {len(study.table.rows):,} rows are used."
+        if off := [name for name in facts_in(study.stated_problem) if name in study.off]:
+            detail += f" Switched off: {words.joined([words.fact_label(study, name) for name in off])}."
         return {
             "number": probability_up(result.proved),
             "claim": words.claim(solved.problem, study.output, result),

@@ -13,7 +13,7 @@ from louq_app.web.pages.study.worst import WorstCase
 from louq_app.web.pages.tabs import Tab, Tabs
 from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
-from louq_app.web.widgets.layout import row, stack
+from louq_app.web.widgets.layout import row, set_class, stack
 
 TABS: dict[str, Tab] = {
     "worst": ("Worst case", WorstCase),
@@ -36,10 +36,16 @@ class Page(View):
             return
         files = self.own(Files(visit))
         self.keys = files.keys
-        main = stack(self.own(Headline(visit)).panel, self.own(Tabs(visit, "study", TABS, WITHIN)).panel, style="wide")
+        self._headline = self.own(Headline(visit)).panel
+        main = stack(self._headline, self.own(Tabs(visit, "study", TABS, WITHIN)).panel, style="wide")
         self.panel = row(
             stack(files.panel, self.own(Controls(visit)).panel, style="side last-when-narrow"), main, style="top"
         )
+        self.watch(visit, "places", self._pin_headline)
+
+    def _pin_headline(self) -> None:
+        """The list of facts is long, and an edit far down it may need the headline's remedies."""
+        set_class(self._headline, "pinned", self.visit.place("study").get("tab") in (KEY, *ASIDES))
 
     def _lead_to_the_facts(self) -> None:
         """A table alone bounds nothing, so its next step is to say what else is known."""

@@ -1,6 +1,7 @@
 """Suggested slopes and tolerance for a study, with the reasons and the warnings."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from louq_app.present import words
 from louq_app.present.markup import part
@@ -91,6 +92,7 @@ class Suggestions(View):
         set_class(self._results, "stale", not suggested)
         self._buttons.enable({_ACCEPT: suggested})
         if suggested and self._advice:
+            suggested = replace(suggested, off=frozenset())  # the fit was made with every fact
             self._table.html = part("table", *advice_sheet(suggested, self._advice))
             self._reasons.html = part("text", words.advice(suggested, self._advice, self._fit.value))
 

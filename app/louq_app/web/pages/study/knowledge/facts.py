@@ -11,14 +11,14 @@ from louq_app.present.notes import first_few
 from louq_app.present.words import fact_list
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, piece
-from louq_app.web.pages.study.knowledge.ledger import Figure, Ledger
+from louq_app.web.pages.study.knowledge.ledger import WAITING, Figure, Ledger
 from louq_app.web.pages.view import View
-from louq_app.web.state.edits import with_direction
+from louq_app.web.state.edits import with_direction, with_slopes
 from louq_app.web.state.forms import Drafts
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
-from louq_core.analysis.directions import Agreement, directions
+from louq_core.analysis.directions import Agreement, direction_of, directions
 from louq_core.errors import LouqError
 from louq_core.files.tables.reader import Reading, read_table
 from louq_core.study import cut_off, facts
@@ -117,8 +117,8 @@ class Facts(View):
                 continue
             line.switched, line.clashes = self._ledger.switched(fact), self._ledger.clashes(fact)
             if step := steps.get(fact):
-                if step.value is not None:
-                    self._widths[fact] = step.value
+                if step is not WAITING:
+                    self._widths[fact] = step.value or 0.0
                 line.step, line.before, line.width = step, before, self._widths.get(fact, before)
                 before = line.width
 
@@ -126,7 +126,7 @@ class Facts(View):
         edits: dict[str, Callable[[Study], Study]] = {
             "switch": lambda study: study.with_fact_on(argument, bool(value)),
             "type": lambda study: self._typed(study, argument, str(value)),
-            "direction": lambda study: _directed(study, *map(int, argument.split(":"))),
+            "direction": lambda study: self._directed(study, *map(int, argument.split(":"))),
             "independent": lambda study: study.with_question(independent=argument == "1"),
             "widen": lambda study: self._widened(study, int(argument)),
             "remove-log": self._without_log,
@@ -143,6 +143,15 @@ class Facts(View):
     def _typed(self, study: Study, box: str, text: str) -> Study:
         form, _, key = box.partition(":")
         return self._drafts.enter(form, form_named(form), study, key, text)
+
+    def _directed(self, study: Study, axis: int, choice: int) -> Study:
+        """Going back to a direction brings back the slopes that it had, unless the steepest has changed since."""
+        part, steepest = study.inputs[axis], float(study.stated_problem.lipschitz[axis])
+        earlier = self.visit.kept.setdefault("earlier slopes", {})
+        earlier[study.title, part.name, steepest, direction_of(*part.slope_limits)] = part.slope_limits
+        changed = with_direction(study, axis, DIRECTIONS[choice])
+        slopes = earlier.get((study.title, part.name, steepest, DIRECTIONS[choice]))
+        return with_slopes(changed, axis, slopes) if slopes else changed
 
     def _widened(self, study: Study, axis: int) -> Study:
         solved = self._store.current
@@ -177,7 +186,3 @@ class Facts(View):
         self._reading.run(
             "Reading the log", tasks.call, read_table, content, None, wanted, done=self.guard(attach), failed=failed
         )
-
-
-def _directed(study: Study, axis: int, choice: int) -> Study:
-    return with_direction(study, axis, DIRECTIONS[choice])
