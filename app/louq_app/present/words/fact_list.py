@@ -39,7 +39,7 @@ def entries(study: Study) -> dict[str, Entry]:
         facts.DIRECTIONS: Entry(
             "Directions",
             _directions(study),
-            "Beside each input is what the data say. They can refute a direction, but never prove one: go by the physics.",
+            "The notes say what the data allow. Data can refute a direction, but never prove one: go by the physics.",
         ),
         facts.LIMITS: Entry(
             "Limits",
