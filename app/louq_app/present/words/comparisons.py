@@ -1,5 +1,6 @@
 """The other bounds, and the diameters."""
 
+import math
 from collections.abc import Sequence
 
 from louq_core.analysis.standing import mcdiarmid_criterion
@@ -21,6 +22,8 @@ def sizes(study: Study, found: Diameters) -> list[tuple[str, str]]:
     """The diameters and what follows from them, as names and values."""
 
     def amount(value: float) -> str:
+        if math.isinf(value):
+            return "no limit"
         # An exact 12.025 leaves the solver a few rounding errors higher, and should not read 12.0251.
         return study.output.amount(round_outward(value * (1 - NOISE), up=True, digits=6))
 
@@ -34,8 +37,19 @@ def sizes(study: Study, found: Diameters) -> list[tuple[str, str]]:
             ("Gap size (Γ)", amount(found.gap_size)),
             ("Error bound on each subdiameter", amount(found.error_bound)),
         ]
+    rows += _mcdiarmid(study, found)
+    if found.status != "converged":
+        rows.append(("Time ran out", "these are valid upper bounds, but some may not be exact"))
+    return rows
+
+
+def _mcdiarmid(study: Study, found: Diameters) -> list[tuple[str, str]]:
+    if study.problem.mean is None:
+        return [("McDiarmid's and Markov's bounds", "do not apply: they need a mean")]
+    if math.isinf(found.diameter):
+        return [("McDiarmid's bounds", "do not apply: they need a limit on every subdiameter")]
     proviso = "" if study.question.independent else " (only if the inputs were independent)"
-    rows += [
+    rows = [
         ("McDiarmid's bound", probability_up(found.mcdiarmid) + proviso),
         ("Optimal McDiarmid bound", probability_up(found.optimal_mcdiarmid) + proviso),
     ]
@@ -45,6 +59,4 @@ def sizes(study: Study, found: Diameters) -> list[tuple[str, str]]:
         ratio = "–" if criterion.ratio is None else f"{criterion.ratio:.3g}"
         text = f"{met}: margin over diameter is {ratio}, and {criterion.needed:.3g} is needed{proviso}"
         rows.append(("McDiarmid's criterion", text))
-    if found.status != "converged":
-        rows.append(("Time ran out", "these are valid upper bounds, but some may not be exact"))
     return rows
