@@ -1,6 +1,7 @@
 """Slopes and a tolerance that fit the data. Data bound them from below only: a fit is an assumption."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from louq_core.analysis.budget import affordable_steps
+from louq_core.analysis.directions import Agreement, directed, direction_of, directions, pair_tolerance
 from louq_core.analysis.slope_program import SlopeProgram
 from louq_core.arrays import Floats
 from louq_core.bounds.clock import Clock
@@ -15,7 +17,7 @@ from louq_core.bounds.diameters import gap_size
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import distance_blocks, rounding_errors
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.rounding import round_outward
 
 SAFETY_FACTOR = 1.5
@@ -40,7 +42,10 @@ class Pair:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Slopes (K,) that fit at this `tolerance`, and the pairs that keep them from being smaller."""
+    """Steepest slopes (K,) that fit at this `tolerance`, and the pairs that keep them from being smaller.
+
+    Where the problem states a direction, the slope holds that way, and the other way it is 0.
+    """
 
     tolerance: float
     lipschitz: Floats
@@ -70,8 +75,30 @@ def replicate_tolerance(problem: Problem) -> tuple[float, Pair | None]:
     return round_outward(low[first] - high[second] - noise, up=True), _pair(problem, first, second)
 
 
+def _slopes_like(least: float, greatest: float, steepest: float) -> tuple[float, float]:
+    """Slopes up to `steepest`, in the direction that a `least` and a `greatest` slope state, if they state one."""
+    direction = direction_of(least, greatest)
+    return (-steepest, steepest) if direction is None else directed(-steepest, steepest, direction)
+
+
+def _unexplained_tolerance(problem: Problem) -> tuple[float, Pair | None]:
+    """The least tolerance at which some slopes fit, and the pair that needs it.
+
+    No slope explains two responses at one setting, nor a change that goes against every direction between them.
+    """
+    unlimited = [_slopes_like(least, greatest, math.inf) for least, greatest in problem.slope_limits]
+    if all(slopes == NO_LIMITS for slopes in unlimited):
+        return replicate_tolerance(problem)
+    tolerance, pair = pair_tolerance(problem.replace(slopes=unlimited, setting_error=0.0))
+    return tolerance, None if pair is None else _pair(problem, *pair)
+
+
 def _pair(problem: Problem, first: int, second: int) -> Pair:
     return Pair(min(first, second), max(first, second), float(abs(problem.values[first] - problem.values[second])))
+
+
+def share_settings(problem: Problem, pair: Pair) -> bool:
+    return bool((problem.points[pair.first] == problem.points[pair.second]).all())
 
 
 class Fitter:
@@ -80,7 +107,7 @@ class Fitter:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._program = SlopeProgram(problem)
-        self.least_tolerance, self.replicates = replicate_tolerance(problem)
+        self.least_tolerance, self.replicates = _unexplained_tolerance(problem)
 
     def least_sum(self, tolerance: float, without: int | None = None, *, thorough: bool = True) -> Fit:
         """The slopes with the least Σ L_k × width_k, perhaps leaving one observation out."""
@@ -91,10 +118,11 @@ class Fitter:
 
         With each probe point's nearest observation held, the largest distance is linear in the slopes,
         and an upper bound on the true one. Each round lowers that, and adds the farthest point as a probe.
+        With an exponent the distance is not of that kind, and the least sum stands in.
         """
         fit = least_sum = self.least_sum(tolerance)
         box = self._program.box
-        if not least_sum.lipschitz.any() or len(box) == 1:
+        if not least_sum.lipschitz.any() or len(box) == 1 or (self._problem.exponent < 1).any():
             return least_sum
         sample = np.random.default_rng(0).random((_PROBES, len(box)))
         probes = (sample * (1 + 2 * _OVERHANG) - _OVERHANG).clip(0, 1) * box
@@ -122,16 +150,19 @@ class Fitter:
 
         Leaving out an observation that forces nothing leaves the fit as it is, so only the forcing ones count.
         """
-        problem, found = self._problem, Surprises([], [])
+        problem, program, found = self._problem, self._program, Surprises([], [])
+        everyone = np.arange(len(problem.values))
         forcing = {row for pair in fit.forcing for row in (pair.first, pair.second)}
         for row in sorted(forcing):
             slopes = self.least_sum(fit.tolerance, row, thorough=False).lipschitz
-            distance = np.abs(problem.points - problem.points[row]) @ slopes
-            difference = np.abs(problem.values - problem.values[row])
-            blur = fit.tolerance + problem.error + problem.error[row] + 4 * self._program.noise
-            if (difference > distance + blur).any():
+            swings = program.swings(slopes) * program.spread
+            to_row, from_row = program.offsets(row, everyone) @ swings, program.offsets(everyone, row) @ swings
+            change = problem.values[row] - problem.values
+            allowed = np.where(change > 0, to_row, from_row)
+            blur = fit.tolerance + problem.error + problem.error[row] + 4 * program.noise
+            if (np.abs(change) > allowed + blur).any():
                 found.without_factor.append(row)
-            if (difference > factor * distance + blur).any():
+            if (np.abs(change) > factor * allowed + blur).any():
                 found.with_factor.append(row)
         return found
 
@@ -152,17 +183,34 @@ class Fitter:
 
     def _gap_size(self, fit: Fit) -> float:
         clock: Clock[None] = Clock(None, steps=affordable_steps(self._problem, _GAP_SIZE_STEPS))
-        return gap_size(self._problem.replace(lipschitz=fit.lipschitz), clock)
+        problem, coordinates = self._problem, self._problem.rises.coordinates
+        # The gap size is a matter of distances alone, so the steepest slopes and the coordinates say all.
+        plain = Problem(
+            coordinates(problem.points),
+            problem.values,
+            ranges=coordinates(problem.ranges.T).T,
+            lipschitz=fit.lipschitz,
+            threshold=problem.threshold,
+            mean_at_least=problem.threshold,
+        )
+        return gap_size(plain, clock)
 
     def _fit(self, tolerance: float, costs: Floats, without: int | None, thorough: bool) -> Fit:
         if tolerance < self.least_tolerance and self.replicates:
-            ids = self._problem.ids
+            ids, pair = self._problem.ids, self.replicates
+            fault = "share their inputs" if share_settings(self._problem, pair) else "go against the stated directions"
             raise BadInput(
-                f"Observations {ids[self.replicates.first]} and {ids[self.replicates.second]} share their inputs,"
+                f"Observations {ids[pair.first]} and {ids[pair.second]} {fault},"
                 f" so the tolerance must be {self.least_tolerance:g} or more."
             )
         slopes, forcing = self._program.solve(tolerance, costs, without, thorough)
         return Fit(tolerance, slopes, tuple(_pair(self._problem, int(i), int(j)) for i, j in forcing))
+
+
+def suggested_slopes(problem: Problem, fit: Fit, factor: float) -> list[tuple[float, float]]:
+    """Each input's least and greatest slope: the fit's times a safety factor, in the direction that is stated."""
+    pairs = zip(problem.slope_limits.tolist(), fit.lipschitz.tolist(), strict=True)
+    return [_slopes_like(least, greatest, round_outward(factor * slope, up=True)) for (least, greatest), slope in pairs]
 
 
 def steeper_slopes(problem: Problem, factor: float) -> list[float]:
@@ -175,9 +223,10 @@ class Advice:
     """All that the data suggest, at one tolerance and safety `factor`.
 
     Attributes:
-        replicates: The pair that forces `least_tolerance` above 0, if any.
+        replicates: The pair that forces `least_tolerance` above 0, if any: at one setting, or against the directions.
         fits: The "least-sum" and the "least-gap" slopes.
         surprises: The observations that fail the leave-one-out check.
+        directions: For each fit, what each direction would ask of the tolerance, with the slopes that it suggests.
     """
 
     least_tolerance: float
@@ -186,10 +235,11 @@ class Advice:
     trade_off: tuple[Fit, ...]
     factor: float
     surprises: Surprises
+    directions: dict[str, list[Agreement]]
 
 
 def advise(problem: Problem, tolerance: float | None = None, factor: float = SAFETY_FACTOR) -> Advice:
-    """Fit at `tolerance`, or at the least that the replicates need. The problem's own slopes are ignored."""
+    """Fit at `tolerance`, or at the least possible. Of the problem's own slopes, only the directions count."""
     if not len(problem.values):
         raise BadInput("There are no observations to fit slopes to.")
     if not 1 <= factor <= _GREATEST_FACTOR:
@@ -200,4 +250,8 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     tolerance = problem.replace(tolerance=tolerance).tolerance  # the problem refuses a bad one
     fits = {"least-sum": fitter.least_sum(tolerance), "least-gap": fitter.least_gap(tolerance)}
     surprises = fitter.surprises(fits["least-sum"], factor)
-    return Advice(fitter.least_tolerance, fitter.replicates, fits, tuple(fitter.trade_off()), factor, surprises)
+    agreements = {
+        name: directions(problem.replace(slopes=suggested_slopes(problem, fit, factor))) for name, fit in fits.items()
+    }
+    trade_off = tuple(fitter.trade_off())
+    return Advice(fitter.least_tolerance, fitter.replicates, fits, trade_off, factor, surprises, agreements)

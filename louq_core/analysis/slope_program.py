@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.optimize import linprog
 
+from louq_core.analysis.directions import direction_of
 from louq_core.arrays import Floats, Ints
 from louq_core.errors import BadInput
-from louq_core.knowledge.envelope import distance_blocks, rounding_errors
+from louq_core.knowledge.envelope import rounding_errors
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.rounding import round_outward
 
 _PAIRS_PER_ROUND = 200
@@ -22,10 +24,11 @@ _ZERO_SWING, _ZERO_PRICE = 1e-12, 1e-9
 class SlopeProgram:
     """Of the N² pairs it holds only those that were ever violated.
 
-    It works on the unit box, where a slope is its *swing*: L_k × width_k, over the spread of the responses.
+    It works on the unit box, where a slope is its *swing*: L_k × width_k^exponent, over the spread of the responses.
+    It keeps each input's direction, scale and exponent. Errors in the settings, which only allow more, are left out.
 
     Attributes:
-        widths: Each input's unit (K,): its range's width; for a pinned input its data's, or else 1.
+        widths: Each coordinate's unit (K,): its range's width; for a pinned input its data's, or else 1.
         box: The ranges' widths in those units (K,): 1, or 0 for a pinned input.
         sites: The observations in those units, shape (N, K).
         spread: The unit of the responses.
@@ -34,11 +37,16 @@ class SlopeProgram:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        range_widths = np.ptp(problem.ranges, axis=1)
-        data_widths = np.ptp(np.vstack([problem.points, problem.ranges.T]), axis=0)
+        ends, points = problem.rises.coordinates(problem.ranges.T), problem.rises.coordinates(problem.points)
+        range_widths = np.ptp(ends, axis=0)
+        data_widths = np.ptp(np.vstack([points, ends]), axis=0)
         self.widths: Floats = np.select([range_widths > 0, data_widths > 0], [range_widths, data_widths], default=1.0)
         self.box: Floats = range_widths / self.widths
-        self.sites: Floats = (problem.points - problem.ranges[:, 0]) / self.widths
+        self.sites: Floats = (points - ends[0]) / self.widths
+        stated = [direction_of(least, greatest) for least, greatest in problem.slope_limits]
+        self._can_rise = np.array([direction != "never rises" for direction in stated])
+        self._can_fall = np.array([direction != "never falls" for direction in stated])
+        self._lengths: Floats = self.widths**problem.exponent
         self.spread = float(np.ptp(problem.values)) if len(set(problem.values)) > 1 else 1.0
         self.noise = rounding_errors(problem.replace(lipschitz=np.zeros(len(range_widths)), tolerance=0)) / 2
         self._held: Ints = np.zeros((0, 2), dtype=np.intp)
@@ -57,34 +65,62 @@ class SlopeProgram:
         while True:
             slopes, forcing = self._fit_held_pairs(low, high, costs)
             # Only what the rounded slopes violate matters, and the held pairs are met by construction.
-            sites = self.sites * (slopes * self.widths / self.spread)
-            if self._hold_violated_suspects(sites, low, high):
+            swings = self.swings(slopes)
+            if self._hold_violated_suspects(swings, low, high):
                 continue
             if thorough or len(low) <= _ALWAYS_THOROUGH:
-                self._suspects = np.unique(np.vstack([self._suspects, _tightest_pairs(sites, low, high)]), axis=0)
-                if self._hold_violated_suspects(sites, low, high):
+                tightest = self._tightest_pairs(swings, low, high)
+                self._suspects = np.unique(np.vstack([self._suspects, tightest]), axis=0)
+                if self._hold_violated_suspects(swings, low, high):
                     continue
             return slopes, forcing
+
+    def swings(self, slopes: Floats) -> Floats:
+        return slopes * self._lengths / self.spread
+
+    def offsets(self, ends: Ints | int, starts: Ints | int) -> Floats:
+        """The rise (P, K) that a swing of 1 along each input allows, from the observations `starts` to `ends`."""
+        steps = self.sites[ends] - self.sites[starts]
+        allowed = np.where(steps > 0, self._can_rise, self._can_fall)
+        return np.where(allowed, np.abs(steps) ** self._problem.exponent, 0.0)
 
     def _fit_held_pairs(self, low: Floats, high: Floats, costs: Floats) -> tuple[Floats, Ints]:
         """The slopes, rounded up, and the pairs that have a price, dearest first."""
         pairs = self._held[low[self._held[:, 0]] > high[self._held[:, 1]]]
         first, second = pairs.T
-        swings, prices = _least_swings(np.abs(self.sites[first] - self.sites[second]), low[first] - high[second], costs)
-        slopes = np.array([round_outward(slope, up=True) for slope in swings * self.spread / self.widths])
+        swings, prices = _least_swings(self.offsets(first, second), low[first] - high[second], costs)
+        slopes = np.array([round_outward(slope, up=True) for slope in swings * self.spread / self._lengths])
         priced = np.count_nonzero(prices > _ZERO_PRICE * prices.max(initial=0))
         return slopes, pairs[np.argsort(-prices)[:priced]]
 
-    def _hold_violated_suspects(self, sites: Floats, low: Floats, high: Floats) -> bool:
+    def _hold_violated_suspects(self, swings: Floats, low: Floats, high: Floats) -> bool:
         """Hold the steepest of the suspects (i, j) that have low_i − high_j > d. True if any of them is new."""
         first, second = self._suspects.T
         rise = low[first] - high[second]
-        distance = np.abs(sites[first] - sites[second]).sum(axis=1)
+        distance = self.offsets(first, second) @ swings
         violated = np.flatnonzero(rise > distance)
         steepest = violated[np.argsort(distance[violated] / rise[violated], kind="stable")[:_PAIRS_PER_ROUND]]
         before = len(self._held)
         self._held = np.unique(np.vstack([self._held, self._suspects[steepest]]), axis=0)
         return len(self._held) > before
+
+    def _tightest_pairs(self, swings: Floats, low: Floats, high: Floats) -> Ints:
+        """For each observation i, the j that makes low_i − high_j − r greatest. This visits half of all pairs."""
+        no_input = np.zeros(len(swings), dtype=bool)
+        up, down = swings * self._can_rise, swings * self._can_fall
+        rises = Rises(up, down, self._problem.exponent, logarithmic=no_input, sizes=np.zeros(len(swings)))
+        order = np.argsort(low)
+        ranked = self.sites[order]
+        partner = np.zeros(len(low), dtype=np.intp)
+        for start in range(0, len(low), _ROWS_AT_ONCE):
+            # Only an observation with a lower response can be the partner of a violated pair.
+            end = start + _ROWS_AT_ONCE
+            block = order[start:end]
+            for rows in row_blocks(len(block), end):
+                allowed = rises.between(self.sites[block[rows]], ranked[:end])
+                allowed += high[order[:end]]
+                partner[block[rows]] = order[allowed.argmin(axis=1)]
+        return np.column_stack([np.arange(len(low)), partner])
 
 
 def _least_swings(offsets: Floats, rises: Floats, costs: Floats) -> tuple[Floats, Floats]:
@@ -116,17 +152,3 @@ def _meeting_every_pair(swings: Floats, offsets: Floats, rises: Floats) -> Float
     swings = swings + rises[flat] @ (offsets[flat] > 0)
     shortfall = float((rises / (offsets @ swings)).max())
     return np.asarray(swings * max(1.0, shortfall))
-
-
-def _tightest_pairs(sites: Floats, low: Floats, high: Floats) -> Ints:
-    """For each observation i, the j that makes low_i − high_j − d greatest. This visits half of all pairs."""
-    order = np.argsort(low)
-    ranked = sites[order]
-    partner = np.zeros(len(low), dtype=np.intp)
-    for start in range(0, len(low), _ROWS_AT_ONCE):
-        # Only an observation with a lower response can be the partner of a violated pair.
-        end = start + _ROWS_AT_ONCE
-        for rows, distance in distance_blocks(ranked[start:end], ranked[:end]):
-            distance += high[order[:end]]
-            partner[order[start:end][rows]] = order[distance.argmin(axis=1)]
-    return np.column_stack([np.arange(len(low)), partner])

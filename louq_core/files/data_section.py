@@ -17,14 +17,20 @@ from louq_core.study.table import Table, check_shape
 
 
 @dataclass(frozen=True)
-class DataSection(ReadOptions):
-    """The section's keys. `rows` and `filter` hold cells of any type, and are checked when they are used."""
+class TableSection(ReadOptions):
+    """The keys that give a table. `rows` holds cells of any type, and is checked when it is used."""
 
     file: str | None = None
     columns: tuple[str, ...] | None = None
     units: tuple[str, ...] | None = None
     rows: Any = None
     lines: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class DataSection(TableSection):
+    """`filter` too holds cells of any type."""
+
     id: str | None = None
     filter: Any = None
     exclude: tuple[int | str, ...] = ()
@@ -33,33 +39,38 @@ class DataSection(ReadOptions):
 def table_of(data: DataSection, wanted: Sequence[str], folder: Path | None) -> tuple[Table, Sequence[Note]]:
     """The table, which should have the `wanted` columns. With no `folder`, it may not be in another file."""
     if data.file is None:
-        return _inline_table(data, wanted), ()
-    if folder is None:
-        raise BadInput(
-            f'This study keeps its rows in another file, "{data.file}", and an uploaded study may not read files. '
-            "Open it with louq serve FILE and save it from there, which puts the rows inside."
-        )
-    if any(inline is not None for inline in (data.columns, data.rows, data.units, data.lines)):
-        raise BadInput("[data] has both a file and inline columns or rows. Keep one of them.")
-    reading = read_table(read_file(folder / data.file), data, wanted)
+        return inline_table(data, wanted, "[data]"), ()
+    reading = read_table(file_content(data, data.file, folder, "[data]"), data, wanted)
     return reading.table, reading.notes
 
 
-def _inline_table(data: DataSection, wanted: Sequence[str]) -> Table:
-    if data.columns is None and data.rows:
-        raise BadInput("[data] has rows but no columns. Add columns = [...] with their names.")
-    columns = unique(wanted if data.columns is None else data.columns)
-    rows = [] if data.rows is None else data.rows
+def file_content(section: TableSection, file: str, folder: Path | None, where: str) -> bytes:
+    """The bytes of the `file` that a section names, if the study has a `folder` and so may read it."""
+    if folder is None:
+        raise BadInput(
+            f'This study keeps its rows in another file, "{file}", and an uploaded study may not read files. '
+            "Open it with louq serve FILE and save it from there, which puts the rows inside."
+        )
+    if any(inline is not None for inline in (section.columns, section.rows, section.units, section.lines)):
+        raise BadInput(f"{where} has both a file and inline columns or rows. Keep one of them.")
+    return read_file(folder / file)
+
+
+def inline_table(section: TableSection, wanted: Sequence[str], where: str) -> Table:
+    if section.columns is None and section.rows:
+        raise BadInput(f"{where} has rows but no columns. Add columns = [...] with their names.")
+    columns = unique(wanted if section.columns is None else section.columns)
+    rows = [] if section.rows is None else section.rows
     if not isinstance(rows, list):
-        raise BadInput("rows in [data] must be a list of rows, such as [[0.5, 1.2], [0.7, 1.4]].")
+        raise BadInput(f"rows in {where} must be a list of rows, such as [[0.5, 1.2], [0.7, 1.4]].")
     check_shape(len(rows), len(columns))
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(columns):
-            raise BadInput(f"Row {number} in [data] must be a list of {len(columns)} values, one for each column.")
-    table = Table.of(columns, [[_cell(value, data.decimal) for value in row] for row in rows])
-    units, lines = data.units or table.units, data.lines or table.lines
+            raise BadInput(f"Row {number} in {where} must be a list of {len(columns)} values, one for each column.")
+    table = Table.of(columns, [[_cell(value, section.decimal) for value in row] for row in rows])
+    units, lines = section.units or table.units, section.lines or table.lines
     if len(units) != len(columns) or len(lines) != len(rows):
-        raise BadInput("In [data], units needs one entry for each column, and lines one for each row.")
+        raise BadInput(f"In {where}, units needs one entry for each column, and lines one for each row.")
     return replace(table, units=units, lines=lines)
 
 

@@ -1,11 +1,77 @@
 """The study file's formats: what format 1 can say, and so which format a study is saved in."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
+from louq_core.errors import BadInput
 from louq_core.study import facts
+from louq_core.study.parts import Input, Question
 from louq_core.study.study import Study
 
 NEWEST_FORMAT = 2
+# The keys that came with format 2, by section.
+_NEW_KEYS = {
+    "the study file": ("service", "off"),
+    "[[inputs]]": ("slopes", "scale", "exponent", "error", "service"),
+    "[output]": ("limits",),
+}
+
+
+def check_keys_fit_format(document: dict[str, Any]) -> None:
+    """Refuse by name what this version or the file's format lacks, before its keys are refused as unknown."""
+    version = document.get("format")
+    if type(version) is int and not 1 <= version <= NEWEST_FORMAT:
+        remedy = "Upgrade louq to open it." if version > NEWEST_FORMAT else f"Write format = {NEWEST_FORMAT}."
+        raise BadInput(f"This study has format {version}, and this louq reads formats 1 to {NEWEST_FORMAT}. {remedy}")
+    _check_supported(document)
+    if type(version) is int and version == 1:
+        for where, section in _sections(document):
+            for key in _NEW_KEYS[where]:
+                if key in section:
+                    raise BadInput(f'"{key}" in {where} is not part of format 1. Write format = 2 to use it.')
+
+
+def _check_supported(document: dict[str, Any]) -> None:
+    if "model" in document:
+        raise BadInput(
+            "[model] is not supported by this version of louq. Upgrade louq, or describe the response itself."
+        )
+    for section in input_sections(document):
+        if isinstance(section.get("service"), dict) and "from" in section["service"]:
+            raise BadInput(
+                '"from", which takes an input from another study, is not supported by this version of louq. '
+                "Upgrade louq, or state that input's service conditions here."
+            )
+
+
+def input_sections(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """Those of the [[inputs]] that are sections at all. The schema refuses the others."""
+    inputs = document.get("inputs")
+    return [section for section in inputs if isinstance(section, dict)] if isinstance(inputs, list) else []
+
+
+def _sections(document: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    yield "the study file", document
+    for section in input_sections(document):
+        yield "[[inputs]]", section
+    if isinstance(document.get("output"), dict):
+        yield "[output]", document["output"]
+
+
+def check_whole_in_format_1(inputs: tuple[Input, ...], question: Question) -> None:
+    """Format 1 needs every Lipschitz constant, and the limit on the mean that holds failure back."""
+    for number, part in enumerate(inputs, 1):
+        if part.lipschitz is None:
+            raise BadInput(
+                f'"lipschitz" is missing from [inputs number {number}]. Give it, or write format = 2 to leave it out.'
+            )
+    key = "mean_at_least" if question.fails == "below" else "mean_at_most"
+    if getattr(question, key) is None:
+        raise BadInput(
+            f"Failure {question.fails} the threshold needs {key} in format 1. "
+            "Give it, or write format = 2 to do without a mean."
+        )
 
 
 def in_format_1(study: Study) -> Study | None:

@@ -6,10 +6,8 @@ from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from louq_core.errors import BadInput
-from louq_core.knowledge.service import Service
-from louq_core.knowledge.service_keys import keys_of, service_from
 from louq_core.study.names import did_you_mean
-from louq_core.study.parts import Input, Unbounded
+from louq_core.study.parts import Unbounded
 
 T = TypeVar("T")
 _WORDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
@@ -29,28 +27,13 @@ def parse_section(kind: type[T], section: object, where: str) -> T:
         required = entry.default is dataclasses.MISSING and entry.default_factory is dataclasses.MISSING
         if required and entry.name not in section:
             raise BadInput(f'"{entry.name}" is missing from {where}.')
-    values = {
-        key: _parse(hints[key], value, key, where)
-        for key, value in section.items()
-        if key != "service" or kind is not Input
-    }
-    if kind is Input and "service" in section:
-        values["service"] = service_from(_service_keys(section["service"], where), values["name"])
-    return kind(**values)
-
-
-def _service_keys(given: object, where: str) -> object:
-    if not isinstance(given, dict):
-        raise _refusal("service", where, 'keys in braces, such as { distribution = "uniform" }', given)
-    return given
+    return kind(**{key: _parse(hints[key], value, key, where) for key, value in section.items()})
 
 
 def as_section(instance: Any) -> dict[str, Any]:
     """The reverse of `parse_section`, without the values that are at their defaults."""
 
     def plain(value: Any) -> Any:
-        if isinstance(value, Service):
-            return keys_of(value)
         if dataclasses.is_dataclass(value):
             return as_section(value)
         return [plain(item) for item in value] if isinstance(value, tuple) else value
@@ -65,7 +48,8 @@ def _parse(hint: Any, value: Any, key: str, where: str) -> Any:
     if origin in (UnionType, Union):
         return _parse(_fitting_member(hint, value), value, key, where)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        return parse_section(hint, value, f"[{key}]")
+        # A part that has a reader of its own arrives built.
+        return value if type(value) is hint else parse_section(hint, value, f"[{key}]")
     if origin is tuple:
         return _parse_list(hint, value, key, where)
     if origin is Literal:

@@ -11,27 +11,21 @@ from typing import Any
 from louq_core.analysis.planning.rig import Rig
 from louq_core.errors import BadInput
 from louq_core.files.data_section import DataSection, excluded_rows, filter_of, table_of
-from louq_core.files.formats import NEWEST_FORMAT
+from louq_core.files.formats import check_keys_fit_format, check_whole_in_format_1, input_sections
 from louq_core.files.limits import MAX_BYTES, MAX_SAVED_BYTES, check_size, read_file
+from louq_core.files.log_section import LogSection, log_of
 from louq_core.files.schema import parse_section
 from louq_core.files.study_writer import SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.service_log import CONFIDENCE
+from louq_core.knowledge.service_keys import service_from
 from louq_core.resources import ASSETS
-from louq_core.study.log import ServiceLog
 from louq_core.study.names import did_you_mean, listing
 from louq_core.study.notes import Note
 from louq_core.study.parts import Input, Output, Planning, Question
 from louq_core.study.study import Study
 
 _SIGNATURE_WITHIN = 20  # bytes: an editor may have put a byte-order mark before it
-
-
-@dataclass(frozen=True)
-class _LogSection(DataSection):
-    confidence: float = CONFIDENCE
-    planned_from: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,7 +37,7 @@ class _File:
     title: str = ""
     data: DataSection | None = None
     plan: Planning | None = None
-    service: _LogSection | None = None
+    service: LogSection | None = None
     off: tuple[str, ...] = ()
 
 
@@ -97,15 +91,10 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     """A study from its file's bytes. With no `folder`, as for an upload, it may not name any other file."""
     saved_by_louq = SIGNATURE.encode() in content[:_SIGNATURE_WITHIN]
     check_size(len(content), MAX_SAVED_BYTES if saved_by_louq else MAX_BYTES)
-    document = _parse_toml(content)
-    _check_format(document.get("format"))
-    file = parse_section(_File, document, "the study file")
+    file = _parse_file(_parse_toml(content))
     data, plan = file.data or DataSection(), file.plan or Planning()
     table, notes = table_of(data, [part.name for part in (*file.inputs, file.output)], folder)
-    log = None
-    if file.service is not None:
-        records, _ = table_of(file.service, [], folder)
-        log = ServiceLog(records, file.service.confidence, frozenset(file.service.planned_from))
+    log, log_notes = log_of(file.service, [part.name for part in file.inputs], folder)
     study = Study(
         table,
         file.inputs,
@@ -120,7 +109,7 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     )
     if data.exclude:
         study = replace(study, exclude=excluded_rows(data, study.row_ids))
-    return study, [*notes, *study.notes()]
+    return study, [*notes, *log_notes, *study.notes()]
 
 
 def _parse_toml(content: bytes) -> dict[str, Any]:
@@ -137,8 +126,20 @@ def _parse_toml(content: bytes) -> dict[str, Any]:
         ) from cause
 
 
-def _check_format(version: object) -> None:
-    """Refuse another format by name, before its keys are refused as unknown."""
-    if type(version) is int and not 1 <= version <= NEWEST_FORMAT:
-        remedy = "Upgrade louq to open it." if version > NEWEST_FORMAT else f"Write format = {NEWEST_FORMAT}."
-        raise BadInput(f"This study has format {version}, and this louq reads formats 1 to {NEWEST_FORMAT}. {remedy}")
+def _parse_file(document: dict[str, Any]) -> _File:
+    check_keys_fit_format(document)
+    for number, section in enumerate(input_sections(document), 1):
+        _read_service(section, str(section.get("name", f"input number {number}")))
+    file = parse_section(_File, document, "the study file")
+    if file.format == 1:
+        check_whole_in_format_1(file.inputs, file.question)
+    return file
+
+
+def _read_service(section: dict[str, Any], name: str) -> None:
+    """Replace an input's `service` keys by what they state. Which of them go together is not the schema's to say."""
+    keys = section.pop("service", {})
+    if not isinstance(keys, dict):
+        raise BadInput(f'The service conditions of {name} must be keys in braces: {{ distribution = "uniform" }}.')
+    if (service := service_from(keys, name)) is not None:
+        section["service"] = service

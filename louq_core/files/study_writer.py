@@ -2,12 +2,14 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
 from louq_core.files.formats import NEWEST_FORMAT, in_format_1
 from louq_core.files.schema import as_section
+from louq_core.knowledge.service_keys import keys_of
 from louq_core.study.log import ServiceLog
 from louq_core.study.parts import Input
 from louq_core.study.study import Study
@@ -48,7 +50,10 @@ def _document(study: Study, version: int) -> str:
 
 
 def _input(part: Input) -> str:
-    return "[[inputs]]\n" + "".join(f"{key} = {_inline(value)}\n" for key, value in as_section(part).items())
+    keys = as_section(replace(part, service=None))
+    if part.service is not None:
+        keys["service"] = keys_of(part.service)
+    return "[[inputs]]\n" + "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
 
 
 def _data_keys(study: Study) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def number_in(cell: Cell, where: str) -> float:
         small, large = sorted(values, key=abs)
         raise BadInput(
             f'{where}: "{cell}" could mean {small:g} or {large:g}. Choose the decimal mark: '
-            'decimal = "." or decimal = "," under [data], or the same option on import.'
+            'decimal = "." or decimal = "," under [data] (for a log, under [service]), or the same option on import.'
         )
     return values.pop() if values else math.nan
 

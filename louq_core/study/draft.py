@@ -1,12 +1,14 @@
 """A first study for a table whose columns have their roles: its ranges, slopes, tolerance and question."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
-from louq_core.analysis.constants import Fit
+from louq_core.analysis.constants import Fit, suggested_slopes
+from louq_core.analysis.directions import Direction, directed
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.knowledge.problem import MAX_INPUTS
+from louq_core.knowledge.problem import MAX_INPUTS, NO_LIMITS
 from louq_core.rounding import round_outward
 from louq_core.study.names import find_column
 from louq_core.study.parts import Input, Output, Question
@@ -15,7 +17,7 @@ from louq_core.study.study import Study
 from louq_core.study.table import Table
 
 # Stands in until the observations are known, which `first_question` needs.
-OPEN_QUESTION = Question(0.0, mean_at_least=0.0)
+OPEN_QUESTION = Question(0.0)
 _NOTES_IN_A_REFUSAL = 2
 
 
@@ -41,10 +43,19 @@ def draft_study(table: Table, roles: Roles, question: Question, title: str) -> S
     return replace(study, inputs=tuple(replace(part, range=span) for part, span in zip(inputs, spans, strict=True)))
 
 
+def with_directions(study: Study, directions: Mapping[str, Direction]) -> Study:
+    """A draft in which the inputs of these names have a direction, for a fit to keep."""
+    inputs = tuple(
+        part.with_slopes(*directed(*NO_LIMITS, directions[part.name])) if part.name in directions else part
+        for part in study.inputs
+    )
+    return replace(study, inputs=inputs)
+
+
 def with_fit(study: Study, fit: Fit, factor: float) -> Study:
-    """The study with the fit's tolerance, and its slopes times a safety factor."""
-    slopes = [float(round_outward(factor * slope, up=True)) for slope in fit.lipschitz]
-    inputs = tuple(replace(part, lipschitz=slope) for part, slope in zip(study.inputs, slopes, strict=True))
+    """The study with the fit's tolerance, and its slopes times a safety factor. Stated directions stay."""
+    slopes = suggested_slopes(study.stated_problem, fit, factor)
+    inputs = tuple(part.with_slopes(*pair) for part, pair in zip(study.inputs, slopes, strict=True))
     return replace(study, inputs=inputs, output=replace(study.output, tolerance=fit.tolerance))
 
 
@@ -57,14 +68,10 @@ def first_question(
 ) -> Question:
     """The question as far as the user has put it. The default threshold is the worst response seen.
 
-    A missing mean is never taken from the table's average. It claims nothing, so the bound is 1 until it is set.
+    A missing mean stays missing: the table says nothing of how often each setting occurs in service.
     """
-    worst = min if fails == "below" else max
-    worst_seen = float(worst(values))
     if threshold is None:
-        threshold = worst_seen
-    if mean is None:
-        mean = worst(threshold, worst_seen)
+        threshold = float(values.min() if fails == "below" else values.max())
     if fails == "below":
         return Question(threshold, fails, mean_at_least=mean, acceptable=acceptable)
     return Question(threshold, fails, mean_at_most=mean, acceptable=acceptable)

@@ -17,6 +17,16 @@ class NoteKind(StrEnum):
     ROW_LEFT_OUT = "row_left_out"
     UNITS_DISAGREE = "units_disagree"
     NO_ROW_SELECTED = "no_row_selected"
+    # Using a service log
+    LOG_LACKS_INPUT = "log_lacks_input"
+    LOG_VALUE_MISSING = "log_value_missing"
+    LOG_OUTSIDE_RANGE = "log_outside_range"
+    LOG_COLUMN_UNUSED = "log_column_unused"
+    # Drafting a study
+    THRESHOLD_GUESSED = "threshold_guessed"
+    NO_MEAN = "no_mean"
+    MEAN_IS_ASSUMED = "mean_is_assumed"
+    SLOPES_FITTED = "slopes_fitted"
     # Cutting a distribution to its range
     DISTRIBUTION_CUT = "distribution_cut"
     CUT_OFF_MATTERS = "cut_off_matters"

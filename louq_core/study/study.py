@@ -183,11 +183,13 @@ class Study:
         return "retracted" if shot.row in self.exclude else "recorded"
 
     def notes(self) -> list[Note]:
-        """What a user must be told: each row left out for want of a number, and units that disagree."""
+        """What a user must be told: each row left out for want of a number, units that disagree, gaps in the log."""
         notes = [self._note_on_incomplete(int(row)) for row in np.flatnonzero(self.selected & ~self.complete)]
         notes += self._notes_on_units()
         if self.filter and self.table.rows and not self.selected.any():
             notes.append(Note(NoteKind.NO_ROW_SELECTED, "No row passes the filter, so the bound uses no data."))
+        if self.log is not None and facts.LOG not in self.off:
+            notes += self.log.notes(self.inputs)
         return notes
 
     def _note_on_incomplete(self, row: int) -> Note:

@@ -19,7 +19,11 @@ def louq(tmp_path, monkeypatch):
         result = CliRunner().invoke(build(), command.split(), catch_exceptions=False)
         assert result.exit_code == status, result.output
         if "--json" in command:
-            return [json.loads(line) for line in result.stdout.splitlines()]
+            lines = [json.loads(line) for line in result.stdout.splitlines()]
+            # Every line has its warnings, and a person is given the same ones.
+            run.warnings = [line.pop("warnings") for line in lines]
+            assert all(note["message"] in result.stderr for notes in run.warnings for note in notes)
+            return lines
         return result.output
 
     return run
@@ -29,7 +33,9 @@ def test_bound_gives_a_line_for_each_study_even_past_a_failure(louq, tmp_path):
     (tmp_path / "bad.toml").write_bytes(study_bytes(example("sphir").with_output(tolerance=0)))
     first, second, third = louq("bound missing.toml bad.toml sphir --json", status=1)
     assert (first["error"]["kind"], second["error"]["kind"]) == ("bad_input", "inconsistent_data")
-    assert set(third) == {"attained", "proved", "status", "observations", "least", "verdict", "witness"}
+    released = {"attained", "proved", "status", "observations", "least", "verdict", "witness"}
+    assert set(third) == released | {"unsafe", "sampled"}
+    assert (third["unsafe"], third["sampled"], louq.warnings) == (False, None, [[], [], []])
     assert (third["status"], third["observations"], third["verdict"]) == ("converged", 32, "not_provable")
     assert third["witness"][1] == {
         "x": pytest.approx([0.062, 0, 3138.6]),

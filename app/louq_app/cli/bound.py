@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import witness_sheet
-from louq_core.analysis.verdict import verdict
-from louq_core.bounds.bracket import Bound
+from louq_core.analysis.verdict import is_proved_unsafe, verdict
+from louq_core.bounds.bracket import Bound, Sampled
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.solve import GAP, bound
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cut_off import cut_off_notes, cut_off_warnings
 from louq_core.study.study import Study
 
 _WITNESS_ROWS = 16
@@ -37,11 +38,11 @@ def command(
                 return interrupted.is_set()
 
             result = bound(study.problem, gap=gap, time_limit=time_limit, callback=report)
-        least = result.least
+        io.print_notes(source, cut_off_warnings(study, result))
         if as_json:
-            _print_json(study, result, least)
+            _print_json(study, result)
         else:
-            _print_text(study, result, least)
+            _print_text(study, result)
 
     io.for_each(studies, as_json, run)
 
@@ -56,7 +57,7 @@ def _interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _print_json(study: Study, result: Bound, least: float) -> None:
+def _print_json(study: Study, result: Bound) -> None:
     acceptable = study.question.acceptable
     io.print_json(
         {
@@ -64,21 +65,37 @@ def _print_json(study: Study, result: Bound, least: float) -> None:
             "proved": result.proved,
             "status": result.status,
             "observations": len(study.problem.values),
-            "least": least,
+            "least": result.least,
             "verdict": None if acceptable is None else verdict(result, acceptable),
+            "unsafe": None if acceptable is None else is_proved_unsafe(result, acceptable),
+            "sampled": None if result.sampled is None else _sampled_json(result.sampled),
             "witness": io.witness_json(result.witness),
         }
     )
 
 
-def _print_text(study: Study, result: Bound, least: float) -> None:
+def _sampled_json(found: Sampled) -> dict[str, float]:
+    return {"at_most": found.at_most, "confidence": found.confidence, "count": found.count, "of": found.of}
+
+
+def _print_text(study: Study, result: Bound) -> None:
     io.say(f"{study.title or 'Study'}: {words.counted(len(study.problem.values), 'observation')}", "dim")
     io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study.problem, study.output, result)}", "bold")
     io.say(words.bracket(study, result))
-    io.say(f"The least probability of failure is {probability_down(least)}.")
+    io.say(f"The least probability of failure is {probability_down(result.least)}.")
     if judged := words.judgement(result, study.question.acceptable):
         _, label, reason = judged
         io.say(f"{label}. {reason}")
+    if sampled := words.sampled(result):
+        io.say(sampled)
+    for line in [words.switched_off(study), *map(str, cut_off_notes(study))]:
+        if line:
+            io.say(line, "dim")
+    if len(result.witness.weights):
+        _print_witness(study, result)
+
+
+def _print_witness(study: Study, result: Bound) -> None:
     columns, rows = witness_sheet(study, result.witness)
     if len(rows) > _WITNESS_ROWS:
         io.say(f"\nThe worst case found (its {_WITNESS_ROWS} heaviest points; --json has all):")

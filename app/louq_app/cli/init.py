@@ -10,14 +10,16 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import advice_sheet
 from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
+from louq_core.analysis.directions import Agreement, Direction
 from louq_core.errors import BadInput
 from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
 from louq_core.files.study_writer import study_bytes
 from louq_core.files.tables.reader import ReadOptions, read_table
 from louq_core.study.cells import Cell
-from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_fit
-from louq_core.study.names import find_column
+from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_directions, with_fit
+from louq_core.study.names import find_column, listing
+from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Filter
 from louq_core.study.roles import Roles, guess_roles
 from louq_core.study.study import Study
@@ -60,7 +62,7 @@ def command(
     ] = None,
     threshold: Annotated[float | None, typer.Option(help="Where failure begins.", rich_help_panel=_QUESTION)] = None,
     mean: Annotated[
-        float | None, typer.Option(help="The limit on the mean in service.", rich_help_panel=_QUESTION)
+        float | None, typer.Option(help="A limit on the mean in service, if you know one.", rich_help_panel=_QUESTION)
     ] = None,
     fails: Annotated[
         Literal["below", "above"], typer.Option(help="The side that fails.", rich_help_panel=_QUESTION)
@@ -78,6 +80,18 @@ def command(
     fit: Annotated[
         Literal["least-gap", "least-sum"], typer.Option(help="Which slopes to write.", rich_help_panel=_FIT)
     ] = "least-gap",
+    never_falls: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INPUT", help="The response never falls as this input grows; repeat for more.", rich_help_panel=_FIT
+        ),
+    ] = None,
+    never_rises: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INPUT", help="The response never rises as this input grows; repeat for more.", rich_help_panel=_FIT
+        ),
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="The workbook's sheet.", rich_help_panel=_FORM)] = None,
     delimiter: Annotated[str | None, typer.Option(help="The character between cells.", rich_help_panel=_FORM)] = None,
     decimal: Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".', rich_help_panel=_FORM)] = None,
@@ -100,33 +114,51 @@ def command(
         roles = _roles(reading.table, inputs or [], response, row_id, error, keep or [])
         study = draft_study(reading.table, roles, OPEN_QUESTION, table.stem)
         study = replace(study, question=first_question(study.problem.values, fails, threshold, mean, acceptable))
+        study = with_directions(study, _directions(study, never_falls or [], never_rises or []))
         io.print_notes(str(table), [*reading.notes, *study.notes()])
         advice = advise(study.problem, tolerance, safety_factor)
         study = with_fit(study, advice.fits[fit], safety_factor)
         remarks = _remarks(threshold, mean)
-        write_file(target, study_bytes(study, remarks), overwrite=force)
+        write_file(target, study_bytes(study, [note.message for note in remarks]), overwrite=force)
     if as_json:
-        io.warn(" ".join(remarks))
-        io.print_json(_summary(study, target))
+        io.print_notes(str(table), remarks)
+        io.print_json(_summary(study, target, advice.directions[fit]))
         return
     used = words.counted(len(study.problem.values), "row")
     io.say(f"{reading.form} {used} used; the output is {study.output.label}.\n")
     _print_advice(study, advice, fit)
-    io.say("\n" + "\n".join(remarks))
+    io.say("\n" + "\n".join(note.message for note in remarks))
     io.say(f"\nWrote {target}. Check it, then run: louq bound {target}", "bold")
 
 
-def _remarks(threshold: float | None, mean: float | None) -> list[str]:
+def _directions(study: Study, never_falls: list[str], never_rises: list[str]) -> dict[str, Direction]:
+    """The directions that the user states, by the inputs' full names."""
+    names = [part.name for part in study.inputs]
+    given: dict[Direction, list[str]] = {"never falls": never_falls, "never rises": never_rises}
+    stated: dict[str, Direction] = {}
+    for direction, columns in given.items():
+        for column in columns:
+            name = _full_name(study.table, column)
+            if name not in names:
+                raise BadInput(f'"{name}" is given a direction, but is not one of the inputs: {listing(names)}.')
+            if stated.setdefault(name, direction) != direction:
+                raise BadInput(f'"{name}" is given both directions. Keep one.')
+    return stated
+
+
+def _remarks(threshold: float | None, mean: float | None) -> list[Note]:
     """What the user must still check in the study."""
     remarks = []
     if threshold is None:
-        remarks.append("The threshold is only the worst response seen: set your own.")
+        remarks.append(Note(NoteKind.THRESHOLD_GUESSED, "The threshold is only the worst response seen: set your own."))
     if mean is None:
-        remarks.append("No mean was given, so the one written claims nothing: set it.")
-    return [*remarks, words.MEAN_FROM_SERVICE, words.FIT_IS_ASSUMPTION]
+        remarks.append(Note(NoteKind.NO_MEAN, words.NO_MEAN))
+    else:
+        remarks.append(Note(NoteKind.MEAN_IS_ASSUMED, words.MEAN_FROM_SERVICE))
+    return [*remarks, Note(NoteKind.SLOPES_FITTED, words.FIT_IS_ASSUMPTION)]
 
 
-def _summary(study: Study, target: Path) -> dict[str, object]:
+def _summary(study: Study, target: Path, agreements: list[Agreement]) -> dict[str, object]:
     problem = study.problem
     return {
         "study": str(target),
@@ -136,6 +168,7 @@ def _summary(study: Study, target: Path) -> dict[str, object]:
         "ranges": problem.ranges.tolist(),
         "lipschitz": problem.lipschitz.tolist(),
         "tolerance": problem.tolerance,
+        "directions": [{"never_falls": needs.never_falls, "never_rises": needs.never_rises} for needs in agreements],
     }
 
 

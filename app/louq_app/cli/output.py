@@ -1,6 +1,7 @@
 """How every command reads its studies and reports: text for people, or one JSON line for each study."""
 
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ from rich.text import Text
 from louq_core.errors import LouqError
 from louq_core.files.study_file import open_study
 from louq_core.knowledge.scenario import Scenario
+from louq_core.study import facts
 from louq_core.study.notes import Note
 from louq_core.study.study import Study
 
@@ -28,7 +30,7 @@ StudiesArgument = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on one line for each study.")]
 ThresholdOption = Annotated[float | None, typer.Option(help="Use this threshold instead of the study's.")]
-MeanOption = Annotated[float | None, typer.Option(help="Use this limit on the mean instead of the study's.")]
+MeanOption = Annotated[float | None, typer.Option(help="Use this limit on the mean, instead of any in the study.")]
 GapOption = Annotated[float, typer.Option(min=0, max=1, help="Stop when proved and attained are this close.")]
 TimeOption = Annotated[float, typer.Option(min=0, help="Seconds after which to stop with what is proved so far.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
@@ -40,6 +42,8 @@ WorkersOption = Annotated[
 ]
 
 _out, _err = Console(soft_wrap=True), Console(soft_wrap=True, stderr=True)
+# What was warned of for the study at hand. Its JSON line repeats these.
+_warned: list[Note] = []
 
 
 def _plain(text: object, style: str = "") -> Text:
@@ -65,7 +69,18 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def print_json(record: dict[str, Any]) -> None:
-    print(json.dumps(record, allow_nan=False), flush=True)
+    """One study's line, with the `warnings` that `print_notes` gave for it."""
+    warnings = [{"kind": note.kind, "message": note.message} for note in _warned]
+    print(json.dumps(_without_infinity(record | {"warnings": warnings}), allow_nan=False), flush=True)
+
+
+def _without_infinity(value: Any) -> Any:
+    """JSON has no infinity, so what has no limit is null. A NaN is a bug, and is left for `json` to refuse."""
+    if isinstance(value, dict):
+        return {key: _without_infinity(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_infinity(item) for item in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
 
 
 def witness_json(witness: Scenario) -> list[dict[str, Any]]:
@@ -84,6 +99,8 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 
 def print_notes(source: str, notes: Sequence[Note]) -> None:
+    """Warn on standard error, and in the study's JSON line."""
+    _warned.extend(notes)
     for note in notes:
         warn(f"{source}: {note}")
 
@@ -91,17 +108,22 @@ def print_notes(source: str, notes: Sequence[Note]) -> None:
 def load(source: str, threshold: float | None = None, mean: float | None = None) -> Study:
     study, notes = open_study(source)
     print_notes(source, notes)
-    changes = {}
     if threshold is not None:
-        changes["threshold"] = threshold
-    if mean is not None:
-        changes[study.problem.mean_key] = mean
-    return study.with_question(**changes) if changes else study
+        study = study.with_question(threshold=threshold)
+    return study if mean is None else _with_mean(study, mean)
+
+
+def _with_mean(study: Study, mean: float) -> Study:
+    """This mean counts even where the study's own is switched off, which then stays out."""
+    if facts.MEAN in study.off:
+        study = study.with_question(mean_at_least=None, mean_at_most=None).with_fact_on(facts.MEAN, True)
+    return study.with_question(**{study.problem.mean_key: mean})
 
 
 @contextmanager
 def reported(source: str, as_json: bool = False) -> Iterator[None]:
-    """Turn a `LouqError` about `source` into a message, or a JSON line, and exit status 1."""
+    """Turn a `LouqError` about `source` into a message, or a JSON line, and exit status 1. Warnings start afresh."""
+    _warned.clear()
     try:
         yield
     except LouqError as error:

@@ -3,11 +3,13 @@
 from louq_app.present.words.assumed import (
     FIT_IS_ASSUMPTION,
     MEAN_FROM_SERVICE,
+    NO_MEAN,
     assumptions,
     parameter_label,
     parameter_name,
     parameter_unit,
     remedy,
+    switched_off,
 )
 from louq_app.present.words.comparisons import other_bound_terms, sizes
 from louq_app.present.words.headline import bracket, claim, judgement, sampled
@@ -16,11 +18,13 @@ from louq_app.present.words.observations import RELEVANCE, RELEVANCE_OPEN, relev
 from louq_app.present.words.phrases import counted, joined, setting
 from louq_app.present.words.searches import collapse, search_outcome
 from louq_app.present.words.shots import PREDICTION_IS_NO_GUARANTEE, outlook, what_if
-from louq_app.present.words.suggestions import advice
+from louq_app.present.words.suggestions import DIRECTION_IS_ASSUMPTION, advice
 
 __all__ = [
+    "DIRECTION_IS_ASSUMPTION",
     "FIT_IS_ASSUMPTION",
     "MEAN_FROM_SERVICE",
+    "NO_MEAN",
     "PREDICTION_IS_NO_GUARANTEE",
     "RELEVANCE",
     "RELEVANCE_OPEN",
@@ -48,5 +52,6 @@ __all__ = [
     "sizes",
     "slope_unit",
     "slopes",
+    "switched_off",
     "what_if",
 ]

@@ -18,6 +18,7 @@ MEAN_FROM_SERVICE = (
     "The mean must come from knowledge of the system in service, not from the table's average: "
     "test settings are chosen, and do not occur as they do in service."
 )
+NO_MEAN = "No mean was given, and none is assumed. The bound can fall once you state the service conditions or a mean."
 
 
 def assumptions(study: Study) -> list[str]:
@@ -37,9 +38,14 @@ def assumptions(study: Study) -> list[str]:
         lines.append(f"Measurement error: ±{output.amount(output.error, 10)}")
     if len(study.inputs) > 1:
         lines.append("The inputs vary independently" if problem.independent else "The inputs may depend on each other")
-    if off := [fact_label(study, name) for name in facts.facts_in(study.stated_problem) if name in study.off]:
-        lines.append(f"Switched off, and not used: {'; '.join(off)}")
+    if off := switched_off(study):
+        lines.append(off)
     return lines
+
+
+def switched_off(study: Study) -> str | None:
+    labels = [fact_label(study, name) for name in facts.facts_in(study.stated_problem) if name in study.off]
+    return f"Switched off, and not used: {'; '.join(labels)}" if labels else None
 
 
 def _of_input(study: Study, axis: int) -> list[str]:

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from louq_app.present.words.assumed import flat_inputs
 from louq_app.present.words.phrases import counted, joined
-from louq_core.analysis.constants import Advice, Pair
+from louq_core.analysis.constants import Advice, Pair, share_settings
+from louq_core.analysis.directions import Agreement, direction_of
 from louq_core.study.study import Study
+
+DIRECTION_IS_ASSUMPTION = "Data can refute a direction, and never prove one: state one only if you know the physics."
 
 
 def advice(study: Study, found: Advice, fit: str) -> list[str]:
@@ -20,7 +23,24 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
             f"The data force no slope along {joined(flat)}. A slope of 0 assumes no effect at all, and no factor raises"
             " it: set one if you doubt that."
         )
-    return lines
+    if (study.problem.exponent < 1).any():
+        lines.append("With an exponent, louq cannot make the gap size least, so both fits have the least sum.")
+    if any(direction_of(*part.slope_limits) for part in study.inputs):
+        lines.append("The suggestions keep each stated direction. They let the response be flat along it.")
+    lines.append(f"{DIRECTION_IS_ASSUMPTION} With the suggested slopes, and one direction at a time:")
+    return lines + [_agreement(study, axis, needs) for axis, needs in enumerate(found.directions[fit])]
+
+
+def _agreement(study: Study, axis: int, needs: Agreement) -> str:
+    output, clauses = study.output, []
+    for direction, needed in zip(("never falls", "never rises"), needs, strict=True):
+        if needed > output.tolerance:
+            clauses.append(f"“{direction}” needs a tolerance of {output.amount(needed)}")
+        elif needed:
+            clauses.append(f"“{direction}” agrees with the data from a tolerance of {output.amount(needed)}")
+        else:
+            clauses.append(f"“{direction}” agrees with the data at any tolerance")
+    return f"{output.short_name} as {study.inputs[axis].short_name} grows: {'; '.join(clauses)}."
 
 
 def _pair(study: Study, pair: Pair) -> str:
@@ -31,9 +51,10 @@ def _pair(study: Study, pair: Pair) -> str:
 def _tolerance_advice(study: Study, found: Advice) -> str:
     if not found.replicates:
         return "No repeated settings disagree, so the tolerance may be 0."
+    fault = "share their settings" if share_settings(study.problem, found.replicates) else "go against the directions"
     return (
         f"The tolerance must be at least {study.output.amount(found.least_tolerance)}: rows"
-        f" {_pair(study, found.replicates)} share their settings."
+        f" {_pair(study, found.replicates)} {fault}."
     )
 
 

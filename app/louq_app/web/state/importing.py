@@ -5,26 +5,33 @@ from pathlib import PurePath
 from typing import Literal
 
 from louq_app.web import links
+from louq_core.analysis.directions import Direction
 from louq_core.errors import BadInput
 from louq_core.files.tables.reader import Reading, ReadOptions
-from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question
+from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_directions
 from louq_core.study.roles import Roles
 from louq_core.study.study import Study
 
 UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR = "not used", "input", "output", "row name", "error"
 ROLES = (UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR)
+NOT_STATED = "not stated"
+DIRECTIONS: dict[str, Direction] = {"never falls": "never falls", "never rises": "never rises"}
 NO_ROLES = Roles(inputs=(), output="")
 
 
 @dataclass(eq=False)
 class Import:
-    """`file_name` is None for pasted cells. `answers` holds the question as it was typed."""
+    """`file_name` is None for pasted cells. `answers` holds the question as it was typed.
+
+    `directions` holds those that the user has stated, by column.
+    """
 
     file_name: str | None = None
     content: bytes = b""
     options: ReadOptions = field(default_factory=ReadOptions)
     reading: Reading | None = None
     roles: Roles = NO_ROLES
+    directions: dict[str, Direction] = field(default_factory=dict)
     answers: dict[str, str] = field(
         default_factory=lambda: {"fails": "below", "threshold": "", "mean": "", "acceptable": ""}
     )
@@ -54,6 +61,7 @@ class Import:
         role_by_column[column] = role
         column_by_role = {held: name for name, held in role_by_column.items()}
         column_by_role[role] = column
+        earlier_output = self.roles.output
         self.roles = replace(
             self.roles,
             inputs=tuple(name for name in columns if role_by_column[name] == INPUT),
@@ -61,12 +69,21 @@ class Import:
             id=column_by_role.get(ROW_NAME),
             error=column_by_role.get(ERROR),
         )
+        if self.roles.output != earlier_output:  # they were stated of another response
+            self.directions.clear()
+
+    def state_direction(self, column: str, choice: str) -> None:
+        if choice in DIRECTIONS:
+            self.directions[column] = DIRECTIONS[choice]
+        else:
+            self.directions.pop(column, None)
 
     def study(self) -> Study:
         """The study so far, with no slopes yet."""
         if not (self.reading and self.roles.inputs and self.roles.output):
             raise BadInput("Choose one output and at least one input, in the boxes under the columns' names.")
         study = draft_study(self.reading.table, self.roles, OPEN_QUESTION, PurePath(self.name).stem)
+        study = with_directions(study, self.directions)
         threshold, mean = self._answer("threshold"), self._answer("mean")
         acceptable = links.probability(self.answers["acceptable"])
         return replace(study, question=first_question(study.problem.values, self.fails, threshold, mean, acceptable))

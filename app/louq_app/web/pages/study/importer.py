@@ -15,7 +15,7 @@ from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.study.suggestions import Suggestions
 from louq_app.web.pages.view import View
-from louq_app.web.state.importing import NO_ROLES, ROLES, Import
+from louq_app.web.state.importing import DIRECTIONS, NO_ROLES, NOT_STATED, ROLES, Import
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text
@@ -32,6 +32,9 @@ from louq_core.study.table import Table
 
 _PREVIEW_ROWS = 5
 _DETECT = {"detect": ""}
+_ASK_DIRECTIONS = (
+    "Do you know which way an input pushes the response? Step 3 says what the data make of each direction."
+)
 
 
 class Importer(View):
@@ -49,8 +52,8 @@ class Importer(View):
             style="middle",
         )
         first_step = stack(top, self._paste_box(), self._preview, self._notes, self._option_controls(), style="card")
-        mean_advice = text(words.MEAN_FROM_SERVICE, style="callout")
-        second_step = stack(self._summary, self._question_controls(), mean_advice, style="card")
+        self._mean_advice, self._directions = Html(), Html(on_action=self.guard(self._state_direction))
+        second_step = stack(self._summary, self._question_controls(), self._mean_advice, self._directions, style="card")
         self._later = stack(second_step, self._suggestions.panel)
         self.panel = stack(first_step, self._later)
         if draft.reading:
@@ -91,7 +94,7 @@ class Importer(View):
         threshold = self.entry(
             "the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
         )
-        self._mean = self.entry("Mean in service", answers["mean"], partial(self._answer, "mean"))
+        self._mean = self.entry("Mean in service", answers["mean"], partial(self._answer, "mean"), hint="optional")
         acceptable = self.entry(
             "Acceptable risk", answers["acceptable"], partial(self._answer, "acceptable"), hint="optional, such as 0.01"
         )
@@ -123,7 +126,7 @@ class Importer(View):
         def done(reading: Reading) -> None:
             draft.reading = reading
             if reading.table.columns != earlier_columns:
-                draft.roles = NO_ROLES
+                draft.roles, draft.directions = NO_ROLES, {}
                 with suppress(LouqError):  # the user is then asked to choose
                     draft.roles = guess_roles(reading.table)
             self._show()
@@ -140,6 +143,11 @@ class Importer(View):
         if self._draft.reading:
             self._draft.assign(self._draft.reading.table.columns[int(position)], role)
             self._show()
+
+    def _state_direction(self, _: str, axis: str, choice: str) -> None:
+        self._draft.state_direction(self._draft.roles.inputs[int(axis)], choice)
+        self._suggestions.show(None)  # a fit depends on the directions
+        self._show()
 
     def _set_filter(self, rules: Filter) -> None:
         self._draft.roles = replace(self._draft.roles, filter=rules)
@@ -194,11 +202,29 @@ class Importer(View):
         self._notes.html = part("text", [used], "muted") + part("text", notes, "callout")
         span = f"In the table, {output.short_name} runs from {values.min():g} to {output.amount(values.max())}."
         self._summary.html = part("text", [span], "muted", "2. Ask the question")
+        has_mean = study.problem.mean is not None
+        self._mean_advice.html = part("text", [words.MEAN_FROM_SERVICE], "callout") if has_mean else ""
+        self._show_directions(study)
         self._later.visible = True
         self._suggestions.show(study)
+
+    def _show_directions(self, study: Study) -> None:
+        choices = [
+            Control(
+                "choice",
+                f"direction:{axis}",
+                self._draft.directions.get(item.name, NOT_STATED),
+                f"Direction along {item.short_name}",
+                (NOT_STATED, *DIRECTIONS),
+            )
+            for axis, item in enumerate(study.inputs)
+        ]
+        heads = ["", *(f"as {item.short_name} grows" for item in study.inputs)]
+        table = part("table", heads, [[study.output.short_name, *choices]], ["roles"])
+        self._directions.html = part("text", [_ASK_DIRECTIONS], "muted") + table
 
     def _accept(self, study: Study) -> None:
         self.visit.study.change(study)
         self._leave()
         if not self._draft.answers["mean"].strip():
-            self.visit.notify("No mean was given, so nothing limits the risk yet. Set it with its slider.")
+            self.visit.notify(words.NO_MEAN)
