@@ -17,6 +17,7 @@ from louq_app.web.state.study_link import study_from
 from louq_core import bound
 from louq_core.bounds import solve
 from louq_core.files import study_file
+from louq_core.knowledge.families import FAMILIES
 from tests.core.test_table import FORMS
 
 ROOT = Path(__file__).parents[1]
@@ -63,6 +64,14 @@ def test_the_example_study_solves(tmp_path):
     study, _ = study_file.parse_study(blocks("study-file.md", "toml")[0].encode(), tmp_path)
     assert (len(study.problem.values), len(study.rig.pending)) == (31, 1)
     assert 0 < bound(study.problem).proved < 1
+
+
+def test_the_example_of_format_2_solves_and_every_family_is_listed(tmp_path):
+    study, _ = study_file.parse_study(blocks("study-file.md", "toml")[1].encode(), tmp_path)
+    assert 0 < bound(study.problem, gap=1e-2).proved < 1
+    rows = {line.split("`")[1]: line for line in PAGES["study-file.md"].read_text("utf-8").split("\n") if "| `" in line}
+    assert all(f"`{key}`" in rows[name] for name, family in FAMILIES.items() for key in family.parameters)
+    assert set(FAMILIES) <= set(rows)
 
 
 def test_the_example_lesson_works_and_every_figure_is_listed():

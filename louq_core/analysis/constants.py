@@ -17,12 +17,14 @@ from louq_core.bounds.diameters import gap_size
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import distance_blocks, rounding_errors
-from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.knowledge.problem import NO_LIMITS, Problem, keep_observations
 from louq_core.rounding import round_outward
 
 SAFETY_FACTOR = 1.5
 _GREATEST_FACTOR = 1e6
 _TRADE_OFF_POINTS = 9
+# Each direction takes a pass over the pairs of rows, so a longer table is judged by so many, evenly spread.
+ROWS_FOR_DIRECTIONS = 1500
 # The least-gap fit stops by steps, not seconds, so that it suggests the same slopes on any machine.
 _GAP_ROUNDS, _STEPS_PER_ROUND, _GAP_SIZE_STEPS = 6, 30, 120
 # Its probes overhang each face by this part of the box and are pressed back, since far points lie on faces.
@@ -227,6 +229,7 @@ class Advice:
         fits: The "least-sum" and the "least-gap" slopes.
         surprises: The observations that fail the leave-one-out check.
         directions: For each fit, what each direction would ask of the tolerance, with the slopes that it suggests.
+            Past `ROWS_FOR_DIRECTIONS` observations, it may ask for more.
     """
 
     least_tolerance: float
@@ -250,8 +253,10 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     tolerance = problem.replace(tolerance=tolerance).tolerance  # the problem refuses a bad one
     fits = {"least-sum": fitter.least_sum(tolerance), "least-gap": fitter.least_gap(tolerance)}
     surprises = fitter.surprises(fits["least-sum"], factor)
+    count = len(problem.values)
+    judged = keep_observations(problem, np.linspace(0, count - 1, min(count, ROWS_FOR_DIRECTIONS)).round().astype(int))
     agreements = {
-        name: directions(problem.replace(slopes=suggested_slopes(problem, fit, factor))) for name, fit in fits.items()
+        name: directions(judged.replace(slopes=suggested_slopes(problem, fit, factor))) for name, fit in fits.items()
     }
     trade_off = tuple(fitter.trade_off())
     return Advice(fitter.least_tolerance, fitter.replicates, fits, trade_off, factor, surprises, agreements)

@@ -1,10 +1,10 @@
 """Which directions the data agree with, and at what tolerance. Data can refute a direction, and never prove one."""
 
-import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from louq_core.arrays import Floats, Ints
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import rounding_errors, widenings
@@ -12,7 +12,7 @@ from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.rounding import round_outward
 
 Direction = Literal["never falls", "never rises"]
-_PAIRS_AT_ONCE = 1 << 18
+_CLUSTER_SIZE = 48
 
 
 class Agreement(NamedTuple):
@@ -76,19 +76,39 @@ def pair_tolerance(problem: Problem) -> tuple[float, tuple[int, int] | None]:
     # Less rounding is forgiven here than by a fit or by the check of consistency, so that both accept the result.
     errors = problem.error + widenings(problem) + rounding_errors(problem.replace(tolerance=0)) / 4
     low, high = problem.values - errors, problem.values + errors
-    falling, rising = np.argsort(-low), np.argsort(high)
+    if not len(low):
+        return 0.0, None
     sites = rises.coordinates(problem.points)
-    least_rise = 0.0 if (rises.up >= 0).all() and (rises.down >= 0).all() else -math.inf
+    places = np.column_stack([sites, problem.values])
+    spans = np.ptp(places, axis=0)
+    places /= np.where(spans > 0, spans, 1)
+    places[:, -1] *= len(spans)  # the response rules out more pairs than any one input does
+    clusters = _clusters(places, np.arange(len(low)))
+    # No pair from two clusters can need more than the extremes of their responses and of their boxes allow.
+    limits = np.subtract.outer([low[rows].max() for rows in clusters], [high[rows].min() for rows in clusters])
+    starts, ends = np.array([[sites[rows].min(axis=0), sites[rows].max(axis=0)] for rows in clusters]).transpose(
+        1, 2, 0
+    )
+    for axis, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        limits -= rises.over(axis, start[:, None] - end, end[:, None] - start)[0]
+
     worst, pair = 0.0, None
-    step = max(1, _PAIRS_AT_ONCE // max(1, len(low)))
-    for start in range(0, len(low), step):
-        rows = falling[start : start + step]
-        # Only a partner whose response is this much lower can need more than the worst pair so far.
-        partners = rising[high[rising] + least_rise + worst < low[rows[0]]]
-        if not len(partners):
+    for cluster in np.argsort(-limits.max(axis=1)):
+        suspects = [clusters[other] for other in np.flatnonzero(limits[cluster] > worst)]
+        if not suspects:
             break
+        rows, partners = clusters[cluster], np.concatenate(suspects)
         excess = low[rows, None] - high[partners] - rises.between(sites[rows], sites[partners])
         row, partner = np.unravel_index(excess.argmax(), excess.shape)
         if excess[row, partner] > worst:
             worst, pair = float(excess[row, partner]), (int(rows[row]), int(partners[partner]))
     return round_outward(worst, up=True), pair
+
+
+def _clusters(points: Floats, rows: Ints) -> list[Ints]:
+    """`rows` in small groups of neighbours, by halving them where they are widest."""
+    if len(rows) <= _CLUSTER_SIZE:
+        return [rows]
+    widest = np.ptp(points[rows], axis=0).argmax()
+    lower, upper = np.array_split(rows[np.argsort(points[rows, widest])], 2)
+    return _clusters(points, lower) + _clusters(points, upper)

@@ -9,7 +9,6 @@ from louq_core.analysis.directions import Direction, directed
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.knowledge.problem import MAX_INPUTS, NO_LIMITS
-from louq_core.rounding import round_outward
 from louq_core.study.names import find_column
 from louq_core.study.parts import Input, Output, Question
 from louq_core.study.roles import Roles

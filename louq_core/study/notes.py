@@ -27,6 +27,7 @@ class NoteKind(StrEnum):
     NO_MEAN = "no_mean"
     MEAN_IS_ASSUMED = "mean_is_assumed"
     SLOPES_FITTED = "slopes_fitted"
+    DIRECTIONS_FROM_SOME_ROWS = "directions_from_some_rows"
     # Cutting a distribution to its range
     DISTRIBUTION_CUT = "distribution_cut"
     CUT_OFF_MATTERS = "cut_off_matters"

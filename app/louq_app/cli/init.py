@@ -9,7 +9,7 @@ import typer
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import advice_sheet
-from louq_core.analysis.constants import SAFETY_FACTOR, Advice, advise
+from louq_core.analysis.constants import ROWS_FOR_DIRECTIONS, SAFETY_FACTOR, Advice, advise
 from louq_core.analysis.directions import Agreement, Direction
 from louq_core.errors import BadInput
 from louq_core.files.export import check_free, write_file
@@ -121,6 +121,8 @@ def command(
         remarks = _remarks(threshold, mean)
         write_file(target, study_bytes(study, [note.message for note in remarks]), overwrite=force)
     if as_json:
+        if len(study.problem.values) > ROWS_FOR_DIRECTIONS:
+            remarks.append(Note(NoteKind.DIRECTIONS_FROM_SOME_ROWS, words.DIRECTIONS_FROM_SOME_ROWS))
         io.print_notes(str(table), remarks)
         io.print_json(_summary(study, target, advice.directions[fit]))
         return

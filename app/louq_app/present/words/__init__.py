@@ -18,9 +18,10 @@ from louq_app.present.words.observations import RELEVANCE, RELEVANCE_OPEN, relev
 from louq_app.present.words.phrases import counted, joined, setting
 from louq_app.present.words.searches import collapse, search_outcome
 from louq_app.present.words.shots import PREDICTION_IS_NO_GUARANTEE, outlook, what_if
-from louq_app.present.words.suggestions import DIRECTION_IS_ASSUMPTION, advice
+from louq_app.present.words.suggestions import DIRECTION_IS_ASSUMPTION, DIRECTIONS_FROM_SOME_ROWS, advice
 
 __all__ = [
+    "DIRECTIONS_FROM_SOME_ROWS",
     "DIRECTION_IS_ASSUMPTION",
     "FIT_IS_ASSUMPTION",
     "MEAN_FROM_SERVICE",

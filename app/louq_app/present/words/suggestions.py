@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 from louq_app.present.words.assumed import flat_inputs
 from louq_app.present.words.phrases import counted, joined
-from louq_core.analysis.constants import Advice, Pair, share_settings
+from louq_core.analysis.constants import ROWS_FOR_DIRECTIONS, Advice, Pair, share_settings
 from louq_core.analysis.directions import Agreement, direction_of
 from louq_core.study.study import Study
 
 DIRECTION_IS_ASSUMPTION = "Data can refute a direction, and never prove one: state one only if you know the physics."
+DIRECTIONS_FROM_SOME_ROWS = (
+    f"The directions were tried on {ROWS_FOR_DIRECTIONS:,} of the rows. All of them may need a larger tolerance."
+)
 
 
 def advice(study: Study, found: Advice, fit: str) -> list[str]:
@@ -26,9 +29,12 @@ def advice(study: Study, found: Advice, fit: str) -> list[str]:
     if (study.problem.exponent < 1).any():
         lines.append("With an exponent, louq cannot make the gap size least, so both fits have the least sum.")
     if any(direction_of(*part.slope_limits) for part in study.inputs):
-        lines.append("The suggestions keep each stated direction. They let the response be flat along it.")
+        lines.append("The suggestions keep each stated direction, with a gentlest slope of 0.")
     lines.append(f"{DIRECTION_IS_ASSUMPTION} With the suggested slopes, and one direction at a time:")
-    return lines + [_agreement(study, axis, needs) for axis, needs in enumerate(found.directions[fit])]
+    lines += [_agreement(study, axis, needs) for axis, needs in enumerate(found.directions[fit])]
+    if len(study.problem.values) > ROWS_FOR_DIRECTIONS:
+        lines.append(DIRECTIONS_FROM_SOME_ROWS)
+    return lines
 
 
 def _agreement(study: Study, axis: int, needs: Agreement) -> str:
