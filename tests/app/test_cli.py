@@ -1,10 +1,12 @@
 import csv
 import json
+import math
 
 import pytest
 from typer.testing import CliRunner
 
 from louq_app.cli import build
+from louq_app.cli.output import print_json
 from louq_core import load_study
 from louq_core.files.study_file import example
 from louq_core.files.study_writer import study_bytes
@@ -49,6 +51,39 @@ def test_bound_for_people(louq):
     assert "Time ran out" in louq("bound bond --time-limit 0")
     assert "Proved safe" in louq("bound bearing --mean 50")
     assert louq("bound sphir --mean 50 --json", status=1)[0]["error"]["kind"] == "unreachable_mean"
+
+
+# The response is x itself, so half of the runs inside the range fail.
+IN_SERVICE = """format = 2
+data = { columns = ["x", "y"], rows = [[0, 0]] }
+inputs = [{ name = "x", range = [0, 1], slopes = [1, 1], service = { distribution = "uniform", high = 2 } }]
+output = { name = "y" }
+question = { threshold = 0.5, acceptable = 0.3 }
+service = { columns = ["x"], rows = [[0.75], [0.8], [0.9]] }
+"""
+
+
+def test_bound_from_service_conditions(louq, tmp_path):
+    (tmp_path / "s.toml").write_text(IN_SERVICE)
+    found, bundled = louq("bound s.toml sphir-service --json")
+    assert (found["least"], found["proved"]) == pytest.approx((0.5, 0.5), abs=1e-4)
+    assert (found["verdict"], found["unsafe"], found["witness"]) == ("not_provable", True, [])
+    assert found["sampled"] == pytest.approx({"at_most": 1 - 0.05 ** (1 / 3), "confidence": 0.95, "count": 0, "of": 3})
+    assert [[note["kind"] for note in notes] for notes in louq.warnings] == [["cut_off_matters"], []]
+    assert (bundled["verdict"], bundled["unsafe"]) == ("not_provable", False)
+    text = louq("bound s.toml")
+    assert all(phrase in text for phrase in ("Proved unsafe", "with 95% confidence", "Widen the range to [0, 2]"))
+
+
+def test_a_mean_on_the_command_line_counts_where_the_study_has_its_own_switched_off(louq, tmp_path):
+    (tmp_path / "s.toml").write_bytes(study_bytes(example("sphir").with_fact_on("mean", False)))
+    assert "Switched off, and not used: Mean response" in louq("bound s.toml")
+    assert louq("bound s.toml --mean 11 --json")[0]["proved"] == pytest.approx(1 - 2 / 30.895, abs=1e-4)
+
+
+def test_json_has_null_for_no_limit(capsys):
+    print_json({"ends": [(0.0, math.inf)]})
+    assert json.loads(capsys.readouterr().out)["ends"] == [[0, None]]
 
 
 @pytest.mark.parametrize(
@@ -124,7 +159,22 @@ def test_init_takes_no_mean_from_the_table(louq, tmp_path):
     (tmp_path / "t.csv").write_text(FORMS["plain"])
     (found,) = louq("init t.csv --input v --response area --filter alpha=0 --json")
     assert (found["inputs"], found["observations"]) == (["v"], 12)
+    assert [note["kind"] for note in louq.warnings[0]] == ["threshold_guessed", "no_mean", "slopes_fitted"]
+    problem = load_study(tmp_path / "t.toml").problem
+    assert (problem.mean_at_least, problem.mean_at_most, problem.slopes) == (None, None, None)
     assert louq("bound t.toml --json")[0]["proved"] == 1
+    assert louq("bound t.toml --mean 10 --json")[0]["proved"] < 1
+
+
+def test_init_shows_the_directions_and_applies_only_those_that_are_stated(louq, tmp_path):
+    (tmp_path / "t.csv").write_text("x,y\n0,0\n1,2\n2,1.5\n3,4\n")
+    assert louq("init t.csv --json")[0]["directions"] == [{"never_falls": 0.5, "never_rises": 4}]
+    assert "“never falls” needs a tolerance of 0.5" in louq("init t.csv --force")
+    assert "never prove one" in louq("init t.csv --never-falls X --force")
+    problem = load_study(tmp_path / "t.toml").problem
+    assert (problem.slopes.tolist(), problem.tolerance) == ([[0, 3]], 0.5)
+    assert "both directions" in louq("init t.csv --never-falls x --never-rises x --force", status=1)
+    assert "not one of the inputs" in louq("init t.csv --never-rises y --force", status=1)
 
 
 def test_plan(louq, tmp_path):

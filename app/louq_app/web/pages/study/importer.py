@@ -146,7 +146,6 @@ class Importer(View):
 
     def _state_direction(self, _: str, axis: str, choice: str) -> None:
         self._draft.state_direction(self._draft.roles.inputs[int(axis)], choice)
-        self._suggestions.show(None)  # a fit depends on the directions
         self._show()
 
     def _set_filter(self, rules: Filter) -> None:
