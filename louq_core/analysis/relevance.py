@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from louq_core.analysis.budget import with_earlier_proof
+from louq_core.analysis.cones_in_use import Shelter, redundant_rows
 from louq_core.arrays import Mask
 from louq_core.bounds.bracket import Bound, Status, check_order
 from louq_core.bounds.clock import Callback, Clock
 from louq_core.bounds.solve import check_gap, practical_gap, solve
-from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.consistency import check_consistent
-from louq_core.knowledge.envelope import distance_blocks
 from louq_core.knowledge.problem import Problem, keep_observations
-from louq_core.knowledge.scenario import clearances, probability_slack
+from louq_core.knowledge.scenario import Scenario, clearances, probability_slack
 
 TIME_LIMIT = 60.0
 # Of the observations that a witness contradicts, the loop tries this many, worst first.
@@ -35,12 +35,14 @@ class Explanation:
 
     Attributes:
         bound: The bracket with all of them.
-        active: Their cones touch the witness.
+        active: Their cones touch the witness. If that has no points: they were found on the border of the region
+            that can fail, where service has weight, or are binding.
         binding: Leaving one out raises the bound; each maps to the bracket without it.
         undecided: The brackets were too wide to tell whether these are binding.
         sufficient: Together they give the same bound. If `status` is "converged", none can be dropped.
         redundant: Without any one of these, the envelopes over the ranges are the same.
         steps: The simplex-like loop: the observation added (None at the start) and the proved bound after it.
+        gap: Bounds within twice this count as the same.
     """
 
     bound: Bound
@@ -51,6 +53,7 @@ class Explanation:
     redundant: tuple[str, ...]
     steps: tuple[tuple[str | None, float], ...]
     status: Status
+    gap: float
 
 
 def explain(
@@ -93,26 +96,15 @@ def explain(
 
     return Explanation(
         bound=loop.whole,
-        active=ids(clearances(problem, loop.whole.witness) <= 1),
+        active=ids(loop.active(list(binding))),
         binding={problem.ids[row]: binding[row] for row in sorted(binding)},
         undecided=ids(sorted(undecided)),
         sufficient=ids(sorted(loop.rows) if is_sufficient else everything),
         redundant=ids(redundant),
         steps=tuple(loop.steps),
         status=status,
+        gap=gap,
     )
-
-
-def redundant_rows(problem: Problem) -> Mask:
-    """A cone that is hidden at its own tip, projected onto the box, is hidden all over the box."""
-    form = canonical(problem)
-    redundant = np.zeros(len(form.sites), dtype=bool)
-    for rows, distance in distance_blocks(form.sites, form.sites):
-        np.fill_diagonal(distance[:, rows], np.inf)
-        upper_hidden = (form.upper + distance).min(axis=1) <= form.upper[rows] + form.slack
-        lower_hidden = (form.lower - distance).max(axis=1) >= form.lower[rows] - form.slack
-        redundant[rows] = upper_hidden & lower_hidden
-    return redundant
 
 
 class _Loop:
@@ -126,20 +118,55 @@ class _Loop:
         self.steps: list[tuple[str | None, float]] = []
 
     def grow(self) -> bool:
-        """Add the contradicted observation that lowers the bound most. True once the bound is proved the same."""
+        """Add the observation that lowers the bound most. True once the bound is proved the same."""
         step_gap = min(_RANKING_GAP, _STEP_GAP_FACTOR * self._gap)
         current = self._solve([], step_gap)
         self.steps.append((None, current.proved))
         while not self._is_same(current.proved):
-            room = clearances(self._problem, current.witness)
-            contradicted = [int(row) for row in np.argsort(room)[:_TRIED] if room[row] < -1]
-            if not contradicted or self._stopped(f"Step {len(self.steps)} of the loop"):
+            best = self._best_to_add(current.witness)
+            if best is None or self._stopped(f"Step {len(self.steps)} of the loop"):
                 return False
-            best = min(contradicted, key=self._attained_with)
             self.rows.append(best)
             current = with_earlier_proof(self._problem, self._solve(self.rows, step_gap), current.proved)
             self.steps.append((self._problem.ids[best], current.proved))
         return True
+
+    @cached_property
+    def _shelter(self) -> Shelter:
+        return Shelter(self._problem)
+
+    def _best_to_add(self, witness: Scenario) -> int | None:
+        """The best of those that the `witness` contradicts; if it has no points, the one that shelters most."""
+        if not len(witness.weights):
+            best = self._shelter.best_to_add(self.rows)
+            return self._last_needed() if best is None else best
+        room = clearances(self._problem, witness)
+        contradicted = [int(row) for row in np.argsort(room)[:_TRIED] if room[row] < -1]
+        return min(contradicted, key=self._attained_with, default=None)
+
+    def _last_needed(self) -> int | None:
+        """The observation at which the others, added in order, first give the same bound.
+
+        This finds one that matters only on a sliver of service, which no draw fell in.
+        """
+        others = [row for row in range(len(self._problem.ids)) if row not in self.rows]
+        if not others or not self._is_same(self.whole.proved):
+            return None
+        too_few, enough = 0, len(others)
+        while enough - too_few > 1 and not self._stopped("Looking for a missing observation"):
+            count = (too_few + enough) // 2
+            if self._is_same(self._solve([*self.rows, *others[:count]], gap=1.0).proved):
+                enough = count
+            else:
+                too_few = count
+        return others[enough - 1]
+
+    def active(self, binding: list[int]) -> Mask:
+        if len(self.whole.witness.weights):
+            return clearances(self._problem, self.whole.witness) <= 1
+        active = self._shelter.on_border()
+        active[binding] = True
+        return active
 
     def leave_each_out(self, suspects: list[int]) -> tuple[dict[int, Bound], list[int]]:
         """The binding rows, each with the bracket without it, and the rows that stay undecided."""

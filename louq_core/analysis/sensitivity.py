@@ -22,7 +22,7 @@ from louq_core.analysis.parameters import (
 )
 from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bound
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.solve import GAP, bound
+from louq_core.bounds.solve import GAP, bound, practical_gap
 from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import safe_side
@@ -39,6 +39,8 @@ _FAR_MEAN = 4
 _DECISION_GAP, _DECISION_STEPS = 1e-6, 120
 # With more inputs than this a step costs ten times as much, and the edge is seldom decided anyway.
 _CHEAP_INPUTS, _DEAR_STEPS = 3, 45
+# With service conditions the edge is never decided, only approached. So the gap is this share of what is acceptable.
+_SERVICE_GAP_SHARE, _SERVICE_STEPS = 0.02, 20
 # A remedy is quoted to so many digits of the interval that was searched.
 _REMEDY_DIGITS = 4
 
@@ -120,12 +122,14 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
     def is_decided(attained: float, proved: float) -> bool:
         return is_acceptable(proved, acceptable) or not is_acceptable(attained, acceptable)
 
-    steps = affordable_steps(problem, _DECISION_STEPS if len(problem.names) <= _CHEAP_INPUTS else _DEAR_STEPS)
+    gap, steps = _DECISION_GAP, _DECISION_STEPS if len(problem.names) <= _CHEAP_INPUTS else _DEAR_STEPS
+    if problem.has_service:
+        gap, steps = min(practical_gap(problem), _SERVICE_GAP_SHARE * acceptable), _SERVICE_STEPS
     changed = with_value(problem, parameter, value)
     try:
         if changed.limits != NO_LIMITS:  # no pair clashes at the values that are tried, but a limit still may
             check_consistent(changed)
-        result = budgeted_bound(changed, _DECISION_GAP, steps, is_decided)
+        result = budgeted_bound(changed, gap, affordable_steps(problem, steps), is_decided)
     except (UnreachableMean, InconsistentData):
         return _Finding.IMPOSSIBLE
     if is_acceptable(result.proved, acceptable):

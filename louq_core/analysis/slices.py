@@ -1,17 +1,27 @@
 """The envelopes on a line or a plane through the ranges."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from louq_core.arrays import Floats, Mask
-from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import envelopes, safe_side
+from louq_core.analysis.parameters import range_lengths, usual_swing
+from louq_core.analysis.settings import affordable_count, service_settings
+from louq_core.arrays import Floats, Ints, Mask
+from louq_core.knowledge.envelope import clearance, depth, envelopes, safe_side
+from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
 
-_TICKS_ON_LINE, _TICKS_ON_PLANE = 601, 81
+SURE_TO_PASS, UNDECIDED, SURE_TO_FAIL = range(3)
+_TICKS_ON_LINE = 601
+# A plane is as fine as its observations allow in a blink.
+_LEAST_TICKS_ON_PLANE, _MOST_TICKS_ON_PLANE = 81, 221
+# A slice is chosen among so many settings of service, by way of so many that tell most.
+_SETTINGS, _TELLING_SETTINGS = 4000, 200
+# An input is held at a value with so many digits of its range's width.
+_HELD_DIGITS = 2
 # A point this near a line, as a share of the responses on show, is drawn on it.
 _ON_LINE = 1e-9
 
@@ -31,7 +41,11 @@ class Grid:
 
 def grid_through(problem: Problem, through: Floats, axes: Sequence[int], count: int) -> Grid:
     ticks = tuple(np.linspace(low, high, count) for low, high in problem.ranges[list(axes)])
-    shape = (count,) * len(axes)
+    return _grid(through, axes, ticks)
+
+
+def _grid(through: Floats, axes: Sequence[int], ticks: tuple[Floats, ...]) -> Grid:
+    shape = tuple(len(along) for along in reversed(ticks))
     points = np.tile(through, (*shape, 1))
     points[..., list(axes)] = np.stack(np.meshgrid(*ticks), axis=-1)
     return Grid(tuple(axes), ticks, points)
@@ -39,22 +53,42 @@ def grid_through(problem: Problem, through: Floats, axes: Sequence[int], count: 
 
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """Y⁻, Y⁺ and where failure is possible on a `grid`, and each observation's distance (N,) from it."""
+    """Y⁻, Y⁺ and the zone on a `grid`, and each observation's distance (N,) from it.
+
+    The grid's ticks are evenly spaced in each input's coordinate, which on a log scale is its logarithm.
+    """
 
     grid: Grid
     lower: Floats
     upper: Floats
-    can_fail: Mask
+    zones: Ints
     distances: Floats
+
+    @property
+    def can_fail(self) -> Mask:
+        return np.asarray(self.zones != SURE_TO_PASS)
+
+
+def zones_at(problem: Problem, points: Floats) -> Ints:
+    """Whether each of `points` (..., K) is SURE_TO_PASS, UNDECIDED or SURE_TO_FAIL, by the envelopes alone."""
+    zones = np.full(points.shape[:-1], SURE_TO_PASS)
+    can_fail = depth(problem).at(points) >= 0
+    zones[can_fail] = np.where(clearance(problem).at(points[can_fail]) < 0, SURE_TO_FAIL, UNDECIDED)
+    return zones
 
 
 def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Slice:
-    grid = grid_through(problem, through, axes, _TICKS_ON_LINE if len(axes) == 1 else _TICKS_ON_PLANE)
-    lower, upper = envelopes(problem, grid.points)
-    form = canonical(problem)
-    lowest_height, _ = form.envelopes(form.from_inputs(grid.points))
+    count = _TICKS_ON_LINE
+    if len(axes) > 1:
+        count = max(_LEAST_TICKS_ON_PLANE, math.isqrt(affordable_count(problem, _MOST_TICKS_ON_PLANE**2)))
+    grid = _grid(through, axes, tuple(_ticks(problem, axis, count) for axis in axes))
     distances = distances_from(problem, problem.points, through, axes)
-    return Slice(grid, lower, upper, lowest_height <= form.slack, distances)
+    return Slice(grid, *envelopes(problem, grid.points), zones_at(problem, grid.points), distances)
+
+
+def _ticks(problem: Problem, axis: int, count: int) -> Floats:
+    low, high = problem.ranges[axis]
+    return np.asarray(np.geomspace(low, high, count) if problem.scale[axis] == "log" else np.linspace(low, high, count))
 
 
 def true_failures(problem: Problem, responses: Floats) -> Mask:
@@ -64,7 +98,8 @@ def true_failures(problem: Problem, responses: Floats) -> Mask:
 
 def distances_from(problem: Problem, points: Floats, through: Floats, axes: Sequence[int]) -> Floats:
     """How far `points` (M, K) lie from the slice, in units of the response."""
-    by_input = np.abs(points - through) * problem.lipschitz
+    steps = np.abs(problem.rises.coordinates(points) - problem.rises.coordinates(through))
+    by_input = steps**problem.exponent * _finite_slopes(problem)
     return np.asarray(np.delete(by_input, list(axes), axis=1).sum(axis=1))
 
 
@@ -82,15 +117,71 @@ def witness_on_plane(witness: Scenario, plane: Grid) -> tuple[Floats, Floats, Fl
     return places[:, 0], places[:, 1], weights
 
 
+def is_mapped_by_zones(problem: Problem) -> bool:
+    """Whether the zones say more of the risk than a seesaw does."""
+    return problem.mean is None or _knows_service(problem)
+
+
 def telling_point(problem: Problem, witness: Scenario | None) -> Floats:
-    """Where to slice: through the witness's heaviest point, or with no witness through the centre."""
-    if witness is None:
+    """Where to slice: amid the undecided part of service, or else through the witness's heaviest point."""
+    if _knows_service(problem):
+        return _amid(problem, _telling_settings(problem))
+    if witness is None or not len(witness.weights):
         return np.asarray(problem.ranges.mean(axis=1))
     return np.asarray(witness.points[witness.weights.argmax()])
 
 
 def telling_axes(problem: Problem, witness: Scenario | None) -> list[int]:
-    """The inputs, first those along which the witness spreads most, then those that can move the response most."""
-    swing = problem.lipschitz * np.ptp(problem.ranges, axis=1)
-    spread = np.zeros_like(swing) if witness is None else problem.lipschitz * np.ptp(witness.points, axis=0)
-    return sorted(range(len(swing)), key=lambda axis: (-spread[axis], -swing[axis]))
+    """The inputs, first those that decide most between passing and failing, then those that move the response most."""
+    swing = _finite_slopes(problem) * range_lengths(problem)
+    if _knows_service(problem):
+        decides = _deciding_shares(problem)
+    elif witness is not None and len(witness.weights):
+        decides = _finite_slopes(problem) * np.ptp(problem.rises.coordinates(witness.points), axis=0)
+    else:
+        decides = np.zeros_like(swing)
+    return sorted(range(len(swing)), key=lambda axis: (-decides[axis], -swing[axis]))
+
+
+def _knows_service(problem: Problem) -> bool:
+    return problem.has_service or problem.log is not None
+
+
+def _finite_slopes(problem: Problem) -> Floats:
+    """The steepest slopes. For one with no limit, a slope that makes the usual swing across the range."""
+    lengths = range_lengths(problem)
+    stand_ins = usual_swing(problem) / np.where(lengths > 0, lengths, 1)
+    return np.where(np.isfinite(problem.lipschitz), problem.lipschitz, stand_ins)
+
+
+def _telling_settings(problem: Problem) -> Floats:
+    """Settings (n, K) of service that are undecided; if none is, those where the worst response is nearest θ."""
+    settings = service_settings(problem, affordable_count(problem, _SETTINGS))
+    undecided = settings[zones_at(problem, settings) == UNDECIDED]
+    if len(undecided):
+        return np.asarray(undecided[:_TELLING_SETTINGS])
+    nearest = np.argsort(np.abs(depth(problem).at(settings)), kind="stable")
+    return np.asarray(settings[nearest[: 1 + len(settings) // 100]])
+
+
+def _amid(problem: Problem, settings: Floats) -> Floats:
+    """The one of `settings` that is nearest their median, at round values where an input takes any value."""
+    distances = distances_from(problem, settings, np.median(settings, axis=0), [])
+    point = settings[distances.argmin()].copy()
+    for axis, marginal in enumerate(problem.marginals()):
+        if not isinstance(marginal, Discrete):
+            size = point[axis] if problem.scale[axis] == "log" else np.ptp(problem.ranges[axis])
+            point[axis] = round(point[axis], _HELD_DIGITS - math.floor(math.log10(size)))
+    return np.asarray(point.clip(*problem.ranges.T))
+
+
+def _deciding_shares(problem: Problem) -> Floats:
+    """For each input, how often a telling setting changes its zone when that input alone is drawn again."""
+    settings = np.resize(_telling_settings(problem), (affordable_count(problem, _TELLING_SETTINGS), len(problem.names)))
+    others, zones = service_settings(problem, len(settings)), zones_at(problem, settings)
+    shares = np.empty(len(problem.names))
+    for axis in range(len(shares)):
+        moved = settings.copy()
+        moved[:, axis] = others[:, axis]
+        shares[axis] = np.mean(zones_at(problem, moved) != zones)
+    return shares

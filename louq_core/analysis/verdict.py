@@ -40,20 +40,6 @@ def is_proved_unsafe(result: Bound, acceptable: float) -> bool:
     return not is_acceptable(result.least, acceptable)
 
 
-def least_probability(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
-    """A proved lower bound on the probability of failure, for a problem that has a bound."""
-    form = canonical(problem)
-    for summit in summits(form.widths, form.sites, form.upper):
-        if summit.proved <= form.slack:
-            return 1.0  # every response is at or past the threshold
-        if summit.attained > form.slack or clock.stopped():
-            break
-    if form.margin_at_most == math.inf:
-        return 0.0
-    mirrored = problem.replace(fails="above" if problem.fails == "below" else "below")
-    return 1 - solve(mirrored, gap, clock).proved
-
-
 def highest_height(problem: Problem) -> float:
     """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ); may be ∞."""
     if not problem.is_lipschitz:
@@ -108,8 +94,8 @@ class OtherBound(NamedTuple):
     tight: bool = True
 
 
-def other_bounds(problem: Problem, sizes: Diameters) -> Iterator[OtherBound]:
-    """Bounds that use less of the information than P̂ does, of those that apply. With no mean, there may be none."""
+def other_bounds(problem: Problem, sizes: Diameters | None) -> Iterator[OtherBound]:
+    """Bounds that use less of the information than P̂ does, of those that apply. McDiarmid's need the `sizes`."""
 
     def solved(name: str, uses: str, weaker: Problem) -> OtherBound:
         result = solve(weaker, practical_gap(weaker), Clock(_OTHER_BOUND_SECONDS))
@@ -120,7 +106,7 @@ def other_bounds(problem: Problem, sizes: Diameters) -> Iterator[OtherBound]:
             "the slopes and the mean alone" if problem.is_lipschitz and not problem.has_service else "all but the data"
         )
         yield solved("No data", uses, keep_observations(problem, []))
-    if problem.mean is not None and problem.independent and math.isfinite(sizes.diameter):
+    if problem.mean is not None and problem.independent and sizes is not None and math.isfinite(sizes.diameter):
         tight = sizes.status == "converged"
         yield OtherBound("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
         yield OtherBound("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)

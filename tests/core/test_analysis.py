@@ -6,13 +6,12 @@ from hypothesis import given
 from scipy.optimize import linprog
 
 from louq_core import BadInput, InconsistentData, UnreachableMean, bound, diameters, explain
+from louq_core.analysis.cones_in_use import redundant_rows
 from louq_core.analysis.constants import Fitter, advise
 from louq_core.analysis.parameters import least_fitting, with_value
-from louq_core.analysis.relevance import redundant_rows
 from louq_core.analysis.sensitivity import sweep, what_it_would_take
-from louq_core.analysis.verdict import least_probability, other_bounds, verdict
+from louq_core.analysis.verdict import other_bounds, verdict
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.clock import Clock
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import keep_observations
 from tests.core import brute_force
@@ -70,7 +69,7 @@ def test_the_verdict_uses_the_proved_end(acceptable, expected):
     ],
 )
 def test_the_least_probability(problem, expected):
-    assert least_probability(problem, 1e-6, Clock(None)) == pytest.approx(expected)
+    assert bound(problem, gap=1e-6).least == pytest.approx(expected)
 
 
 def test_the_other_bounds():

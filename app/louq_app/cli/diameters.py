@@ -30,13 +30,18 @@ def command(
     io.for_each(studies, as_json, run)
 
 
+def _finite(size: float) -> float | None:
+    """JSON has no infinity."""
+    return size if math.isfinite(size) else None
+
+
 def _print_json(found: Diameters, independent: bool) -> None:
     io.print_json(
         {
-            "subdiameters": found.subdiameters.tolist(),
-            "diameter": found.diameter,
-            "gap_size": found.gap_size if math.isfinite(found.gap_size) else None,
-            "error_bound": found.error_bound if math.isfinite(found.error_bound) else None,
+            "subdiameters": [_finite(size) for size in found.subdiameters.tolist()],
+            "diameter": _finite(found.diameter),
+            "gap_size": _finite(found.gap_size),
+            "error_bound": _finite(found.error_bound),
             "mcdiarmid": found.mcdiarmid if independent else None,
             "optimal_mcdiarmid": found.optimal_mcdiarmid if independent else None,
             "status": found.status,

@@ -16,6 +16,7 @@ _DECADES_TO_SLIDER_STEP = 1.8
 _ON_STEP = 1e-9
 # A pixel resolves this many digits after the first of an axis's length.
 _PIXEL_DIGITS = 3
+_LEAST_LOG_TICKS, _MOST_LOG_TICKS = 3, 8
 
 
 def tidy(value: float, digits: int = 14) -> float:
@@ -49,3 +50,13 @@ def snapped(value: float, low: float, high: float) -> float:
     """A pointer's position, kept within its axis, to the digits that a pixel resolves."""
     decimals = _PIXEL_DIGITS - math.floor(math.log10(high - low))
     return float(min(max(round(value, decimals), low), high))
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """A few round values between two positive ends, about evenly spaced on a log scale."""
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for leads in ((1,), (1, 2, 5), (1, 1.5, 2, 3, 4, 5, 7)):
+        ticks = [tick for decade in decades for lead in leads if low <= (tick := tidy(lead * 10.0**decade)) <= high]
+        if len(ticks) >= _LEAST_LOG_TICKS:
+            return ticks[:: math.ceil(len(ticks) / _MOST_LOG_TICKS)]
+    return sorted({tidy(value, digits=4) for value in (low, math.sqrt(low * high), high)})

@@ -40,6 +40,14 @@ def evenly_spaced(low: float, high: float, count: int) -> list[float]:
     return [_tidy(value) for value in np.linspace(low, high, count)]
 
 
+def round_steps(low: float, high: float, most: int) -> list[float]:
+    """Up to about `most` values from `low` to `high`, whose step is 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(lead * power for lead in (1, 2, 5, 10) if (high - low) / (lead * power) <= most)
+    multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
+    return sorted({low, high, *(_tidy(multiple * step) for multiple in multiples)})
+
+
 def _envelope_range(problem: Problem) -> tuple[float, float]:
     """With no mean: from where nothing in service can fail, to where all of it must."""
     low, high = response_span(problem)

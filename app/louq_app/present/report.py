@@ -13,26 +13,31 @@ from bokeh.util.paths import bokehjs_path
 from louq_app.present import tables, words
 from louq_app.present.markup import TEMPLATES
 from louq_app.present.plots import charts
-from louq_app.present.plots.curves import SweepPlot
+from louq_app.present.plots.curves import SweepPlot, suits_log_scale
 from louq_app.present.plots.slices import LinePlot, PlanePlot
-from louq_app.present.ranges import sweep_range
+from louq_app.present.plots.zones import ZoneMap
+from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
+from louq_app.present.words import maps
 from louq_core import LouqError, bound, diameters, explain, plan
 from louq_core.analysis.planning.batch import replay
-from louq_core.analysis.sensitivity import sweep, what_it_would_take
-from louq_core.analysis.slices import slice_through, telling_axes, telling_point
-from louq_core.analysis.verdict import least_probability, other_bounds
+from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
+from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
+from louq_core.analysis.verdict import markov_bound, other_bounds
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.solve import practical_gap
+from louq_core.bounds.solve import GAP, practical_gap
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cut_off import cut_off_notes, cut_off_warnings
 from louq_core.study.history import bound_history
 from louq_core.study.study import Study
+from louq_core.study.worth import Kind, no_lower_than, steps_of, worths
 
 _LOOK = Look()
 _FIGURE_SIZE = {"width": 660, "height": 330}
+_MAP_HEIGHT = 440
 _SUGGESTED_SHOTS = 3
-_CURVE_POINTS = 13
+_CURVE_POINTS = 20
 
 
 def report_bytes(
@@ -43,7 +48,9 @@ def report_bytes(
     result = bound(problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving"))
     report = _Report(study, result, time_limit / 3)
     parts = {
+        "Weighing each fact": report.staircase,
         "Drawing the worst case": report.worst_case,
+        "Varying the threshold": report.curve,
         "Comparing bounds": report.comparison,
         "Finding what matters": report.reasons,
         "Adding the plan": report.shots,
@@ -62,22 +69,38 @@ class _Report:
         self._study, self._problem, self._result, self._seconds = study, study.problem, result, seconds
         self._acceptable = acceptable = study.question.acceptable
         self._figures: dict[str, Any] = {}
-        least = least_probability(study.problem, practical_gap(study.problem), Clock(seconds))
+        cautions = [words.FIT_IS_ASSUMPTION] if np.isfinite(study.problem.lipschitz).any() else []
+        if study.problem.mean is not None:
+            cautions.append(words.MEAN_FROM_SERVICE)
+        least = probability_down(result.least)
         self._content: dict[str, Any] = {
             "title": study.title or "Untitled study",
             "made": f"louq {version('louq')}, {date.today().isoformat()}",
             "number": probability_up(result.proved),
             "claim": words.claim(study.problem, study.output, result),
-            "details": [
-                f"{words.bracket(study, result)} The least probability of failure is {probability_down(least)}."
-            ],
+            "details": [f"{words.bracket(study, result)} The least probability of failure is {least}."],
             "verdict": words.judgement(result, acceptable),
             "assumptions": words.assumptions(study),
-            "cautions": [words.FIT_IS_ASSUMPTION, words.MEAN_FROM_SERVICE],
+            "sampled": words.sampled(result),
+            "warnings": cut_off_warnings(study, result),
+            "cautions": [*cut_off_notes(study), *cautions],
             "data": tables.data_sheet(study),
             "used": len(study.problem.values),
             "notes": study.notes(),
         }
+
+    def staircase(self) -> None:
+        """Each fact that is in use, the bound once it has come in, and the bound without it."""
+        study, clock = self._study, Clock[None](self._seconds)
+        names = steps_of(study.stated_problem, study.off)
+        found: dict[tuple[str, Kind], float] = {(name, "so_far"): self._result.proved for name in names[-1:]}
+        for worth in worths(study.stated_problem, study.off, self._result, clock.stopped):
+            if worth.fact in names and isinstance(worth.result, Bound):
+                found[worth.fact, worth.kind] = no_lower_than(worth.result, self._result)
+        self._content["staircase"] = [
+            (words.fact_label(study, name), found.get((name, "so_far")), found.get((name, "switched")))
+            for name in names
+        ]
 
     def worst_case(self) -> None:
         problem, witness = self._problem, self._result.witness
@@ -86,25 +109,40 @@ class _Report:
         line = LinePlot(_LOOK)
         line.show(problem, labels, slice_through(problem, through, order[:1]), witness)
         self._figures["line"] = line.plot
-        if len(order) > 1:
+        self._content["line_key"] = maps.held(self._study, through, order[:1])
+        if is_mapped_by_zones(problem):
+            zones, cut = ZoneMap(_LOOK), slice_through(problem, through, order[:2])
+            zones.show(problem, labels, cut, witness)
+            self._figures["zones"] = zones.plot
+            self._content["zone_key"] = f"{maps.ZONES}. {maps.zone_key(self._study, through, cut.grid)}"
+        elif len(order) > 1:
             plane = PlanePlot(_LOOK)
             plane.show(problem, labels, slice_through(problem, through, order[:2]), witness)
             self._figures["plane"] = plane.plot
         self._content["witness"] = tables.witness_sheet(self._study, witness)
+        self._content["no_points"] = maps.no_points(self._study)
+
+    def curve(self) -> None:
+        problem, span = self._problem, sweep_range(self._problem, "threshold")
+        thresholds = round_steps(*span, _CURVE_POINTS)
+        gap, seconds = max(practical_gap(problem), GAP), self._seconds / _CURVE_POINTS
+        points = list(sweep(problem, "threshold", thresholds, gap=gap, time_limit=seconds))
+        points.append(
+            SweepPoint(problem.threshold, self._result, None if problem.mean is None else markov_bound(problem))
+        )
+        label, log = words.parameter_label(self._study, "threshold"), suits_log_scale(problem, self._acceptable)
+        curve = SweepPlot(_LOOK, label, full=True, log=log)
+        curve.show(points, span, self._acceptable)
+        curve.mark(problem.threshold, self._result.proved)
+        self._figures["curve"] = curve.plot
 
     def comparison(self) -> None:
-        problem, proved = self._problem, self._result.proved
-        sizes = diameters(problem, time_limit=self._seconds)
-        others = list(other_bounds(problem, sizes))
-        span = sweep_range(problem, "threshold")
-        thresholds = np.linspace(*span, _CURVE_POINTS).tolist()
-        points = list(sweep(problem, "threshold", thresholds, time_limit=self._seconds / _CURVE_POINTS))
-        curve = SweepPlot(_LOOK, words.parameter_label(self._study, "threshold"), markov=True)
-        curve.show(points, span, self._acceptable)
-        curve.mark(problem.threshold, proved)
-        self._figures["curve"] = curve.plot
-        self._figures["other_bounds"] = charts.other_bounds(_LOOK, others, proved, self._acceptable)
-        self._content |= {"sizes": words.sizes(self._study, sizes), "other_bounds": words.other_bound_terms(others)}
+        sizes = None if self._problem.mean is None else diameters(self._problem, time_limit=self._seconds)
+        if others := list(other_bounds(self._problem, sizes)):
+            self._figures["other_bounds"] = charts.other_bounds(_LOOK, others, self._result.proved, self._acceptable)
+        self._content["other_bounds"] = words.other_bound_terms(others)
+        if sizes is not None:
+            self._content["sizes"] = words.sizes(self._study, sizes)
 
     def reasons(self) -> None:
         self._content["relevance"] = words.relevance(explain(self._problem, time_limit=self._seconds))
@@ -139,9 +177,16 @@ class _Report:
     def html(self) -> str:
         for plot in self._figures.values():
             plot.update(sizing_mode="fixed", output_backend="svg", **_FIGURE_SIZE)
+        if "zones" in self._figures:
+            self._figures["zones"].height = _MAP_HEIGHT
         script, figures = components(self._figures)
         # The core of BokehJS alone: its usual loader adds every extension, and some of those fetch files.
         library = (bokehjs_path() / "js" / "bokeh.min.js").read_text("utf-8")
         return TEMPLATES.get_template("report.html").render(
-            **self._content, figures=figures, script=script, library=library, colours=css_variables()
+            **self._content,
+            rounded_up=probability_up,
+            figures=figures,
+            script=script,
+            library=library,
+            colours=css_variables(),
         )

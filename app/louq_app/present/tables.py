@@ -85,18 +85,34 @@ def relevance_sheet(study: Study, found: Explanation) -> Sheet:
 
 
 def sweep_sheet(name: str, points: Sequence[SweepPoint]) -> Sheet:
-    def row(point: SweepPoint) -> list[Cell]:
-        if point.bound is None or point.markov is None:
-            return [point.value, "", "", "", ERRORS[point.error.kind] if point.error else ""]
-        numbers = (
-            probability_up(point.bound.proved, 6),
-            probability_down(point.bound.attained, 6),
-            probability_up(point.markov, 6),
-        )
-        note = "" if point.bound.status == "converged" else "gap still open"
-        return [point.value, *map(float, numbers), note]
+    """Markov's bound and a sampled statement have their columns only where there are any."""
 
-    return Sheet([name, "proved", "attained", "Markov", "note"], [row(point) for point in points])
+    def cells(point: SweepPoint) -> dict[str, Cell]:
+        if (result := point.bound) is None:
+            return {"note": ERRORS[point.error.kind] if point.error else ""}
+        found: dict[str, Cell] = {
+            "proved": float(probability_up(result.proved, 6)),
+            "attained": float(probability_down(result.attained, 6)),
+            "least": float(probability_down(result.least, 6)),
+            "note": "" if result.status == "converged" else "gap still open",
+        }
+        if point.markov is not None:
+            found["Markov"] = float(probability_up(point.markov, 6))
+        if result.sampled is not None:
+            found["sampled"] = float(probability_up(result.sampled.at_most, 6))
+            found["confidence"] = result.sampled.confidence
+        return found
+
+    rows = [cells(point) for point in points]
+
+    def if_any(*columns: str) -> list[str]:
+        return [column for column in columns if any(column in row for row in rows)]
+
+    columns = ["proved", "attained", *if_any("Markov"), "least", *if_any("sampled", "confidence"), "note"]
+    return Sheet(
+        [name, *columns],
+        [[point.value, *(row.get(column, "") for column in columns)] for point, row in zip(points, rows, strict=True)],
+    )
 
 
 def proposal_sheet(study: Study, shots: Sequence[Proposal]) -> Sheet:
@@ -140,7 +156,7 @@ def advice_sheet(study: Study, advice: Advice) -> Sheet:
             part.label,
             f"{part.range[0]:g} to {part.range[1]:g}",
             *(float(fit.lipschitz[k]) for fit in advice.fits.values()),
-            part.lipschitz,
+            float(study.problem.lipschitz[k]),
         ]
         for k, part in enumerate(study.inputs)
     ]

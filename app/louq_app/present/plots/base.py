@@ -120,6 +120,11 @@ def gain_palette(look: Look, bands: int = 24) -> list[str]:
     return ["#{:02x}{:02x}{:02x}".format(*map(int, colour)) for colour in ramp]
 
 
+def zone_palette(look: Look) -> list[str]:
+    """Sure to pass, undecided and sure to fail. Blue, yellow and vermilion differ in lightness too, for print."""
+    return ["#1c4463", "#7a6d2c", "#e8702a"] if look.dark else ["#a9d3f0", "#fdf0b4", "#e07b39"]
+
+
 def source(*columns: str) -> Any:
     return ColumnDataSource({column: [] for column in columns})
 

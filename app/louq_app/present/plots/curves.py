@@ -1,12 +1,12 @@
 """The bound against one number: the threshold, an assumption, or the outcome of a shot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
-from bokeh.models import HoverTool, Range1d
+from bokeh.models import HoverTool, PrintfTickFormatter, Range1d
 
 from louq_app.present.plots.base import (
-    PROBABILITY_LABEL,
     add_legend,
     cell_runs,
     clear,
@@ -19,14 +19,19 @@ from louq_app.present.plots.base import (
 )
 from louq_app.present.plots.marks import Rule, Stretches
 from louq_app.present.theme import Look
+from louq_app.present.words.phrases import percent
 from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.sensitivity import SweepPoint
 from louq_core.arrays import Floats, Mask
-from louq_core.errors import UnreachableMean
-from louq_core.rounding import probability_up
+from louq_core.errors import InconsistentData, UnreachableMean
+from louq_core.knowledge.problem import Problem
+from louq_core.rounding import probability_down, probability_up
 
 # The least span of an axis of probabilities, so that a level curve looks level.
 _LEAST_SPAN = 0.01
+_LABEL_INSET = 0.13
+# An acceptable risk this small gets a log scale, from this share of it to a little over 1.
+_SMALL_RISK, _UNDER_ACCEPTABLE, _TOP_OF_LOG = 0.05, 0.01, 1.5
 
 
 def _runs(x: Floats, chosen: Mask) -> list[tuple[float, float]]:
@@ -40,74 +45,126 @@ def _probability_range(values: Sequence[float] | Floats) -> tuple[float, float]:
     return padded(min(known.min(), known.max() - _LEAST_SPAN), known.max(), 0.1)
 
 
-class SweepPlot:
-    """Points are joined only to guide the eye: the bound can jump between them."""
+def _numbers(values: Iterable[float | None]) -> Floats:
+    """None becomes NaN, which leaves a hole in a line."""
+    return np.array(list(values), dtype=np.float64)
 
-    def __init__(self, look: Look, label: str, *, markov: bool, legend: bool = True) -> None:
+
+def suits_log_scale(problem: Problem, acceptable: float | None) -> bool:
+    """Whether the risks that matter are too small to read on a linear axis."""
+    knows_service = problem.has_service or problem.log is not None
+    return knows_service and acceptable is not None and 0 < acceptable <= _SMALL_RISK
+
+
+class SweepPlot:
+    """Points are joined only to guide the eye: the bound can jump between them.
+
+    A `full` figure has a legend, and adds what there is of the least risk, Markov's bound and a sampled statement.
+    """
+
+    def __init__(self, look: Look, label: str, *, full: bool, log: bool = False) -> None:
+        risk = "Risk" if full else "P̂"
+        if log:
+            risk += ", log scale"
         self.plot = plot = new_figure(
-            look, label, PROBABILITY_LABEL if markov else "P̂", x_range=Range1d(), y_range=Range1d()
+            look,
+            label,
+            risk,
+            x_range=Range1d(),
+            y_range=Range1d(start=0.1, end=1),
+            y_axis_type="log" if log else "linear",
         )
-        colours, self._markov, self.label = look.colours, markov, label
-        self._points, self._here = source("x", "proved", "attained", "markov", "text"), source("x", "y")
+        if log:
+            plot.yaxis.formatter = PrintfTickFormatter(format="%g")
+        colours, self._full, self.label, self.log = look.colours, full, label, log
+        self._points = points = source("x", "proved", "attained", "least", "markov", "sampled", "text", "least_text")
+        self._here = source("x", "y")
         self._contradicts = Stretches(plot, colours.failure, "/")
         self._unreachable = Stretches(plot, colours.mean, "\\")
-        entries = {
-            "Proved bound": plot.line(
-                "x", "proved", source=self._points, color=colours.bound, line_width=look.stroke(2)
-            )
-        }
-        if markov:
-            entries["Markov's bound"] = plot.line(
-                "x", "markov", source=self._points, color=colours.muted, line_dash="dashed", line_width=look.stroke(1.5)
-            )
+
+        def line(column: str, colour: str, dash: str = "solid", width: float = 2) -> Any:
+            return plot.line("x", column, source=points, color=colour, line_dash=dash, line_width=look.stroke(width))
+
+        others = {}
+        if full:
+            self._between = plot.varea("x", "least", "proved", source=points, color=colours.feasible, alpha=0.2)
+            others = {
+                "Proved at least": line("least", colours.failure),
+                "Markov's bound": line("markov", colours.muted, "dashed", 1.5),
+                "Sampled": line("sampled", colours.mean, "dotted"),
+            }
+        proved = line("proved", colours.bound)
         gap = plot.segment(
-            "x",
-            "attained",
-            "x",
-            "proved",
-            source=self._points,
-            color=colours.bound,
-            alpha=0.35,
-            line_width=look.stroke(6),
+            "x", "attained", "x", "proved", source=points, color=colours.bound, alpha=0.35, line_width=look.stroke(6)
         )
-        dots = plot.scatter("x", "proved", source=self._points, color=colours.bound, size=look.dot(6))
-        entries["This study"] = plot.scatter(
+        dots = plot.scatter("x", "proved", source=points, color=colours.bound, size=look.dot(6))
+        here = plot.scatter(
             "x", "y", source=self._here, size=look.dot(15), fill_alpha=0, color=colours.ink, line_width=look.stroke(2)
         )
         self._acceptable = Rule(plot, look, colours.ink, "Acceptable", "dotted")
-        plot.add_tools(HoverTool(renderers=[dots], tooltips=[("At", "@x"), ("Proved", "@text")]))
-        if legend:
-            add_legend(plot, look, entries | {"Gap still open": gap}, columns=4)
+        tooltips = [("At", "@x"), ("At most", "@text"), ("At least", "@least_text")]
+        plot.add_tools(HoverTool(renderers=[dots], tooltips=tooltips))
+        if full:
+            add_legend(plot, look, {"Proved at most": proved, **others, "This study": here, "Gap still open": gap})
 
     def show(
         self, points: Sequence[SweepPoint], span: tuple[float, float], acceptable: float | None, least: float = -np.inf
     ) -> None:
         """Values below `least` contradict the data."""
         points = sorted(points, key=lambda point: point.value)
-        x = np.array([point.value for point in points])
-        proved = np.array([point.bound.proved if point.bound else np.nan for point in points])
-        attained = np.array([point.bound.attained if point.bound else np.nan for point in points])
-        markov = np.array([point.markov if point.bound else np.nan for point in points], dtype=float)
-        text = [probability_up(point.bound.proved, 6) if point.bound else "" for point in points]
-        fill(self._points, x=x, proved=proved, attained=attained, markov=markov, text=text)
-        in_view = [*proved, *attained]
-        if self._markov:
-            in_view.extend(markov)
-        if acceptable is not None:
-            in_view.append(acceptable)
+        x, results = np.array([point.value for point in points]), [point.bound for point in points]
+        curves = {
+            "proved": _numbers(result.proved if result else None for result in results),
+            "attained": _numbers(result.attained if result else None for result in results),
+            "least": _numbers(result.least if result else None for result in results),
+            "markov": _numbers(point.markov for point in points),
+            "sampled": _numbers(result.sampled.at_most if result and result.sampled else None for result in results),
+        }
+        in_view = [*curves["proved"], *curves["attained"], *([] if acceptable is None else [acceptable])]
+        if self._full:
+            if not (curves["least"] > 0).any():
+                curves["least"] = np.full(len(x), np.nan)
+            in_view += [*curves["least"], *curves["markov"], *curves["sampled"]]
+            self._show_legend(points, curves)
+        ends = _probability_range(in_view)
+        if self.log:
+            ends = (acceptable or 1.0) * _UNDER_ACCEPTABLE, _TOP_OF_LOG
+            curves = {name: np.maximum(curve, ends[0] / 10) for name, curve in curves.items()}  # 0 is off the axis
+        fill(
+            self._points,
+            x=x,
+            text=[probability_up(result.proved, 6) if result else "" for result in results],
+            least_text=[probability_down(result.least, 6) if result else "" for result in results],
+            **curves,
+        )
         set_range(self.plot.x_range, padded(*span))
-        set_range(self.plot.y_range, _probability_range(in_view))
-        self._contradicts.show([(span[0], min(least, span[1]))] if least > span[0] else [])
+        set_range(self.plot.y_range, ends)
+        clashing = [isinstance(point.error, InconsistentData) and point.value >= least for point in points]
+        too_low = [(span[0], min(least, span[1]))] if least > span[0] else []
+        self._contradicts.show(too_low + _runs(x, np.array(clashing, dtype=bool)))
         self._unreachable.show(
             _runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points], dtype=bool))
         )
         self._acceptable.show(acceptable)
+        # The label goes at the end where the curve is higher, and so clear of it.
+        known = curves["proved"][np.isfinite(curves["proved"])]
+        place = _LABEL_INSET if len(known) and known[0] > known[-1] else 1 - _LABEL_INSET
+        self._acceptable.place_label(span[0] + place * (span[1] - span[0]), below=False)
+
+    def _show_legend(self, points: Sequence[SweepPoint], curves: dict[str, Floats]) -> None:
+        _, least, markov, sampled, _, gap = self.plot.legend[0].items
+        for entry, name in ((least, "least"), (markov, "markov"), (sampled, "sampled")):
+            entry.visible = bool(np.isfinite(curves[name]).any())
+        self._between.visible = least.visible
+        gap.visible = any(point.bound and point.bound.status != "converged" for point in points)
+        if confidences := [point.bound.sampled.confidence for point in points if point.bound and point.bound.sampled]:
+            sampled.label = {"value": f"Sampled, not proved ({percent(min(confidences))} confidence each)  "}
 
     def mark(self, value: float, proved: float | None) -> None:
         if proved is None:
             clear(self._here)
         else:
-            fill(self._here, x=[value], y=[proved])
+            fill(self._here, x=[value], y=[max(proved, self.plot.y_range.start) if self.log else proved])
 
 
 class OutcomesPlot:

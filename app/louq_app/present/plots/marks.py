@@ -75,14 +75,14 @@ class Rule:
 
 
 class Levels:
-    """The threshold and the mean, each named on the side away from the other."""
+    """The threshold and any mean, each named on the side away from the other."""
 
     def __init__(self, plot: Any, look: Look) -> None:
         self._threshold = Rule(plot, look, look.colours.failure_text, "Threshold θ")
         self._mean = Rule(plot, look, look.colours.mean, "Mean m", "dotdash")
 
     def show(self, problem: Problem, x: float) -> None:
-        threshold_is_lower = problem.threshold <= problem.mean
+        threshold_is_lower = problem.fails == "below" if problem.mean is None else problem.threshold <= problem.mean
         self._threshold.show(problem.threshold)
         self._threshold.place_label(float(x), below=threshold_is_lower)
         self._mean.show(problem.mean)

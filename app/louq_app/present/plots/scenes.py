@@ -137,6 +137,8 @@ def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) ->
         ("Worst case, fails", fails, colours.failure, "diamond"),
         ("Worst case, passes", ~fails, colours.witness, "circle"),
     ):
+        if not chosen.any():
+            continue
         marker = {
             "color": colour,
             "symbol": symbol,
@@ -152,4 +154,8 @@ def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) ->
                 hoverinfo="text",
             )
         )
-    return _figure(look, traces, [parts[axis].label for axis in axes], (1.6, -1.5, 0.8))
+    figure = _figure(look, traces, [parts[axis].label for axis in axes], (1.6, -1.5, 0.8))
+    for name, axis in zip("xyz", axes, strict=True):
+        if axis < len(problem.scale) and problem.scale[axis] == "log":
+            figure["layout"]["scene"][f"{name}axis"]["type"] = "log"
+    return figure

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import LinearColorMapper, Range1d
+from bokeh.models import LinearColorMapper
 from bokeh.palettes import Blues256
 
 from louq_app.present.plots.base import (
@@ -17,17 +17,16 @@ from louq_app.present.plots.base import (
     fill,
     gain_palette,
     image_columns,
-    new_figure,
     padded,
     plain,
-    set_range,
     source,
 )
 from louq_app.present.plots.marks import Levels, ObservationDots, WitnessDots, can_fail
+from louq_app.present.plots.over_inputs import OverInputs
 from louq_app.present.theme import Look
 from louq_core.analysis.line_shapes import failing_part
 from louq_core.analysis.planning.candidates import GainMap
-from louq_core.analysis.slices import Grid, Slice, distances_from, true_failures, witness_on_line, witness_on_plane
+from louq_core.analysis.slices import Slice, distances_from, true_failures, witness_on_line, witness_on_plane
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
@@ -36,23 +35,7 @@ from louq_core.knowledge.scenario import Scenario
 _EMPTY_SCALE = 0.01
 
 
-class _OverInputs:
-    def __init__(self, look: Look, name: str | None = None) -> None:
-        self.look, self.plot = look, new_figure(look, "", "", name=name, x_range=Range1d(), y_range=Range1d())
-
-    def _show_axes(self, grid: Grid, labels: Sequence[str], heights: tuple[float, float] = (0, 1)) -> None:
-        """`labels` names every input, then what a line's height means."""
-        self.plot.xaxis.axis_label = plain(labels[grid.axes[0]])
-        set_range(self.plot.x_range, padded(grid.ticks[0][0], grid.ticks[0][-1], 0.04))
-        if len(grid.axes) == 1:
-            self.plot.yaxis.axis_label = plain(labels[-1])
-            set_range(self.plot.y_range, padded(*heights, 0.11))
-        else:
-            self.plot.yaxis.axis_label = plain(labels[grid.axes[1]])
-            set_range(self.plot.y_range, padded(grid.ticks[1][0], grid.ticks[1][-1], 0.06))
-
-
-class LinePlot(_OverInputs):
+class LinePlot(OverInputs):
     def __init__(self, look: Look, name: str | None = None) -> None:
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
@@ -83,14 +66,14 @@ class LinePlot(_OverInputs):
         self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
     ) -> None:
         (axis,), (x,) = cut.grid.axes, cut.grid.ticks
-        levels = np.concatenate(
-            [cut.lower, cut.upper, problem.values, [problem.threshold, problem.mean], witness.values if witness else []]
-        )
+        x = self._place(problem, axis, x)
+        marked = [problem.threshold, np.nan if problem.mean is None else problem.mean]
+        levels = np.concatenate([cut.lower, cut.upper, problem.values, marked, witness.values if witness else []])
         levels = levels[np.isfinite(levels)]
         ends = (float(levels.min()), float(levels.max()))
-        self._show_axes(cut.grid, labels, ends)
-        # With no data the envelopes are infinite, so they are cut off outside the axes.
-        far = padded(*ends, share=1)
+        self._show_slice_axes(problem, cut.grid, labels, ends)
+        # The envelopes may be infinite, so they are cut off outside the axes.
+        far = padded(*padded(*ends, share=1), share=1)
         lower, upper = cut.lower.clip(*far), cut.upper.clip(*far)
         fill(
             self._band,
@@ -105,16 +88,16 @@ class LinePlot(_OverInputs):
         else:
             fill(self._truth, x=x, y=truth)
         self._levels.show(problem, float(np.quantile(x, 0.7)))
-        self._observed.show(problem, problem.points[:, axis], problem.values, cut.distances)
-        self.plot.legend[0].items[-1].visible = witness is not None
+        self._observed.show(problem, self._place(problem, axis, problem.points[:, axis]), problem.values, cut.distances)
         if witness is None:
-            self._atoms.clear()
+            positions = responses = weights = np.zeros(0)
         else:
-            on_line = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
-            self._atoms.show(*on_line, middle=float(x.mean()))
+            positions, responses, weights = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
+        self.plot.legend[0].items[-1].visible = len(weights) > 0
+        self._atoms.show(self._place(problem, axis, positions), responses, weights, middle=float(x.mean()))
 
 
-class PlanePlot(_OverInputs):
+class PlanePlot(OverInputs):
     """Shaded by the envelope on the safe side, which is the one that can carry the mean."""
 
     def __init__(self, look: Look, name: str | None = None) -> None:
@@ -144,8 +127,8 @@ class PlanePlot(_OverInputs):
     def show(
         self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
     ) -> None:
-        self._show_axes(cut.grid, labels)
-        across, up = cut.grid.axes
+        self._show_slice_axes(problem, cut.grid, labels)
+        ticks = self._places(problem, cut.grid, cut.grid.ticks)
         if truth is not None:
             kind, values, failing = "True", truth, true_failures(problem, truth)
         elif problem.fails == "below":
@@ -153,18 +136,21 @@ class PlanePlot(_OverInputs):
         else:
             kind, values, failing = "Lowest", cut.lower, cut.can_fail
         values = np.where(np.isfinite(values), values, np.nan)
-        self._image.data_source.data = image_columns(cut.grid.ticks[0], cut.grid.ticks[1], values)
+        self._image.data_source.data = image_columns(ticks[0], ticks[1], values)
         self.plot.right[0].title = plain(f"{kind} {labels[-1]}")
-        fill(self._failing.data_source, **cell_runs(cut.grid.ticks, failing))
-        self._observed.show(problem, problem.points[:, across], problem.points[:, up], cut.distances)
+        fill(self._failing.data_source, **cell_runs(ticks, failing))
+        x, y = self._places(problem, cut.grid, problem.points.T[list(cut.grid.axes)])
+        self._observed.show(problem, x, y, cut.distances)
         self.plot.legend[0].items[-1].visible = witness is not None
         if witness is None:
             self._atoms.clear()
         else:
-            self._atoms.show(*witness_on_plane(witness, cut.grid), middle=float(cut.grid.ticks[0].mean()))
+            *settings, weights = witness_on_plane(witness, cut.grid)
+            x, y = self._places(problem, cut.grid, settings)
+            self._atoms.show(x, y, weights, middle=float(ticks[0].mean()))
 
 
-class GainPlot(_OverInputs):
+class GainPlot(OverInputs):
     """Over two inputs the gain is a shade; over one, a curve."""
 
     def __init__(self, look: Look) -> None:

@@ -2,7 +2,7 @@
 
 from louq_app.present.words.phrases import joined
 from louq_core.analysis.relevance import Explanation
-from louq_core.rounding import probability_up
+from louq_core.rounding import NOISE, probability_up
 
 RELEVANCE = {
     "Binding": "Leaving one of these out raises the bound.",
@@ -11,7 +11,24 @@ RELEVANCE = {
     "Redundant": "The envelopes over the ranges are the same without any one of these.",
 }
 RELEVANCE_OPEN = "The brackets were too wide to tell for these, and the sufficient set may be larger than it need be."
+_ON_BORDER = "Their cones were found on the border of the region that can fail, where service has weight."
 _MOST_NAMED = 40
+
+
+def meanings(found: Explanation) -> dict[str, str]:
+    """What each of the four kinds means for this study."""
+    if len(found.bound.witness.weights):
+        return RELEVANCE
+    return RELEVANCE | {"Active": _ON_BORDER}
+
+
+def remarks(found: Explanation) -> list[tuple[str, str]]:
+    """What the four kinds leave unsaid."""
+    if found.bound.attained >= 1 - NOISE:
+        return [("Note", "The proved bound is 1, so no observation holds it down.")]
+    if not len(found.bound.witness.weights):
+        return [("Note", f"Bounds within {2 * found.gap:.2g} of each other count as the same.")]
+    return []
 
 
 def relevance(found: Explanation) -> list[tuple[str, str]]:
@@ -19,8 +36,8 @@ def relevance(found: Explanation) -> list[tuple[str, str]]:
     members = (binding, found.sufficient, found.active, found.redundant)
     terms = [
         (kind, f"{joined(names, _MOST_NAMED)}. {meaning}")
-        for (kind, meaning), names in zip(RELEVANCE.items(), members, strict=True)
+        for (kind, meaning), names in zip(meanings(found).items(), members, strict=True)
     ]
     if found.status != "converged":
         terms.append(("Undecided", f"{joined(found.undecided, _MOST_NAMED)}. {RELEVANCE_OPEN}"))
-    return terms
+    return terms + remarks(found)

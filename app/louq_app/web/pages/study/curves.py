@@ -6,20 +6,21 @@ import numpy as np
 
 from louq_app.present import words
 from louq_app.present.markup import part
-from louq_app.present.plots.curves import SweepPlot
-from louq_app.present.ranges import evenly_spaced, sweep_range
+from louq_app.present.plots.curves import SweepPlot, suits_log_scale
+from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.tables import sweep_sheet
+from louq_app.present.words.curves import sensitivity_key
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
-from louq_app.web.widgets.layout import Frame, row, stack, text
+from louq_app.web.widgets.layout import Frame, row, stack
 from louq_app.web.widgets.table import TableView
 from louq_core.analysis.sensitivity import Parameter, Remedy, SweepPoint, assumptions, value_of
 from louq_core.bounds.bracket import Bound
 from louq_core.study.study import Study
 
-_THRESHOLD_POINTS = 25
+_THRESHOLD_POINTS = 30
 _VARYING = "Varying each assumption"
 
 
@@ -40,8 +41,9 @@ class ThresholdCurve(Analysis):
         span = sweep_range(study.problem, "threshold")
         points: list[SweepPoint] = []
         label = words.parameter_label(study, "threshold")
-        if not self._figure or self._figure.label != label:
-            self._figure = SweepPlot(self.look, label, markov=True)
+        log = suits_log_scale(study.problem, study.question.acceptable)
+        if not self._figure or (self._figure.label, self._figure.log) != (label, log):
+            self._figure = SweepPlot(self.look, label, full=True, log=log)
             self._frame.show(self._figure.plot)
         figure = self._figure
 
@@ -52,7 +54,7 @@ class ThresholdCurve(Analysis):
             self._mark()
             self.fresh()
 
-        values = evenly_spaced(*span, _THRESHOLD_POINTS)
+        values = round_steps(*span, _THRESHOLD_POINTS)
         coarse_first = values[::2] + values[1::2]
         self.work.run(
             "Filling in the curve",
@@ -75,15 +77,12 @@ class Sensitivity(Analysis):
         self._remedies, self._frames = Html(css_classes=["card", "grow"]), row(style="top")
         self._figures: dict[Parameter, SweepPlot] = {}
         self._captions: dict[Parameter, tuple[str, str]] = {}
-        key = text(
-            "The ring is this study. Red hatching (/) contradicts the data; green hatching (\\) puts the mean out of"
-            " reach.",
-            style="muted",
-        )
-        self.follow(key, self._frames)
+        self._key = Html()
+        self.follow(self._key, self._frames)
 
     def start(self, study: Study, result: Bound) -> None:
         self._build(study)
+        self._key.html = part("text", [sensitivity_key(study.problem)], "muted")
         for parameter in self._figures:
             self._draw(study, result, parameter, [])
         remedies: list[Remedy] = []
@@ -107,17 +106,18 @@ class Sensitivity(Analysis):
             )
 
     def _build(self, study: Study) -> None:
-        """A figure for each assumption. They are kept while their titles and units stay the same."""
+        """A figure for each assumption. They are kept while their titles, units and scale stay the same."""
         captions = {
             parameter: (words.parameter_name(study.problem, parameter), words.parameter_unit(study, parameter))
             for parameter in assumptions(study.problem)
         }
-        if captions == self._captions:
+        log = suits_log_scale(study.problem, study.question.acceptable)
+        if captions == self._captions and all(figure.log == log for figure in self._figures.values()):
             return
         self._captions, self._figures = captions, {}
         frames = []
         for parameter, (title, unit) in captions.items():
-            self._figures[parameter] = SweepPlot(self.look, unit, markov=False, legend=False)
+            self._figures[parameter] = SweepPlot(self.look, unit, full=False, log=log)
             frames.append(Frame(title, self._figures[parameter].plot, height="half").panel)
         self._frames[:] = [self._remedies, *frames]
 

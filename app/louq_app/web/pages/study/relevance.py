@@ -7,6 +7,7 @@ from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.present.plots import charts
 from louq_app.present.tables import Sheet, relevance_sheet
+from louq_app.present.words import observations
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.data import use_box
 from louq_app.web.pages.tabs import Analysis
@@ -39,10 +40,10 @@ class Relevance(Analysis):
             off = [[study.row_ids[number - 1], "switched off", "", "", "", ""] for number in sorted(study.exclude)]
             self._table.show(Sheet(columns, [*off, *rows]), decorate, before=["use"])
             self._frame.show(charts.history(self.look, found.steps, "Observation added", None))
-            terms = list(words.RELEVANCE.items())
+            terms = list(observations.meanings(found).items())
             if found.status != "converged":
                 terms.append(("Undecided", words.RELEVANCE_OPEN))
-            self._terms.html = part("terms", terms)
+            self._terms.html = part("terms", terms + observations.remarks(found))
             self.fresh()
 
         self.work.run("Leaving observations out", tasks.relevance, study.problem, done=done)

@@ -15,7 +15,7 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.search import Generation, Search, full_support
+from louq_core.bounds.search import Generation, Search, full_support, why_not
 from louq_core.errors import LouqError
 from louq_core.files.export import csv_bytes
 from louq_core.study.study import Study
@@ -24,6 +24,7 @@ _INTRODUCTION = (
     "The paper's method: evolve scenarios, and keep the worst. A search can only understate the risk, so it never sets"
     " the number above."
 )
+_NOT_NEEDED = "The number above is proved without it."
 # With more inputs there are too many shapes to list.
 _ALL_SHAPES_UP_TO = 3
 
@@ -48,12 +49,19 @@ class SearchTraces(Analysis):
             {"Run the search": self._run, "Cancel": self.work.cancel, "Trace as CSV": self._export}, "Run the search"
         )
         self._story, self._frames = Html(), stack()
-        controls = row(self._support, self._seed, self._buttons, stack(self._follow, self._paced, style="tight"))
-        self.follow(self._story, self._frames, controls=controls, cancellable=False)
+        self._reason: str | None = None
+        self._controls = row(self._support, self._seed, self._buttons, stack(self._follow, self._paced, style="tight"))
+        self.follow(self._story, self._frames, controls=self._controls, cancellable=False)
         self.watch(self.work, "phase", self._tell)
 
     def start(self, study: Study, result: Bound) -> None:
         self._study, self._runs = study, []
+        self._reason = why_not(study.problem)
+        self._controls.visible = self._frames.visible = self._reason is None
+        if self._reason:
+            self._tell()
+            self.fresh()
+            return
         axes = [item.label for item in (*study.inputs, study.output)] + [str(study.problem.ranges)]
         if axes != self._built_for:
             self._built_for = axes
@@ -83,7 +91,7 @@ class SearchTraces(Analysis):
         return self.store.current.bound if self.store.current else None
 
     def _run(self) -> None:
-        if not (result := self._result()):
+        if self._reason or not (result := self._result()):
             return
         seed, shape = links.whole(self._seed.value, "The seed"), self._support.value
         if self.work.running:
@@ -122,6 +130,9 @@ class SearchTraces(Analysis):
     def _tell(self) -> None:
         newest = self._runs[0].trace if self._runs else []
         self._buttons.enable({"Cancel": self.work.running, "Trace as CSV": newest})
+        if self._reason:
+            self._story.html = part("text", [self._reason, _NOT_NEEDED], "", "The paper's search does not apply here")
+            return
         if not self._runs:
             self._story.html = part("text", [_INTRODUCTION], "muted")
             return

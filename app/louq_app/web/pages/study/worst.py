@@ -1,18 +1,22 @@
-"""The worst case: as a table, on slices of the envelopes that can be moved, and in 3-D."""
+"""The worst case: as a table, on slices that can be moved, the three-coloured map among them, and in 3-D."""
 
 from functools import partial
+from typing import Any
 
 from louq_app.present.axes import tidy
+from louq_app.present.markup import part
 from louq_app.present.plots import scenes
 from louq_app.present.plots.slices import LinePlot, PlanePlot
+from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.tables import Sheet, input_labels, witness_sheet
+from louq_app.present.words import maps
 from louq_app.web import links
 from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
-from louq_app.web.widgets.components import Scene, Slider
+from louq_app.web.widgets.components import Html, Scene, Slider
 from louq_app.web.widgets.layout import Frame, row, set_class, stack
 from louq_app.web.widgets.table import TableView
-from louq_core.analysis.slices import slice_through, telling_axes, telling_point
+from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
 from louq_core.arrays import Floats
 from louq_core.knowledge.scenario import Scenario
 
@@ -29,22 +33,27 @@ class WorstCase(View):
         self._through: Floats | None = None
         self._axes: list[int] | None = None
         self._labels: list[str] = []
-        self._line, self._plane = LinePlot(self.look), PlanePlot(self.look)
+        self._line = LinePlot(self.look)
+        self._plane: PlanePlot | ZoneMap | None = None
         self._scene = Scene(_SCATTER_TITLE)
+        self._keys = Html(), Html()
         self._frames = (
-            Frame("Along one input", self._line.plot, height="most"),
-            Frame("Over two inputs", self._plane.plot, height="most"),
+            Frame("Along one input", self._line.plot, self._keys[0], height="most"),
+            Frame("", None, self._keys[1], height="most"),
         )
-        self._in_3d = False
+        self._second: Any = None
         self._along = self.select("Slice along", {}, None, partial(self._choose, 0), "field")
         self._against = self.select("Second figure", {}, None, partial(self._choose, 1), "field")
         self._sliders: list[Slider] = []
         self._controls, self._back = row(style="card"), self.buttons({"Back to the worst case": self._follow})
         self._table = TableView("The worst case", visit.download)
+        self._no_points = Html(css_classes=["card"])
+        self._points = stack(self._table.panel, style="card")
         self.panel = stack(
             row(*(frame.panel for frame in self._frames), style="top"),
             self._controls,
-            stack(self._table.panel, style="card"),
+            self._points,
+            self._no_points,
         )
         self.watch(self._store, "value solved", self._show)
 
@@ -60,6 +69,10 @@ class WorstCase(View):
             self._rebuild(input_labels(study))
         if solved:
             self._table.show(witness_sheet(study, solved.bound.witness) if solved.bound else Sheet([], []))
+            unlisted = solved.bound is not None and not len(solved.bound.witness.weights)
+            self._points.visible = not unlisted
+            self._no_points.param.update(html=part("text", [maps.no_points(study)], "muted"), visible=unlisted)
+            self._telling = telling_point(study.problem, self._witness), telling_axes(study.problem, self._witness)
             self._draw()
 
     def _rebuild(self, labels: list[str]) -> None:
@@ -68,36 +81,56 @@ class WorstCase(View):
             Slider(self.guard(partial(self._move, axis)), css_classes=["field"]) for axis in range(len(labels))
         ]
         self._controls[:] = [self._along, self._against, *self._sliders, self._back]
-        self._controls.visible = self._frames[1].panel.visible = len(labels) > 1
+        self._controls.visible = len(labels) > 1
 
     def _draw(self) -> None:
         study, witness = self._store.value, self._witness
         problem = study.problem
-        through = telling_point(problem, witness) if self._through is None else self._through
-        self._held = through = through.clip(*problem.ranges.T)
-        order = telling_axes(problem, witness)
+        telling, order = self._telling
+        self._held = through = (telling if self._through is None else self._through).clip(*problem.ranges.T)
         along = self._axes[0] if self._axes else order[0]
         labels = [*self._labels, study.output.label]
         self._line.show(problem, labels, slice_through(problem, through, [along]), witness)
+        self._keys[0].html = part("text", [maps.held(study, through, [along])], "muted")
+        by_zones = is_mapped_by_zones(problem)
+        self._frames[1].panel.visible = by_zones or len(order) > 1
+        for frame in self._frames:
+            set_class(frame.room, "most", not by_zones)
         if len(order) == 1:
+            if by_zones:
+                self._draw_map([along], by_zones=True)
             return
         if self._axes and self._axes[1] != along:
             against = self._axes[1]
         else:
             against = next(axis for axis in order if axis != along)
-        self._set_second_figure(in_3d=against == _SCATTER)
-        if not self._in_3d:
-            self._plane.show(problem, labels, slice_through(problem, through, [along, against]), witness)
-        elif witness and not self._store.moving:
-            response = len(order)  # with two inputs, it is the third axis
-            self._scene.display(scenes.scatter(self.look, study, witness, [*order, response][:3]))
+        if against == _SCATTER:
+            self._draw_scatter(order)
+        else:
+            self._draw_map([along, against], by_zones=by_zones)
         self._show_controls(along, against)
 
-    def _set_second_figure(self, *, in_3d: bool) -> None:
-        if in_3d != self._in_3d:
-            self._in_3d = in_3d
-            self._frames[1].show(self._scene if in_3d else self._plane.plot)
-            self._frames[1].retitle(_SCATTER_TITLE if in_3d else "Over two inputs")
+    def _draw_map(self, axes: list[int], *, by_zones: bool) -> None:
+        study, kind = self._store.value, ZoneMap if by_zones else PlanePlot
+        if self._plane is None or not isinstance(self._plane, kind):
+            self._plane = kind(self.look)
+        cut = slice_through(study.problem, self._held, axes)
+        self._plane.show(study.problem, [*self._labels, study.output.label], cut, self._witness)
+        key = maps.zone_key(study, self._held, cut.grid) if by_zones else maps.held(study, self._held, axes)
+        self._show_second(self._plane.plot, maps.ZONES if by_zones else "Over two inputs", key)
+
+    def _draw_scatter(self, order: list[int]) -> None:
+        self._show_second(self._scene, _SCATTER_TITLE, "")
+        if (witness := self._witness) and not self._store.moving:
+            response = len(order)  # with two inputs, it is the third axis
+            self._scene.display(scenes.scatter(self.look, self._store.value, witness, [*order, response][:3]))
+
+    def _show_second(self, figure: Any, title: str, key: str) -> None:
+        self._keys[1].html = part("text", [key], "muted")
+        if figure is not self._second:
+            self._second = figure
+            self._frames[1].show(figure)
+            self._frames[1].retitle(title)
 
     def _show_controls(self, along: int, against: int) -> None:
         with self.quietly():
@@ -114,14 +147,19 @@ class WorstCase(View):
     def _choose(self, which: int, axis: int) -> None:
         self._axes = [self._along.value, self._against.value]
         self._axes[which] = axis
-        self._draw()
+        self._redraw()
 
     def _move(self, axis: int, text: str, _: bool) -> None:
         through = self._held.copy()
         through[axis] = links.number(text)
         self._through = through
-        self._draw()
+        self._redraw()
 
     def _follow(self) -> None:
         self._through = None
-        self._draw()
+        self._redraw()
+
+    def _redraw(self) -> None:
+        """A study that is still being solved is drawn when it has been."""
+        if self._store.current:
+            self._draw()
