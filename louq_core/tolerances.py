@@ -13,6 +13,9 @@ ROUNDING = 32 * UNIT_ROUNDOFF
 # sum of its terms' sizes.
 EVALUATION_ERROR = 180 * UNIT_ROUNDOFF
 
+# Typing an exponent changes a power by at most u × |ln base|, which is less than this share of it for any float.
+POWER_ERROR = 1024 * UNIT_ROUNDOFF
+
 # The solution of a linear program may miss a constraint by this canonical height.
 PROGRAM_SLACK = 3e-14
 

@@ -11,11 +11,11 @@ from louq_core.bounds.clock import TIME_LIMIT, Clock
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
 from louq_core.bounds.seesaw.reach.pairs import subdiameter_pairs
 from louq_core.bounds.seesaw.reach.search import PairSearch
-from louq_core.bounds.seesaw.summit import summits
+from louq_core.bounds.seesaw.summit import envelope_summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.consistency import check_consistent
-from louq_core.knowledge.envelope import distance_sizes
+from louq_core.knowledge.envelope import blurs
 from louq_core.knowledge.problem import Problem
 from louq_core.tolerances import ROUNDING
 
@@ -27,12 +27,15 @@ _OPTIMAL_SECONDS = 5.0
 class Diameters:
     """Upper bounds in the units of the response. They are exact if `status` is "converged".
 
+    One that nothing limits is infinite. With no mean, both of McDiarmid's bounds are 1.
+
     Attributes:
         subdiameters: The most that any admissible response changes along each input alone (D̂_k), shape (K,).
         diameter: Their root sum of squares (D̂).
-        gap_size: The greatest distance from the ranges to the data (Γ); infinite with no data.
+        gap_size: The greatest distance from the ranges to the data (Γ), by the steepest slopes;
+            infinite with no data.
         error_bound: How far each D̂_k can exceed the true response's subdiameter: 4Γ, or
-            4(Γ + T + δ) with a tolerance and errors of at most δ.
+            4(Γ + T + δ) with a tolerance and errors of at most δ, those in the settings included.
         mcdiarmid: McDiarmid's bound exp(−2a²/D̂²) on the probability of failure, for independent inputs.
         optimal_mcdiarmid: The least bound that follows from the subdiameters and the mean alone.
         status: "time_limit" if some of these are looser than they could be.
@@ -59,7 +62,7 @@ def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Dia
     margin = form.margin * form.unit
     classical = mcdiarmid_bound(margin, swings)
     optimal, optimal_status = optimal_mcdiarmid_bound(margin, swings, clock.part(most=_OPTIMAL_SECONDS))
-    blur = problem.tolerance + float(problem.error.max(initial=0))
+    blur = float(blurs(problem).max(initial=problem.tolerance))
     exact = all(status == "converged" for status in (swing_clock.status, size_clock.status, optimal_status))
     return Diameters(
         subdiameters=swings,
@@ -74,6 +77,8 @@ def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Dia
 
 def optimal_mcdiarmid_bound(margin: float, swings: Floats, clock: Clock[Bound]) -> tuple[float, Status]:
     """P̂ with no data: slopes D_k on a unit box allow exactly the responses with those subdiameters."""
+    if margin == -math.inf or np.isinf(swings).any():
+        return 1.0, "converged"
     if margin > swings.sum() * (1 + ROUNDING):  # no response can span the margin
         return 0.0, "converged"
     blind = Problem(ranges=[(0, 1)] * len(swings), lipschitz=swings, threshold=0, mean_at_least=margin)
@@ -82,7 +87,7 @@ def optimal_mcdiarmid_bound(margin: float, swings: Floats, clock: Clock[Bound]) 
 
 
 def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
-    """D̂_k for consistent data. An input that moves no distance still has the tolerance."""
+    """D̂_k for consistent data. An input that is not live still has the tolerance."""
     form = canonical(problem)
     search = PairSearch(subdiameter_pairs(form))
     while search.step() and not clock.stopped():
@@ -93,12 +98,18 @@ def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
 
 
 def gap_size(problem: Problem, clock: Clock[None]) -> float:
-    """Γ: the summit of cones that all have their tips at 0, plus their distance from the box."""
-    form = canonical(problem)
-    outside = np.abs(problem.points - problem.points.clip(*problem.ranges.T)) @ problem.lipschitz
-    outside += ROUNDING * distance_sizes(problem)
-    proved = math.inf
-    for summit in summits(form.widths, form.sites, outside / form.unit):
+    """Γ: the summit of Y⁺ if every observation were exactly 0, and each input as steep both ways."""
+    zeros = Problem(
+        problem.points,
+        np.zeros(len(problem.values)),
+        ranges=problem.ranges,
+        slopes=np.outer(problem.lipschitz, [-1, 1]),
+        scale=problem.scale,
+        exponent=problem.exponent,
+        threshold=0,
+    )
+    form, proved = canonical(zeros), math.inf
+    for summit in envelope_summits(form.widths, form.above):
         proved = summit.proved
         if clock.stopped():
             break

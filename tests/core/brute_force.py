@@ -5,21 +5,59 @@ import itertools
 import numpy as np
 from scipy.optimize import linprog
 
+# Stands for a height that nothing limits.
+UNLIMITED = 1e9
+
 
 def _sign(problem):
     return 1 if problem.fails == "below" else -1
 
 
+def _coordinates(problem, points):
+    is_log = np.array(problem.scale) == "log"
+    return np.where(is_log, np.log10(np.where(is_log, points, 1)), points)
+
+
+def _slopes(problem):
+    """The least and the greatest slope of the height above the threshold."""
+    return np.sort(_sign(problem) * problem.slope_limits, axis=1).T
+
+
+def _terms(problem, steps):
+    least, greatest = _slopes(problem)
+    return np.where(steps > 0, greatest, np.where(steps < 0, -least, 0)) * np.abs(steps) ** problem.exponent
+
+
 def rises(problem, first, second):
-    """How far the response can rise to each of `first` from each of `second`, before the tolerance."""
-    return (np.abs(first[..., :, None, :] - second[..., None, :, :]) * problem.lipschitz).sum(axis=-1)
+    """How far the height can rise to each of `first` from each of `second`, before the tolerance."""
+    steps = _coordinates(problem, first)[..., :, None, :] - _coordinates(problem, second)[..., None, :, :]
+    return _terms(problem, steps).sum(axis=-1)
+
+
+def _blurs(problem):
+    """T + δ, and the greatest change between a recorded setting and the true one."""
+    lowest = problem.points - problem.setting_error
+    steps = _coordinates(problem, problem.points) - _coordinates(problem, lowest)
+    steps = np.where(np.array(problem.scale) == "log", steps, problem.setting_error)
+    changes = np.maximum(np.abs(_terms(problem, steps)), np.abs(_terms(problem, -steps)))
+    return problem.tolerance + problem.error + changes.sum(axis=1)
 
 
 def heights(problem, points):
     """The least and greatest admissible height above the threshold, on the safe side."""
-    room = rises(problem, points, problem.points) + problem.tolerance + problem.error
-    data = _sign(problem) * (problem.values - problem.threshold)
-    return (data - room).max(axis=-1, initial=-1e9), (data + room).min(axis=-1, initial=1e9)
+    data, blurs = _sign(problem) * (problem.values - problem.threshold), _blurs(problem)
+    falls = np.swapaxes(rises(problem, problem.points, points), -1, -2)
+    low = (data - blurs - falls).max(axis=-1, initial=-UNLIMITED)
+    high = (data + blurs + rises(problem, points, problem.points)).min(axis=-1, initial=UNLIMITED)
+    # The limits also hold at every other point, and the corners of the box are the ones that press hardest.
+    floor, top = np.sort(_sign(problem) * (np.array(problem.limits) - problem.threshold))
+    if np.isfinite(problem.limits).any():
+        ends, at = _coordinates(problem, problem.ranges.T), _coordinates(problem, points)[..., None, :]
+        rise_to = _terms(problem, at - ends).min(axis=-2).clip(max=0).sum(axis=-1)
+        rise_from = _terms(problem, ends - at).min(axis=-2).clip(max=0).sum(axis=-1)
+        high = np.minimum(high, top + np.minimum(0, problem.tolerance + rise_to))
+        low = np.maximum(low, floor - np.minimum(0, problem.tolerance + rise_from))
+    return low, high
 
 
 def grid(problem, count):
@@ -36,7 +74,7 @@ def two_points(problem, count):
     if margin <= 0 or not can_fail.any():
         return float(can_fail.any())
     failing = np.minimum(high[can_fail], 0)[:, None]
-    passing = np.minimum(high, failing + problem.tolerance + rises(problem, points[can_fail], points))
+    passing = np.minimum(high, failing + problem.tolerance + rises(problem, points, points[can_fail]).T)
     return float(np.where(passing > margin, (passing - margin) / (passing - failing + 1e-300), 0).max())
 
 
@@ -61,7 +99,7 @@ def product_search(problem, rng, atoms=2, rounds=40):
         low, high = heights(problem, points)
         failing = (genes[:, -len(index) :] > 0.6) & (low <= 0)
         rise = np.where(failing[:, None], problem.tolerance + rises(problem, points, points), 1e9).min(axis=2)
-        surplus = (weights * np.minimum(high, np.where(failing, 0, rise))).sum(axis=1) - margin
+        surplus = (weights * np.minimum(high, np.where(failing, np.minimum(rise, 0), rise))).sum(axis=1) - margin
         return np.where(surplus >= 0, (weights * failing).sum(axis=1), surplus), points, weights, failing
 
     population = rng.uniform(-0.3, 1.3, (600, size))
@@ -73,7 +111,8 @@ def product_search(problem, rng, atoms=2, rounds=40):
     points, weights, failing = (part[scores.argmax()] for part in parts)
     if scores.max() <= 0:
         return 0.0
-    assert best_mean(problem, points, weights, failing) >= margin - 1e-6 * (1 + abs(margin))
+    if heights(problem, points)[1].max() < UNLIMITED or np.isfinite(problem.lipschitz).all():  # or it is ill scaled
+        assert best_mean(problem, points, weights, failing) >= margin - 1e-6 * (1 + abs(margin))
     return float(scores.max())
 
 
@@ -83,21 +122,22 @@ def best_mean(problem, points, weights, failing):
     first, second = np.nonzero(~np.eye(len(points), dtype=bool))
     differences = np.eye(len(points))[first] - np.eye(len(points))[second]
     allowed = rises(problem, points, points)[first, second] + problem.tolerance
+    differences, allowed = differences[allowed < np.inf], allowed[allowed < np.inf]
     ends = np.column_stack([low - 1e-9, np.where(failing, np.minimum(high, 0), high)])
     return -linprog(-weights, A_ub=differences, b_ub=allowed, bounds=ends).fun
 
 
 def assert_admissible(problem, result):
     witness = result.witness
-    slack = (
-        1e-9 * (np.ptp(problem.ranges, axis=1) @ problem.lipschitz + problem.tolerance)
-        + 1e-11 * np.abs(witness.values).max()
-        + 1e-13
-    )
+    changes = np.abs(_terms(problem, np.outer([-1, 1], np.ptp(_coordinates(problem, problem.ranges.T), axis=0))))
+    scale = changes.max(axis=0, where=changes < np.inf, initial=0).sum() + problem.tolerance
+    slack = 1e-9 * scale + 1e-11 * np.abs(witness.values).max() + 1e-13
+    # A root magnifies the rounding of a step that is nearly 0.
+    slack += scale * (1e-14 ** problem.exponent[problem.exponent < 1]).sum()
     values = _sign(problem) * (witness.values - problem.threshold)
     low, high = heights(problem, witness.points)
     assert ((problem.ranges[:, 0] <= witness.points) & (witness.points <= problem.ranges[:, 1])).all()
-    assert ((low - slack <= values) & (values <= high + slack)).all()
+    assert ((low - slack <= values) & ((values <= high + slack) | (high == UNLIMITED))).all()
     assert (
         values[:, None] - values <= rises(problem, witness.points, witness.points) + problem.tolerance + slack
     ).all()

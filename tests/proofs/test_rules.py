@@ -1,12 +1,14 @@
 """Rules whose edge a whole search seldom meets, each on a small case worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from louq_core import bound
 from louq_core.bounds.frontier import Frontier
 from louq_core.bounds.seesaw.cones import Envelopes
-from louq_core.bounds.seesaw.corners import corner_bits
+from louq_core.bounds.seesaw.corners import corner_bits, crossings
 from louq_core.bounds.seesaw.cubes.caps import cannot_fail, height_caps, markov_bounds, rise_caps
 from louq_core.bounds.seesaw.cubes.nodes import FAILS, UNCOUNTED, UNDECIDED, root
 from louq_core.bounds.seesaw.cubes.relaxation import relax
@@ -18,10 +20,11 @@ from tests.problems import no_data
 
 def test_markovs_rule_keeps_a_corner_whose_failing_just_beats_the_level():
     # With a = 1/4 and the top 1/2 above corner 0, that corner can fail with probability 1/2.
-    rises, depth = np.array([[0, 0.3, 0.3, 0.5]]), np.zeros((1, 4))
+    caps, depth = np.array([[0, 0.3, 0.3, 0.5]]), np.zeros((1, 4))
+    rises = caps.T[crossings(4)]
     assert not cannot_fail(depth, rises, 0.25, level=0.499)[0, 0]
     assert cannot_fail(depth, rises, 0.25, level=0.501)[0, 0]
-    assert markov_bounds(rises, 0.25) == pytest.approx([0.5])
+    assert markov_bounds(caps, 0.25) == pytest.approx([0.5])
 
 
 def test_a_proof_covers_every_point_that_a_witness_may_count_as_failing():
@@ -49,12 +52,16 @@ def square(*, state, ends=(0.0, 0.0, 0.0, 0.0)):
 
 def test_a_rise_is_capped_by_its_path_and_by_the_reach():
     node = square(state=UNDECIDED, ends=(0, 0.3, 0, 0.2))
-    assert rise_caps(node, 0.1, np.array([1, 1, 0.25, 1]))[0] == pytest.approx([0, 0.4, 0.25, 0.6])
+    distance, reaches = canonical(no_data([0.4, 0.4], 0.1)).metric, np.array([1, 1, 0.25, 1])
+    assert rise_caps(distance, node, 0.1, reaches)[0, :, 0] == pytest.approx([0, 0.4, 0.25, 0.6])
+    # Where the response must rise along the first input, a failure at its upper atom holds the lower one further down.
+    rising = replace(distance, down=np.array([-0.5, 1]))
+    assert rise_caps(rising, node, 0.1, reaches)[1, :, 0] == pytest.approx([-0.05, 0, 0.15, 0.25])
 
 
 def test_only_decided_failures_all_hold_a_corner_down():
     # On a cube with edges of 1, corner 0 or corner 1 may fail. The top is 3 from the first and 2 from the second.
-    rises, ceiling = corner_bits(3).sum(axis=1)[None] * 1.0, np.full((1, 8), 9.0)
+    rises, ceiling = corner_bits(3).sum(axis=1)[crossings(8), None] * 1.0, np.full((1, 8), 9.0)
     state = np.array([[UNDECIDED] * 2 + [UNCOUNTED] * 6])
     assert height_caps(ceiling, rises, state)[0, -1] == 3
     state[0, :2] = FAILS

@@ -80,7 +80,7 @@ def line_reach(
 
 
 def line_bound(form: Canonical) -> Bound:
-    """P̂ for consistent data and one live input."""
+    """P̂ for consistent data, one live input and plain cones."""
     width, sites = float(form.widths[0]), form.sites[:, 0]
     summit, highest = Tents.of(width, sites, form.upper).summit()
     trough, depth = Tents.of(width, sites, -form.lower).summit()
@@ -90,8 +90,6 @@ def line_bound(form: Canonical) -> Bound:
         return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), proved)
 
     reach, peak, failure = line_reach(width, sites, form.upper, form.lower, form.tolerance)
-    if reach > form.margin:
-        witness = seesaw_scenario(form, peak[None], failure[None])
-    else:
-        witness = steady_scenario(form, summit[None], trough[None])
+    seesaw = seesaw_scenario(form, peak[None], failure[None]) if reach > form.margin else None
+    witness = seesaw or steady_scenario(form, summit[None], trough[None])
     return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) + ROUNDING))

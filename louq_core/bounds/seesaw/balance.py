@@ -9,7 +9,7 @@ from louq_core.errors import UnreachableMean
 from louq_core.knowledge.canonical import Canonical, scenario_from_heights
 from louq_core.knowledge.scenario import Scenario
 from louq_core.rounding import round_outward
-from louq_core.tolerances import FAILING_HEIGHT, UNIT_ROUNDOFF
+from louq_core.tolerances import UNIT_ROUNDOFF
 
 # Enough halvings to leave less than one rounding of the way.
 _BISECTIONS = 56
@@ -22,11 +22,16 @@ def seesaw_probability(margin: float, reach: float) -> float:
     return min(float(1 - margin / reach) + 2 * UNIT_ROUNDOFF, 1.0)
 
 
-def seesaw_scenario(form: Canonical, peak: Floats, failure: Floats) -> Scenario:
-    """The scenario that attains 1 − a/R on canonical points (K,) whose reach R exceeds the margin."""
+def seesaw_scenario(form: Canonical, peak: Floats, failure: Floats) -> Scenario | None:
+    """The scenario that attains 1 − a/R on canonical points (K,) whose finite reach R exceeds the margin.
+
+    None if a root or a jump lets rounding spoil it.
+    """
     # A failure that is forced below 0 wastes mean. Moving it up to where Y⁺ = 0 costs the peak nothing.
     points = np.array([_climb(form, failure, peak, 0.0), peak])
-    high = min(float(form.envelopes(peak)[1]), form.tolerance + float(np.abs(peak - points[0]).sum()))
+    high = min(float(form.envelopes(peak)[1]), form.tolerance + float(form.edge_rises(points[0], peak).sum()))
+    if form.metric.is_abrupt and not (form.margin < high < np.inf and form.can_fail(points[0])):
+        return None
     share = 1 - form.margin / max(high, form.margin)
     return scenario_from_heights(form, points, np.array([share, 1 - share]), np.array([0.0, high]))
 
@@ -37,8 +42,9 @@ def steady_scenario(form: Canonical, peak: Floats, trough: Floats) -> Scenario:
     At `peak` (K,) Y⁺ must reach the lower limit, and at `trough` Y⁻ must reach the upper one.
     """
     floor, ceiling = form.envelopes(np.array([trough, peak]))
-    height = min(max(form.margin, float(floor[0])), form.margin_at_most, float(ceiling[1]))
-    if form.margin <= form.slack and floor[0] <= FAILING_HEIGHT:
+    least = max(form.margin, float(floor[0]))
+    height = min(least if least > -np.inf else 0.0, form.margin_at_most, float(ceiling.max()))
+    if form.margin <= form.slack and floor[0] <= form.failing_height:
         height = min(height, 0.0)
     else:
         # Rounding in the limits on the mean must not push a point that cannot fail onto the threshold.

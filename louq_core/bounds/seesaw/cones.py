@@ -9,35 +9,64 @@ from louq_core.arrays import Floats, Ints
 from louq_core.bounds.seesaw.cone_grid import ConeGrid
 from louq_core.knowledge.canonical import Canonical
 from louq_core.knowledge.envelope import distance_blocks
+from louq_core.knowledge.metric import FAR, CanonicalEnvelope
+from louq_core.knowledge.rises import row_blocks
+from louq_core.tolerances import EVALUATION_ERROR
 
 # With many cones in few dimensions, a grid repays its cost after this many distances.
 _GRID_FROM, _GRID_INPUTS, _GRID_AFTER = 300, 4, 10_000_000
-# Canonical heights within reach of a failing point are below 1, so a cone this high never matters.
-FAR = 4.0
 
 
 class Cones:
-    """The function min_i (tips_i + |x − sites_i|₁) on [0, widths]: Y⁺, or −Y⁻, or the distance to the data."""
+    """The function min_i (tips_i + r(x − sites_i)) on [0, widths]: Y⁺, or −Y⁻, or the distance to the data.
 
-    def __init__(self, widths: Floats, sites: Floats, tips: Floats) -> None:
-        if not len(tips):
-            sites, tips = np.zeros((1, sites.shape[1])), np.array([FAR])
-        order = np.lexsort((tips, *sites.T))
-        lowest_at_site = np.append(True, (sites[order[1:]] != sites[order[:-1]]).any(axis=1))
-        self.sites, self.tips = sites[order[lowest_at_site]], tips[order[lowest_at_site]]
+    A cone does not rise along the inputs that `flat` (N, K) marks. With no cone the function is FAR or more.
+    """
+
+    def __init__(self, widths: Floats, envelope: CanonicalEnvelope) -> None:
+        self.metric = metric = envelope.rises
+        if not len(envelope.tips):
+            origin = np.zeros((1, len(widths)))
+            envelope = CanonicalEnvelope(metric, origin, np.array([FAR]), np.full(origin.shape, not metric.is_distance))
+        shapes = np.hstack([envelope.sites, envelope.flat])
+        order = np.lexsort((envelope.tips, *shapes.T))
+        lowest_of_shape = np.append(True, (shapes[order[1:]] != shapes[order[:-1]]).any(axis=1))
+        self._envelope = kept = envelope.only(order[lowest_of_shape])
+        self.sites, self.tips, self.flat, self.is_plain = kept.sites, kept.tips, kept.flat, kept.is_plain
         self.sites_by_input = np.ascontiguousarray(self.sites.T)
         self._widths = widths
         self._distances_measured = 0
         self._grid: ConeGrid | None = None
 
+    def terms(self, points: Floats, cones: Ints) -> Floats:
+        """What each input adds to the tips of `cones` (...) at `points` (..., K)."""
+        terms = self.metric.terms(points - self.sites[cones])
+        return terms if self.is_plain else np.where(self.flat[cones], 0.0, terms)
+
+    def greatest(self, low: Floats, high: Floats, cones: Ints) -> Floats:
+        """The greatest value of `cones` (...) on boxes (..., K), rounded up. Each term is greatest at an end."""
+        terms = np.maximum(self.terms(low, cones), self.terms(high, cones))
+        size = 1 + np.abs(self.tips[cones]) + np.abs(terms).sum(axis=-1)
+        return np.asarray(self.tips[cones] + terms.sum(axis=-1) + EVALUATION_ERROR * size)
+
+    def lid(self) -> float:
+        """A bound on the function all over [0, widths]: that of the cone that rises least."""
+        return float(self.greatest(0 * self._widths, self._widths, np.arange(len(self.tips))).min())
+
     def lowest(self, points: Floats) -> tuple[Floats, Ints]:
         """The function's value at `points` (..., K), and the cone that gives it."""
-        flat = points.reshape(-1, points.shape[-1])
-        cone = self._lowest_cones(flat)
-        value = self.tips[cone] + np.abs(flat - self.sites[cone]) @ np.ones(flat.shape[1])
+        listed = points.reshape(-1, points.shape[-1])
+        cone = self._lowest_plain_cones(listed) if self.is_plain else self._lowest_shaped_cones(listed)
+        value = self.tips[cone] + self.terms(listed, cone) @ np.ones(listed.shape[1])
         return value.reshape(points.shape[:-1]), cone.reshape(points.shape[:-1])
 
-    def _lowest_cones(self, points: Floats) -> Ints:
+    def _lowest_shaped_cones(self, points: Floats) -> Ints:
+        cone = np.empty(len(points), dtype=np.intp)
+        for rows in row_blocks(len(points), len(self.tips)):
+            cone[rows] = self._envelope.cones_at(points[rows]).argmin(axis=1)
+        return cone
+
+    def _lowest_plain_cones(self, points: Floats) -> Ints:
         self._distances_measured += len(points) * len(self.tips)
         suits_a_grid = len(self.tips) >= _GRID_FROM and points.shape[1] <= _GRID_INPUTS
         if self._grid is None and suits_a_grid and self._distances_measured > _GRID_AFTER:
@@ -52,7 +81,7 @@ class Cones:
 
     def shortlist(self, points: Floats, length: int) -> Ints:
         """The `length` cones that are lowest at each of a few `points` (..., K), or all if there are fewer."""
-        heights = self.tips + np.abs(points[..., None, :] - self.sites).sum(axis=-1)
+        heights = self.tips + self.terms(points[..., None, :], np.arange(len(self.tips))).sum(axis=-1)
         return np.argsort(heights, axis=-1)[..., :length]
 
 
@@ -61,8 +90,8 @@ class Envelopes:
 
     def __init__(self, form: Canonical) -> None:
         self.form = form
-        self.above = Cones(form.widths, form.sites, form.upper)
-        self.below = Cones(form.widths, form.sites, -form.lower)
+        self.above = Cones(form.widths, form.above)
+        self.below = Cones(form.widths, form.below)
 
 
 def refreshed(listed: Ints, newcomer: Ints, worth: Floats | None = None) -> Ints:

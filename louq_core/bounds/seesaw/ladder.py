@@ -9,7 +9,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Progress
 from louq_core.bounds.seesaw.balance import check_mean, seesaw_probability, seesaw_scenario, steady_scenario
 from louq_core.bounds.seesaw.ceilings import markov_ceiling, mcdiarmid_bound
@@ -19,10 +18,11 @@ from louq_core.bounds.seesaw.cubes.search import CubeSearch
 from louq_core.bounds.seesaw.faces import faces
 from louq_core.bounds.seesaw.reach.pairs import reach_pairs
 from louq_core.bounds.seesaw.reach.search import PairSearch
-from louq_core.bounds.seesaw.summit import Summit, summits
-from louq_core.bounds.seesaw.witness import Incumbent
+from louq_core.bounds.seesaw.summit import Summit, envelope_summits
+from louq_core.bounds.seesaw.witness import Incumbent, unbounded_scenario
 from louq_core.errors import UnreachableMean
 from louq_core.knowledge.canonical import Canonical
+from louq_core.knowledge.metric import FAR
 from louq_core.knowledge.scenario import Scenario
 from louq_core.tolerances import FAILING_HEIGHT
 
@@ -38,11 +38,11 @@ _FACE_STEPS, _FACE_GAP = 60, 1e-2
 
 def ladder_steps(form: Canonical, gap: float) -> Iterator[Progress | None]:
     """The bracket after each step, for consistent data; None until the first witness is found."""
-    peak = yield from _high_enough(form, form.upper, form.margin)
-    trough = yield from _high_enough(form, -form.lower, -form.margin_at_most)
+    peak = yield from _high_enough(form, form.margin)
+    trough = yield from _high_enough(form, -form.margin_at_most, of_depth=True)
     check_mean(form, peak.attained, -trough.attained)
     steady = steady_scenario(form, peak.point, trough.point)
-    if trough.attained < -FAILING_HEIGHT:
+    if trough.attained < -form.failing_height:
         trough = yield from _failing_point(form, trough, Progress(steady, 1.0))
         steady = steady_scenario(form, peak.point, trough.point)
 
@@ -60,10 +60,20 @@ def any_scenario(form: Canonical) -> Scenario:
     return next(step for step in ladder_steps(form, gap=1.0) if step).witness
 
 
-def _high_enough(form: Canonical, tips: Floats, enough: float) -> Generator[None, None, Summit]:
-    """A point where min(tips + d) is `enough`, or else about the highest, for the error message."""
+def _summits(form: Canonical, *, of_depth: bool) -> Iterator[Summit]:
+    """The summits of Y⁺ or of −Y⁻, with what is attained measured as a witness would be."""
+    for summit in envelope_summits(form.widths, form.below if of_depth else form.above):
+        if form.metric.is_abrupt:
+            floor, ceiling = form.envelopes(summit.point)
+            yield Summit(summit.point, float(-floor if of_depth else ceiling), summit.proved)
+        else:
+            yield summit
+
+
+def _high_enough(form: Canonical, enough: float, *, of_depth: bool = False) -> Generator[None, None, Summit]:
+    """A point where Y⁺, or the depth, is `enough`, or else about the highest, for the error message."""
     hopeless_steps = 0
-    for summit in summits(form.widths, form.sites, tips):
+    for summit in _summits(form, of_depth=of_depth):
         if summit.proved < enough - form.slack:
             hopeless_steps += 1
         if summit.attained >= enough or hopeless_steps > _EXACT_STEPS:
@@ -74,8 +84,8 @@ def _high_enough(form: Canonical, tips: Floats, enough: float) -> Generator[None
 
 def _failing_point(form: Canonical, known: Summit, meanwhile: Progress) -> Generator[Progress, None, Summit]:
     """The depth, refined until it shows a point that can fail or proves that there is none."""
-    for depth in summits(form.widths, form.sites, -form.lower):
-        if depth.attained >= -FAILING_HEIGHT or depth.proved < -FAILING_HEIGHT:
+    for depth in _summits(form, of_depth=True):
+        if depth.attained >= -form.failing_height or depth.proved < -FAILING_HEIGHT:
             break
         yield meanwhile
     deepest = depth if depth.attained > known.attained else known
@@ -88,25 +98,31 @@ class _Climb:
     def __init__(self, envelopes: Envelopes, incumbent: Incumbent, peak: Summit, gap: float) -> None:
         form = envelopes.form
         self._envelopes, self._form, self._incumbent, self._gap = envelopes, form, incumbent, gap
-        self._independent = form.problem.independent
         self._inputs = len(form.widths)
+        self._independent = form.problem.independent and self._inputs > 1
         # The last set gives the dependent ceiling. Any before it give line scenarios.
         lines = [[k] for k in range(self._inputs)] if self._independent else []
         self._reaches = PairSearch(reach_pairs(envelopes, [*lines, range(self._inputs)]))
         self._best_reach = form.margin
         self._cubes: CubeSearch | None = None
         self._ceiling = markov_ceiling(form.margin, peak.proved)
-        if self._independent:
-            self._ceiling = min(self._ceiling, mcdiarmid_bound(form.margin, form.widths + form.tolerance))
+        if self._independent and not form.metric.jumps.any():
+            swings = form.metric.swings(form.widths) + form.tolerance
+            self._ceiling = min(self._ceiling, mcdiarmid_bound(form.margin, swings))
 
     def steps(self) -> Iterator[Progress]:
         yield self._progress()
         # These steps do not stop at the gap: finishing them is cheap, and often gives P̂ exactly.
         for _ in itertools.islice(self._lines(), _EXACT_STEPS):
             yield self._progress()
+            if self._form.metric.is_abrupt and not self._is_open():  # tangents only ever approach a root
+                return
         later_rungs = self._later_rungs()
-        while self._proved() - self._incumbent.attained > self._gap and next(later_rungs, False):
+        while self._is_open() and next(later_rungs, False):
             yield self._progress()
+
+    def _is_open(self) -> bool:
+        return self._proved() - self._incumbent.attained > self._gap
 
     def _progress(self) -> Progress:
         return Progress(self._incumbent.scenario, self._proved())
@@ -116,7 +132,8 @@ class _Climb:
         margin, reaches = self._form.margin, self._reaches.proved
         dependent_ceiling = seesaw_probability(margin, reaches[-1])
         proved = min(self._ceiling, dependent_ceiling)
-        if self._cubes is None:
+        # The cubes' rules take every height to be finite, which a finite R_all shows.
+        if self._cubes is None or reaches[-1] == np.inf:
             return proved
         best_line = seesaw_probability(margin, reaches[:-1].max())
         return min(proved, max(best_line, self._cubes.proved))
@@ -136,9 +153,11 @@ class _Climb:
         reaches = self._reaches
         # A node that cannot beat that pair, or cannot even carry the mean, changes nothing.
         while reaches.step(enough=self._best_reach):
+            if reaches.attained[-1] >= self._form.metric.greatest_height:
+                self._incumbent.offer(unbounded_scenario(self._form, reaches.peaks[-1], reaches.troughs[-1], self._gap))
             usable = reaches.attained[:-1] if self._independent else reaches.attained
             best = int(usable.argmax())
-            if usable[best] > self._best_reach:
+            if self._best_reach < usable[best] < self._form.metric.greatest_height:
                 self._best_reach = float(usable[best])
                 self._incumbent.offer(seesaw_scenario(self._form, reaches.peaks[best], reaches.troughs[best]))
             yield True
@@ -161,7 +180,7 @@ class _Climb:
             yield True
         whole = self._reaches.proved[-1]
         # A pair that differs on some inputs is also one that may differ on all.
-        reaches = np.array([0.0, *np.minimum(search.proved, whole), whole]).clip(min=0)
+        reaches = np.array([0.0, *np.minimum(search.proved, whole), whole]).clip(0, FAR)
         self._cubes = CubeSearch(self._envelopes, reaches, self._incumbent)
         while self._cubes.step(self._gap):
             yield True

@@ -8,8 +8,8 @@ from louq_core.bounds.seesaw.corners import best_heights, corner_atoms, corner_b
 from louq_core.bounds.seesaw.programs import maximise
 from louq_core.bounds.seesaw.shares import best_shares, meet_mean
 from louq_core.knowledge.canonical import Canonical, scenario_from_heights
+from louq_core.knowledge.metric import FAR, Metric
 from louq_core.knowledge.scenario import Scenario, failure_probability
-from louq_core.tolerances import FAILING_HEIGHT
 
 _POLISH_ROUNDS = 6
 _LEAST_GAIN = 1e-12
@@ -18,6 +18,8 @@ _LISTED = 24
 _RETREATS = np.append(0, np.geomspace(1e-4, 1, 24))
 # The simplex method needs a positive weight for every corner.
 _LEAST_WEIGHT = 1e-9
+# However wide the gap, a scenario with no bound on its peak passes no more often than this.
+_GREATEST_SHARE = 1e-4
 
 
 class Incumbent:
@@ -54,13 +56,26 @@ class Incumbent:
         """Move the wanted corners' atoms towards the trough until all those corners can fail."""
         used = corner_atoms(len(atoms))[wanted].any(axis=0)
         trials = atoms + _RETREATS[:, None, None] * used * (self._trough[:, None] - atoms)
-        depth = self._envelopes.below.lowest(corner_points(trials)[:, wanted])[0]
-        return np.asarray(trials[(depth >= -FAILING_HEIGHT).all(axis=1).argmax()])
+        can_fail = self._envelopes.form.can_fail(corner_points(trials)[:, wanted])
+        return np.asarray(trials[can_fail.all(axis=1).argmax()])
 
 
-def cube_scenario(form: Canonical, atoms: Floats, shares: Floats, wanted: Mask) -> Scenario | None:
+def unbounded_scenario(form: Canonical, peak: Floats, trough: Floats, gap: float) -> Scenario | None:
+    """A cube that fails all but `gap` of the time, from a failing `trough` (K,) and a `peak` of any height."""
+    for axis in range(len(peak)):  # each input that differs calls for a higher peak
+        nearer = np.where(np.arange(len(peak)) == axis, trough, peak)
+        if form.envelopes(nearer)[1] == np.inf and form.edge_rises(trough, nearer).sum() == np.inf:
+            peak = nearer
+    differs = peak != trough
+    share = min(gap, _GREATEST_SHARE) / (2 * differs.sum())
+    lid = FAR + (form.margin + FAR) / share ** differs.sum()  # no finite height is under −FAR
+    only_the_trough = np.arange(1 << len(peak)) == 0
+    return cube_scenario(form, np.column_stack([trough, peak]), share * differs, only_the_trough, lid)
+
+
+def cube_scenario(form: Canonical, atoms: Floats, shares: Floats, wanted: Mask, lid: float = FAR) -> Scenario | None:
     """The scenario on one cube with `atoms` (K, 2), near `shares` (K,), if it can meet the mean."""
-    heights, failing = best_heights(form, atoms[None], wanted[None])
+    heights, failing = best_heights(form, atoms[None], wanted[None], lid=lid)
     if not failing.any():
         return None
     moved, probability = meet_mean(shares[None], heights, failing, form.margin)
@@ -73,7 +88,10 @@ def meeting_mean(form: Canonical, points: Floats, weights: Floats, heights: Floa
     """The scenario with these greatest heights, lowered if their mean passes its upper limit."""
     if (excess := float(weights @ heights) - form.margin_at_most) > 0:
         # A blend of two admissible responses is admissible, and what failed still fails.
-        room = (heights - np.maximum(form.envelopes(points)[0], min(heights.min(), form.margin))).clip(min=0)
+        lowered = np.full(len(heights), min(heights.min(), form.margin))
+        if form.metric.can_be_negative:  # a constant is not admissible then, but a shift is
+            lowered = heights - (heights.max() - lowered)
+        room = (heights - np.maximum(form.envelopes(points)[0], lowered)).clip(min=0)
         if weights @ room >= excess:
             heights = heights - room * excess / (weights @ room)
         elif excess > form.slack:
@@ -82,27 +100,37 @@ def meeting_mean(form: Canonical, points: Floats, weights: Floats, heights: Floa
 
 
 def _better_atoms(envelopes: Envelopes, atoms: Floats, weights: Floats, failing: Mask) -> Floats:
-    """Raise the mean by a linear program in which each |·| is replaced by a tangent, which lies below it."""
-    form, bits, corners = envelopes.form, corner_bits(len(atoms)), corner_points(atoms)
+    """Raise the mean by a linear program in which each term is replaced by a tangent, which lies below it.
+
+    That holds only for linear inputs, so the others' atoms stay where they are.
+    """
+    form, corners, metric = envelopes.form, corner_points(atoms), envelopes.form.metric
     # Where a coordinate sits on a kink, try the side that has more room.
     lean = np.where(corners < form.widths / 2, 1.0, -1.0)
 
-    def tangents(cones: Cones, listed: Ints) -> Floats:
-        offset = corners[:, None] - cones.sites[listed]
-        side = np.where(offset == 0, lean[:, None], np.sign(offset))
-        slopes = (side[..., None] * corner_atoms(len(atoms))[:, None]).reshape(*listed.shape, -1)
-        return np.dstack([slopes, cones.tips[listed] - (side * cones.sites[listed]).sum(axis=2)])
+    def side_slopes(rises: Metric, steps: Floats) -> Floats:
+        return np.where(rises.linear, np.where(steps >= 0, rises.up, -rises.down), 0.0)
 
-    # Each corner's link to each failing one, along the inputs that they differ on.
-    crossed = bits[:, None] != bits[failing]
-    order = np.where(atoms[:, 1] >= atoms[:, 0], 1.0, -1.0)
-    slopes = (crossed[..., None] * np.outer(order, [-1, 1])).reshape(*crossed.shape[:2], -1)
-    links = np.dstack([slopes, np.where(crossed.any(axis=2), form.tolerance, 0.0)])
+    def tangents(cones: Cones, listed: Ints) -> Floats:
+        at = corners[:, None]
+        offset = at - cones.sites[listed]
+        side = side_slopes(cones.metric, np.where(offset == 0, lean[:, None], offset)) * ~cones.flat[listed]
+        slopes = (side[..., None] * corner_atoms(len(atoms))[:, None]).reshape(*listed.shape, -1)
+        return np.dstack([slopes, cones.tips[listed] + (cones.terms(at, listed) - side * at).sum(axis=2)])
+
+    # Each corner's link from each failing one, along the inputs that they differ on.
+    bits, step = corner_bits(len(atoms)), atoms[:, 1] - atoms[:, 0]
+    way = bits[:, None] - bits[failing]
+    side = way * side_slopes(metric, way * np.where(step == 0, 1.0, step))
+    slopes = (side[..., None] * np.array([-1, 1])).reshape(*way.shape[:2], -1)
+    constants = (metric.terms(way * step) - side * step).sum(axis=2)
+    links = np.dstack([slopes, constants + np.where(way.any(axis=2), form.tolerance, 0.0)])
     above, below = (tangents(cones, cones.shortlist(corners, _LISTED)) for cones in (envelopes.above, envelopes.below))
     capped = np.hstack([above, links])
     rows = np.vstack([part.reshape(-1, atoms.size + 1) for part in (capped, below[failing])])
     # Each corner's cones and links are one group. The failing corners' depths are the constraints.
     groups = np.minimum(np.arange(len(rows)) // capped.shape[1], len(bits))
-    high = np.repeat(form.widths, 2)[None]
-    solution = maximise(rows.T[None], groups, weights[None] + _LEAST_WEIGHT, np.zeros_like(high), high)
+    is_free = np.repeat(metric.linear, 2)
+    low, high = (np.where(is_free, end, atoms.ravel())[None] for end in (0.0, np.repeat(form.widths, 2)))
+    solution = maximise(rows.T[None], groups, weights[None] + _LEAST_WEIGHT, low, high)
     return solution.point.reshape(atoms.shape)

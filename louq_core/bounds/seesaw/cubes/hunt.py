@@ -40,7 +40,7 @@ class Hunt:
 
     def _polish_best(self, probe: CubeProbe, shares: Floats, wanted: Mask, gap: float) -> bool:
         """Polish the cube that would be best if the `wanted` corners could fail. False if none is worth it."""
-        heights = probe.heights(wanted, self._form.tolerance)
+        heights = probe.heights(self._form, wanted)
         moved, probability = meet_mean(shares, heights, heights <= 0, self._form.margin)
         best = probability.argmax()
         if probability[best] <= self._incumbent.attained + _WORTH_POLISHING * gap:

@@ -23,7 +23,7 @@ def tighten_by_caps(envelopes: Envelopes, nodes: Nodes, reaches: Floats, level: 
     """Decide the corners that cannot fail, and lower the bounds to Markov's and to the hull at the caps."""
     form = envelopes.form
     limits = envelope_caps(envelopes, nodes)
-    rises = rise_caps(nodes, form.tolerance, reaches)
+    rises = rise_caps(form.metric, nodes, form.tolerance, reaches)
     require_numbers(limits.ceiling, limits.depth, rises)
     ruled_out = cannot_fail(limits.depth, rises, form.margin, level)
     mark_empty(nodes, (ruled_out & (nodes["state"] == FAILS)).any(axis=1))

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from louq_core.arrays import Floats, Ints, Mask
+from louq_core.bounds.frontier import Nodes
 from louq_core.bounds.seesaw.chords import at_corners
 from louq_core.bounds.seesaw.cones import Envelopes
 from louq_core.bounds.seesaw.corners import corner_bits, heights_above_failures
+from louq_core.bounds.seesaw.nudges import atoms_inside
+from louq_core.knowledge.canonical import Canonical
 from louq_core.tolerances import FAILING_HEIGHT
 
 
@@ -23,7 +24,8 @@ class CubeProbe:
     bottom_cones: Ints
 
     @staticmethod
-    def of(envelopes: Envelopes, atoms: Floats) -> "CubeProbe":
+    def of(envelopes: Envelopes, nodes: Nodes, solution: Floats) -> "CubeProbe":
+        atoms = atoms_inside(envelopes.form.metric, solution, nodes["low"], nodes["high"], nodes["order"])
         points = at_corners(atoms, corner_bits(atoms.shape[1] // 2)[None])
         ceiling, top_cones = envelopes.above.lowest(points)
         depth, bottom_cones = envelopes.below.lowest(points)
@@ -33,7 +35,8 @@ class CubeProbe:
     def can_fail(self) -> Mask:
         return self.depth >= -FAILING_HEIGHT
 
-    def heights(self, failing: Mask, tolerance: float) -> Floats:
+    def heights(self, form: Canonical, failing: Mask) -> Floats:
         """The best heights if the `failing` corners (B, C) could fail."""
-        edges = np.abs(self.atoms[:, 1::2] - self.atoms[:, ::2])
-        return heights_above_failures(self.ceiling, failing, edges, tolerance)
+        step = self.atoms[:, 1::2] - self.atoms[:, ::2]
+        forth, back = form.metric.terms(step), form.metric.terms(-step)
+        return heights_above_failures(self.ceiling, failing, forth, back, form.tolerance)

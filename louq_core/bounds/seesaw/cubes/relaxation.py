@@ -7,18 +7,20 @@ is of second order in the widths, which is why ridges and narrow gaps cost few n
 
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.frontier import Nodes
-from louq_core.bounds.seesaw.chords import Edges, write_corner_chords
-from louq_core.bounds.seesaw.cones import FAR, Envelopes
-from louq_core.bounds.seesaw.corners import corner_bits, corner_weights, crossings
+from louq_core.bounds.seesaw.chords import Edges, order_rows, write_corner_chords
+from louq_core.bounds.seesaw.cones import Envelopes
+from louq_core.bounds.seesaw.corners import corner_bits, corner_moves, corner_weights, crossings
 from louq_core.bounds.seesaw.cubes.nodes import FAILS, UNCOUNTED, UNDECIDED, share_vertices
 from louq_core.bounds.seesaw.hull import Vertices
 from louq_core.bounds.seesaw.programs import Solution, maximise
+from louq_core.knowledge.metric import FAR
 from louq_core.tolerances import EVALUATION_ERROR, FAILING_HEIGHT
 
 # With four inputs at most six failing corners are in direct view of any corner.
@@ -32,15 +34,17 @@ class Blocks(NamedTuple):
 
     Attributes:
         ceilings: For each corner, the chords of Y⁺.
-        links: For each corner, T plus the chords of its distances to failing corners.
+        links: For each corner, T plus the chords of its rises from failing corners.
         lids: For each corner, its cap.
-        floors: For each failing corner, the chords of −Y⁻. They are the constraints.
+        floors: For each failing corner, the chords of −Y⁻. They are constraints.
+        orders: For each abrupt input, the constraint that its atoms keep their order.
     """
 
     ceilings: Floats
     links: Floats
     lids: Floats
     floors: Floats
+    orders: Floats
 
 
 @dataclass(frozen=True)
@@ -48,18 +52,21 @@ class Layout:
     """Which rows the programs of B nodes with C corners have.
 
     Attributes:
-        crossed: 1 for the inputs along which each link runs, shape (B, links, K). A link with none is spare.
+        moves: 1 for the moves that each link makes, shape (B, links, 2K). A link with none is spare.
         floored: The corners that have floors, shape (B, F). Those that do not fail are spare.
         per_corner: How many ceilings, links and lids each corner has.
+        floors: How many floors there are in all.
     """
 
-    crossed: Floats
+    moves: Floats
     floored: Ints
     per_corner: tuple[int, int, int]
     corners: int
+    floors: int
 
     def split(self, array: Floats) -> Blocks:
-        return Blocks(*np.split(array, self.corners * np.cumsum(self.per_corner), axis=-1))
+        ends = list(accumulate([*(self.corners * count for count in self.per_corner), self.floors]))
+        return Blocks(*(array[..., start:end] for start, end in zip([0, *ends], [*ends, None], strict=True)))
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,7 @@ class Relaxation:
 def relax(envelopes: Envelopes, nodes: Nodes, caps: Floats) -> Relaxation:
     """Bound the mean at each vertex by the weighted sum of the decided corners' majorants, plus the penalty."""
     low, high, decided = nodes["low"], nodes["high"], nodes["state"] != UNDECIDED
-    edges = Edges.of(low, high, nodes["order"])
+    edges = Edges.of(envelopes.form.metric, low, high, nodes["order"])
     layout = _layout(nodes, edges)
     rows, groups = _rows(envelopes, nodes, caps, edges, layout)
     central_weights = np.where(decided, corner_weights((nodes["share_low"] + nodes["share_high"]) / 2), 0.0)
@@ -101,45 +108,52 @@ def _rows(envelopes: Envelopes, nodes: Nodes, caps: Floats, edges: Edges, layout
     bits, each = corner_bits(low.shape[1] // 2), np.arange(len(nodes))[:, None]
     below = nodes["below"][each, layout.floored]
     corner_groups = [np.repeat(np.arange(corners), count) for count in layout.per_corner]
-    groups = np.concatenate([*corner_groups, np.full(below[0].size, corners)])
+    orders = order_rows(edges.metric, nodes["order"])
+    groups = np.concatenate([*corner_groups, np.full(layout.floors + orders.shape[2], corners)])
     rows = np.zeros((len(nodes), low.shape[1] + 1, len(groups)))
     blocks = layout.split(rows)
 
     write_corner_chords(blocks.ceilings, envelopes.above, low, high, bits[None], nodes["above"])
-    edges.write_sums(blocks.links, layout.crossed.transpose(0, 2, 1))
+    edges.write_sums(blocks.links, layout.moves.transpose(0, 2, 1))
     blocks.lids[:, -1] = caps
     write_corner_chords(blocks.floors, envelopes.below, low, high, bits[layout.floored], below)
+    blocks.orders[:] = orders
     # Spare rows are put out of the way.
-    blocks.links[:, -1] += np.where(layout.crossed.any(axis=2), envelopes.form.tolerance, FAR)
+    blocks.links[:, -1] += np.where(layout.moves.any(axis=2), envelopes.form.tolerance, FAR)
     is_spare: Mask = nodes["state"][each, layout.floored] != FAILS
     blocks.floors[:, -1][np.repeat(is_spare, below.shape[2], axis=1)] = FAR
     return rows, groups
 
 
 def _layout(nodes: Nodes, edges: Edges) -> Layout:
-    state, bits = nodes["state"], corner_bits(edges.longest.shape[1])
-    paths = _paths_to_failure(state, edges.longest @ bits.T)
-    failing = state == FAILS
-    failing_first = np.argsort(~failing, axis=1, kind="stable")
+    state, inputs = nodes["state"], nodes["order"].shape[1]
+    sources, failing = _nearest_failures(state, edges), state == FAILS
+    floored = np.argsort(~failing, axis=1, kind="stable")[:, : failing.sum(axis=1).max()]
     return Layout(
-        crossed=bits[paths.reshape(len(nodes), -1)].astype(float),
-        floored=failing_first[:, : failing.sum(axis=1).max()],
-        per_corner=(nodes["above"].shape[2], paths.shape[2], 1),
-        corners=len(bits),
+        moves=corner_moves(inputs)[sources, np.arange(1 << inputs)[:, None]].reshape(len(nodes), -1, 2 * inputs),
+        floored=floored,
+        per_corner=(nodes["above"].shape[2], sources.shape[2], 1),
+        corners=1 << inputs,
+        floors=floored.shape[1] * nodes["below"].shape[2],
     )
 
 
-def _paths_to_failure(state: Ints, lengths: Floats) -> Ints:
-    """For each UNCOUNTED corner, the inputs crossed (as bits) to the nearest failing corners; 0 pads the lists.
+def _nearest_failures(state: Ints, edges: Edges) -> Ints:
+    """For each corner, the failing corners that hold it down most (B, C, links). The corner itself pads the lists.
 
-    A failing corner behind another adds no limit, and leaving one out only loosens the bound.
+    Leaving one out only loosens the bound. Unless rises can be negative, a failing corner behind another adds no limit,
+    and nor does one to a corner that fails itself.
     """
     (count, corners), failing = state.shape, state == FAILS
-    hidden = (failing @ _on_the_way(corners)).reshape(count, corners, corners) > 0
-    direct = failing[:, None] & ~hidden & (state == UNCOUNTED)[..., None]
-    distance = np.where(direct, lengths[:, crossings(corners)], np.inf)
-    nearest = np.argsort(distance, axis=2)[..., : min(int(direct.sum(axis=2).max()), _LINKS)]
-    return np.where(np.take_along_axis(direct, nearest, axis=2), nearest ^ np.arange(corners)[:, None], 0)
+    if edges.metric.can_be_negative:
+        direct = failing[:, None] & (crossings(corners) != 0) & (state != UNDECIDED)[..., None]
+    else:
+        hidden = (failing @ _on_the_way(corners)).reshape(count, corners, corners) > 0
+        direct = failing[:, None] & ~hidden & (state == UNCOUNTED)[..., None]
+    arrivals = corner_moves(edges.greatest.shape[1] // 2).transpose(1, 0, 2).reshape(corners**2, -1)
+    rises = np.where(direct, (edges.greatest @ arrivals.T).reshape(direct.shape), np.inf)
+    nearest = np.argsort(rises, axis=2)[..., : min(int(direct.sum(axis=2).max()), _LINKS)]
+    return np.where(np.take_along_axis(direct, nearest, axis=2), nearest, np.arange(corners)[:, None])
 
 
 @cache

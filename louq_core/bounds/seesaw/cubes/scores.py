@@ -86,11 +86,18 @@ def fine_scores(
     kink, relist = _KINK_FACTOR * price * blame.atoms, _LIST_FACTOR * price * blame.lists
     patient = nodes["uncut_rounds"][:, None] < _PATIENCE
     halving += np.where(patient, 0.0, relist) * _relative(high - low)
+    stakes = _ORDER_FACTOR * price * _edge_stakes(envelopes, nodes, relaxed, heights, hull.mass, probe)
+    if envelopes.form.metric.is_abrupt:  # such an edge's chord stays loose once its atoms are in order
+        sides = (high - low).reshape(len(nodes), -1, 2)
+        loose = np.where((nodes["order"] != 0) & ~envelopes.form.metric.linear, stakes.clip(min=0), 0.0)
+        halving += (loose[..., None] * (sides == sides.max(axis=2, keepdims=True))).reshape(low.shape)
     central = np.abs(2 * blame.kinks - low - high) < _CENTRAL * (high - low)
+    if envelopes.form.metric.is_abrupt:  # no halving brings a chord across a jump or a root's kink any closer
+        central |= np.repeat(~envelopes.form.metric.linear, 2) & (low < blame.kinks) & (blame.kinks < high)
     return Scores(
         corner=coarse.corner,
         share=share,
-        order=_ORDER_FACTOR * price * _order_stakes(envelopes, nodes, relaxed, heights, hull.mass, probe),
+        order=np.where(nodes["order"] == 0, stakes, 0.0),
         atom=kink + halving,
         relist=np.where(patient, relist, 0.0),
         place=np.where((kink > halving) & central, blame.kinks, (low + high) / 2),
@@ -107,17 +114,18 @@ def _relaxed_heights(relaxed: Relaxation) -> Floats:
     return np.asarray((majorants[..., :-1] @ atoms[..., None])[..., 0] + majorants[..., -1])
 
 
-def _order_stakes(
+def _edge_stakes(
     envelopes: Envelopes, nodes: Nodes, relaxed: Relaxation, heights: Floats, mass: Floats, probe: CubeProbe
 ) -> Floats:
-    """How much mean (B, K) rests on the chords of edges whose atoms are in no fixed order."""
-    excess = Edges.of(nodes["low"], nodes["high"], nodes["order"]).excess(probe.atoms)
-    true_heights = probe.heights(nodes["state"] == FAILS, envelopes.form.tolerance)
+    """How much mean (B, K) rests on the chords of each input's edges."""
+    excess = Edges.of(envelopes.form.metric, nodes["low"], nodes["high"], nodes["order"]).excess(probe.atoms)
+    true_heights = probe.heights(envelopes.form, nodes["state"] == FAILS)
     too_high = (nodes["state"] == UNCOUNTED) & (true_heights < np.minimum(heights, probe.ceiling))
     on_links = relaxed.layout.split(relaxed.solution.multipliers).links
-    on_edges = (on_links[:, None] @ relaxed.layout.crossed)[:, 0]
-    pull = np.maximum(on_edges, np.where(too_high, mass, 0.0).sum(axis=1, keepdims=True) / 2)
-    return np.where(nodes["order"] == 0, pull * excess, 0.0)
+    on_moves = (on_links[:, None] @ relaxed.layout.moves)[:, 0]
+    excess, on_moves = excess.reshape(len(nodes), 2, -1), on_moves.reshape(len(nodes), 2, -1)
+    unexplained = np.where(too_high, mass, 0.0).sum(axis=1, keepdims=True) / 2
+    return np.asarray(np.maximum((on_moves * excess).sum(axis=1), unexplained * np.maximum(excess[:, 0], excess[:, 1])))
 
 
 def _breaches(
@@ -148,9 +156,9 @@ def _blame(envelopes: Envelopes, nodes: Nodes, probe: CubeProbe, broken_by: Floa
     """A cone may be broken because its chord is loose, or because it was not on the corner's list."""
     count, corners, inputs = probe.points.shape
     kinks = np.stack([envelopes.above.sites[probe.top_cones], envelopes.below.sites[probe.bottom_cones]], axis=1)
-    low = at_corners(nodes["low"], corner_bits(inputs)[None])[:, None]
-    high = at_corners(nodes["high"], corner_bits(inputs)[None])[:, None]
-    loose = chord_excess(low, high, probe.points[:, None], kinks)
+    box = *(at_corners(nodes[end], corner_bits(inputs)[None]) for end in ("low", "high")), probe.points
+    loose_above = chord_excess(envelopes.above, *box, probe.top_cones)
+    loose = np.stack([loose_above, chord_excess(envelopes.below, *box, probe.bottom_cones)], axis=1)
     total = loose @ np.ones(inputs)
     by_input = (loose * (stake / np.maximum(total, LEAST_DIVISOR))[..., None]).reshape(count, 2 * corners, inputs)
     unlisted = np.where(total < broken_by / 2, stake, 0.0).sum(axis=(1, 2))

@@ -65,7 +65,7 @@ class CubeSearch:
 
     def _expand_by_programs(self, nodes: Nodes, caps: Floats, gap: float) -> Nodes:
         relaxed, hull = tighten_by_programs(self._envelopes, nodes, caps)
-        probe = CubeProbe.of(self._envelopes, relaxed.solution.point)
+        probe = CubeProbe.of(self._envelopes, nodes, relaxed.solution.point)
         self._hunt.look_at(nodes, hull, probe, gap)
         scores = fine_scores(self._envelopes, nodes, relaxed, hull, probe, self.level)
         update_lists(nodes, relaxed, probe)
