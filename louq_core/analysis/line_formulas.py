@@ -9,7 +9,7 @@ from louq_core.bounds.diameters import subdiameters
 from louq_core.bounds.line.closed_form import closed_form
 from louq_core.bounds.seesaw.balance import seesaw_probability
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
-from louq_core.knowledge.envelope import safe_side
+from louq_core.knowledge.envelope import mean_heights
 from louq_core.knowledge.problem import Problem
 
 # Where the printed formula is right, it differs from the solver by less than this.
@@ -20,13 +20,14 @@ def has_closed_form(problem: Problem) -> bool:
     """Whether this is the paper's example: at most one exact observation on [0, 1], and a least mean alone."""
     exact = problem.tolerance == 0 and not problem.error.any()
     on_unit_range = problem.ranges.tolist() == [[0, 1]]
-    return len(problem.values) <= 1 and exact and on_unit_range and problem.mean_at_most is None
+    least_mean_alone = problem.mean is not None and problem.mean_at_most is None and not problem.has_service
+    return len(problem.values) <= 1 and exact and on_unit_range and least_mean_alone and problem.is_lipschitz
 
 
 def closed_form_of(problem: Problem, z: Floats, value: Floats, *, as_printed: bool = False) -> Floats:
     """P̂ under the problem's assumptions, were (z, value) its only observation."""
-    slope = float(problem.lipschitz[0])
-    return closed_form(z, value, lipschitz=slope, mean=problem.mean, threshold=problem.threshold, as_printed=as_printed)
+    slope, mean = float(problem.lipschitz[0]), -np.inf if problem.mean is None else problem.mean
+    return closed_form(z, value, lipschitz=slope, mean=mean, threshold=problem.threshold, as_printed=as_printed)
 
 
 def printed_value(problem: Problem) -> float | None:
@@ -42,7 +43,7 @@ def understates(probability: float, result: Bound) -> bool:
 
 
 def _margin(problem: Problem) -> float:
-    return safe_side(problem) * (problem.mean - problem.threshold)
+    return mean_heights(problem)[0]
 
 
 def line_mcdiarmid(problem: Problem) -> float:
@@ -51,7 +52,7 @@ def line_mcdiarmid(problem: Problem) -> float:
 
 
 def bound_without_data(problem: Problem) -> float:
-    """With no cone in its way, a seesaw reaches as high as the slope and the tolerance allow."""
+    """With no cone in its way, a seesaw reaches as high as the slope and the tolerance allow. For the paper's slopes."""
     margin = _margin(problem)
     if margin <= 0:
         return 1.0

@@ -131,7 +131,7 @@ class _Run:
         upper_share = np.zeros(len(form.problem.names))
         upper_share[form.live] = np.where(swapped, 1 - shares, shares)
         corners = np.arange(len(heights)) ^ self._genome.as_bits(swapped)
-        finite_heights = heights[corners].clip(max=1 + form.margin + form.upper.max(initial=0))
+        finite_heights = heights[corners].clip(max=1 + form.margin + form.above.tips.max(initial=0))
         return Generation(
             number=len(self.trace),
             attained=failure_probability(form.problem, self.witness),

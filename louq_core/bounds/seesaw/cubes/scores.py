@@ -156,9 +156,10 @@ def _blame(envelopes: Envelopes, nodes: Nodes, probe: CubeProbe, broken_by: Floa
     """A cone may be broken because its chord is loose, or because it was not on the corner's list."""
     count, corners, inputs = probe.points.shape
     kinks = np.stack([envelopes.above.sites[probe.top_cones], envelopes.below.sites[probe.bottom_cones]], axis=1)
-    box = *(at_corners(nodes[end], corner_bits(inputs)[None]) for end in ("low", "high")), probe.points
-    loose_above = chord_excess(envelopes.above, *box, probe.top_cones)
-    loose = np.stack([loose_above, chord_excess(envelopes.below, *box, probe.bottom_cones)], axis=1)
+    low, high = (at_corners(nodes[end], corner_bits(inputs)[None]) for end in ("low", "high"))
+    loose_above = chord_excess(envelopes.above, low, high, probe.points, probe.top_cones)
+    loose_below = chord_excess(envelopes.below, low, high, probe.points, probe.bottom_cones)
+    loose = np.stack([loose_above, loose_below], axis=1)
     total = loose @ np.ones(inputs)
     by_input = (loose * (stake / np.maximum(total, LEAST_DIVISOR))[..., None]).reshape(count, 2 * corners, inputs)
     unlisted = np.where(total < broken_by / 2, stake, 0.0).sum(axis=(1, 2))

@@ -90,7 +90,7 @@ def relax(pairs: Pairs, nodes: Nodes, edges: Edges) -> tuple[Solution, Floats]:
     at_trough = np.zeros_like(at_peak)
     rows = np.empty((count, size + 1, link + 1 + nodes["below"].shape[1]))
     write_corner_chords(rows[..., :link], pairs.above, low, high, at_peak, nodes["above"][:, None])
-    edges.write_sums(rows[..., link, None], np.concatenate([at_peak, at_trough], axis=2).transpose(0, 2, 1))
+    edges.write_sums(rows[..., link, None], np.concatenate([at_peak, at_trough], axis=2).transpose(0, 2, 1).astype(float))
     rows[:, -1, link] += pairs.form.tolerance
     write_corner_chords(rows[..., link + 1 :], pairs.below, low, high, at_trough, nodes["below"][:, None])
 
