@@ -15,6 +15,7 @@ from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service import Distribution
 from louq_core.rounding import risk_percent, round_outward
 from louq_core.study.notes import Note, NoteKind
+from louq_core.study.parts import Input
 from louq_core.study.study import Study
 
 _NEGLIGIBLE = 1e-12  # the rounding of a distribution function
@@ -142,12 +143,22 @@ def cut_off_warnings(study: Study, result: Bound) -> list[Note]:
 
 
 def _offer(study: Study, cut: CutOff, tail: float, effect: str) -> Offer:
-    part, wider = study.inputs[cut.axis], wider_range(study.problem, cut.axis, tail)
+    part = study.inputs[cut.axis]
+    low, high = wider_range(study.problem, cut.axis, tail)
+    wider = (_on_steps(part, low), high)
     message = f"{_amounts(study, cut)} {effect}"
     if wider == part.range:
         return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Check the distribution and the range."))
     message += f" Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}], if the slopes hold there too."
     return Offer(cut.axis, wider, Note(NoteKind.CUT_OFF_MATTERS, message))
+
+
+def _on_steps(part: Input, low: float) -> float:
+    """The rig's steps start at the low end of the range, so that end moves by whole steps."""
+    if part.step is None or low == part.range[0]:
+        return low
+    on_step = float(f"{part.range[0] - math.ceil((part.range[0] - low) / part.step) * part.step:.14g}")
+    return on_step if on_step > 0 or part.scale != "log" else low
 
 
 def _amounts(study: Study, cut: CutOff) -> str:

@@ -29,23 +29,28 @@ class ServiceLog:
             if not 1 <= number <= len(self.table.rows):
                 raise BadInput(f"There is no record {number}: the log has {len(self.table.rows):,} records.")
 
-    def columns_of(self, input_names: Sequence[str]) -> list[int | None]:
-        """Each input's column, or None if the log lacks it. A column that bears one input's very name is no other's."""
-        found: list[int | None] = []
+    def column_of(self, input_name: str, input_names: Sequence[str] = ()) -> int | None:
+        """An input's column, or None if the log lacks it. One named exactly as another of `input_names` is not its."""
         columns = self.table.columns
+        fitting = [k for k in matches(input_name, columns) if columns[k] == input_name or columns[k] not in input_names]
+        if len(fitting) > 1:
+            raise BadInput(
+                f'In the service log, "{input_name}" could be any of the columns '
+                f"{listing(columns[k] for k in fitting)}. Keep one of them."
+            )
+        return fitting[0] if fitting else None
+
+    def columns_of(self, input_names: Sequence[str]) -> list[int | None]:
+        """Each input's column. No column serves two."""
+        found: list[int | None] = []
         for name in input_names:
-            fitting = [k for k in matches(name, columns) if columns[k] == name or columns[k] not in input_names]
-            if len(fitting) > 1:
+            column = self.column_of(name, input_names)
+            if column is not None and column in found:
                 raise BadInput(
-                    f'In the service log, "{name}" could be any of the columns {listing(columns[k] for k in fitting)}. '
-                    "Keep one of them."
+                    f'In the service log, the column "{self.table.columns[column]}" could be the input '
+                    f'"{input_names[found.index(column)]}" or "{name}". Name it as one of them, exactly.'
                 )
-            if fitting and fitting[0] in found:
-                raise BadInput(
-                    f'In the service log, the column "{columns[fitting[0]]}" could be the input '
-                    f'"{input_names[found.index(fitting[0])]}" or "{name}". Name it as one of them, exactly.'
-                )
-            found.append(fitting[0] if fitting else None)
+            found.append(column)
         return found
 
     def records(self, input_names: Sequence[str]) -> Floats:

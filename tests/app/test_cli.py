@@ -169,7 +169,7 @@ def test_init_takes_no_mean_from_the_table(louq, tmp_path):
 def test_init_shows_the_directions_and_applies_only_those_that_are_stated(louq, tmp_path):
     (tmp_path / "t.csv").write_text("x,y\n0,0\n1,2\n2,1.5\n3,4\n")
     assert louq("init t.csv --json")[0]["directions"] == [{"never_falls": 0.5, "never_rises": 4}]
-    assert "“never falls” needs a tolerance of 0.5" in louq("init t.csv --force")
+    assert "“never falls” needs tolerance 0.5" in louq("init t.csv --force")
     assert "never prove one" in louq("init t.csv --never-falls X --force")
     problem = load_study(tmp_path / "t.toml").problem
     assert (problem.slopes.tolist(), problem.tolerance) == ([[0, 3]], 0.5)

@@ -76,3 +76,8 @@ def test_the_range_on_offer_ends_the_warning_and_is_not_needlessly_wide(mean):
 
 def test_a_log_scale_is_never_offered_a_range_that_reaches_0():
     assert wider_range(study(NORMAL | {"sd": 3}, scale="log").problem, 0)[0] == 3
+
+
+def test_the_range_on_offer_keeps_the_settings_of_a_rig_with_steps():
+    stepped = study({"distribution": "uniform", "low": 2}, acceptable=0.1).with_input(0, step=0.75)
+    assert offers(stepped, result(0, 0.05))[0].range == (1.5, 7.5)

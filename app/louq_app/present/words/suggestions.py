@@ -41,12 +41,12 @@ def _agreement(study: Study, axis: int, needs: Agreement) -> str:
     output, clauses = study.output, []
     for direction, needed in zip(("never falls", "never rises"), needs, strict=True):
         if needed > output.tolerance:
-            clauses.append(f"“{direction}” needs a tolerance of {output.amount(needed)}")
+            clauses.append(f"“{direction}” needs tolerance {output.amount(needed)}")
         elif needed:
-            clauses.append(f"“{direction}” agrees with the data from a tolerance of {output.amount(needed)}")
+            clauses.append(f"“{direction}” fits, from tolerance {output.amount(needed)}")
         else:
-            clauses.append(f"“{direction}” agrees with the data at any tolerance")
-    return f"{output.short_name} as {study.inputs[axis].short_name} grows: {'; '.join(clauses)}."
+            clauses.append(f"“{direction}” fits at any tolerance")
+    return f"As {study.inputs[axis].short_name} grows: {'; '.join(clauses)}."
 
 
 def _pair(study: Study, pair: Pair) -> str:
