@@ -9,7 +9,7 @@ from louq_core.analysis.budget import with_earlier_proof
 from louq_core.bounds.bracket import Bound, check_order
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.solve import practical_gap, solve
-from louq_core.errors import InconsistentData, LouqError
+from louq_core.errors import LouqError
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import probability_slack
@@ -99,16 +99,3 @@ def no_lower_than(weaker: Bound, whole: Bound | None) -> float:
     Raising a bound keeps it valid. `worths` has checked that the two brackets agree.
     """
     return weaker.proved if whole is None else max(weaker.proved, whole.proved)
-
-
-def clashing_facts(problem: Problem) -> list[str]:
-    """Of a problem whose observations contradict it, the directions and limits without which they would not."""
-    clashing = []
-    for fact in facts.facts_in(problem):
-        if fact in (facts.DIRECTIONS, facts.LIMITS):
-            try:
-                check_consistent(facts.without(problem, [fact]))
-            except InconsistentData:
-                continue
-            clashing.append(fact)
-    return clashing

@@ -57,6 +57,16 @@ def test_every_tab_explains_sphir(visit):
         tab.says(text)
 
 
+def test_the_side_that_fails_moves_the_mean_only_in_a_released_link(visit):
+    tab = visit("page=study&fails=above&theta=20").shows("0.6876")
+    tab.says('"mean at least 11" into "mean at most 11"')
+    tab.page.get_by_label("Study", exact=True).select_option(label="Bearing temperature (synthetic)")
+    tab.shows("0.2648").page.get_by_label("Failure is").select_option(label="below θ")
+    tab.shows("1.0000")
+    expect(tab.page).to_have_url(re.compile("fails=below&mean=at_most:"))
+    expect(tab.page.get_by_text("This link switches")).to_have_count(0)
+
+
 def test_rows_are_switched_and_edited_and_a_reload_loses_nothing(visit):
     tab = visit("page=study&tab=data").shows("0.9353")
     tab.page.get_by_label("Use row A54").uncheck()

@@ -7,7 +7,8 @@ import pytest
 from louq_core import InconsistentData, Problem, bound
 from louq_core.bounds.bracket import BrokenProof
 from louq_core.study import facts
-from louq_core.study.worth import clashing_facts, steps_of, worths
+from louq_core.study.clashes import clashing_facts, eased_limits
+from louq_core.study.worth import steps_of, worths
 
 RISING = Problem(
     [0.5], [0.2], ranges=[0, 1], slopes=[(0, 1)], threshold=0, service={"distribution": "uniform"}, names=["x"]
@@ -49,3 +50,9 @@ def test_a_contradiction_is_traced_to_its_fact():
     switched = {worth.fact: worth.result for worth in worths(falling, (), None) if worth.kind == "switched"}
     clashing = [fact for fact, result in switched.items() if not isinstance(result, InconsistentData)]
     assert (clashing, clashing_facts(falling)) == (["data", "directions"], ["directions"])
+
+
+def test_a_limit_gives_way_as_far_as_the_observations_go():
+    assert eased_limits(RISING.replace(limits=(-1, 0.15))) == pytest.approx((-1, 0.2), abs=1e-4)
+    assert eased_limits(RISING.replace(limits=(0.5, 1))) == pytest.approx((0.2, 1), abs=1e-3)
+    assert eased_limits(RISING.replace(points=[0.5, 0.9], values=[0.2, 0.1], limits=(-5, 5))) is None

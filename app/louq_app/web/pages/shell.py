@@ -39,6 +39,7 @@ class Shell(View):
             visit.explore.open(link, undoable=False)
         elif page != "learn":
             visit.study.value = study_from(link, site.study)
+            visit.study.warn_of_mean(link.warnings)
 
         self._header, self._body = Html(on_action=self.guard(self._act), css_classes=["header"]), stack(style="body")
         self._page: View | None = None
@@ -88,5 +89,5 @@ class Shell(View):
 
     def _ready(self, kept: bytes, explore: str, reloaded: bool) -> None:
         self._keeper.restore(self._link, kept, explore, reloaded)
-        if messages := [*self._link.warnings, *self._link.faults[:_FAULTS_SHOWN]]:
-            self.visit.complain("\n".join(messages))
+        if self._link.faults:
+            self.visit.complain("\n".join(self._link.faults[:_FAULTS_SHOWN]))

@@ -10,8 +10,8 @@ from louq_core.errors import InconsistentData, LouqError, UnreachableMean
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
 from louq_core.study import facts
+from louq_core.study.clashes import clashing_facts, eased_limits
 from louq_core.study.study import Study
-from louq_core.study.worth import clashing_facts
 
 # Up to so many rows, all pairs are tested again between two frames of a drag.
 _QUICK_ROWS = 500
@@ -49,6 +49,8 @@ def mended_studies(study: Study, error: InconsistentData | UnreachableMean) -> d
         steeper = tuple(part.with_slopes(*_steeper(part.slope_limits, error.least_factor)) for part in study.inputs)
         found[f"Multiply the slopes by {error.least_factor:g}"] = replace(study, inputs=steeper)
     if len(study.problem.values) <= _QUICK_ROWS:
+        if limits := eased_limits(study.problem):
+            found[f"Use limits {limits[0]:g} to {limits[1]:g}"] = study.with_output(limits=limits)
         for fact in clashing_facts(study.problem):
             found[f"Switch off the {fact}"] = study.with_fact_on(fact, False)
     return found

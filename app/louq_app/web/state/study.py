@@ -44,6 +44,7 @@ class StudyStore(History[Study]):
         self._awake = self._hurrying = False
         # The user's own last study, which stays at hand while they look at an example.
         self.own: Study | None = None
+        self._warned: tuple[Study, list[str]] = (study, [])
         self.param.watch(self._note_own, "value")
         self.param.watch(self._follow, "value")
         self._note_own()
@@ -57,6 +58,16 @@ class StudyStore(History[Study]):
     def current(self) -> Solved | None:
         """The result, unless it belongs to an earlier study."""
         return self.solved if self.solved and self.solved.problem is self.value.problem else None
+
+    def warn_of_mean(self, warnings: list[str]) -> None:
+        """Keep a link's `warnings` for as long as the study has its present data and limits on the mean."""
+        self._warned = (self.value, warnings)
+
+    @property
+    def warnings(self) -> list[str]:
+        warned, warnings = self._warned
+        then, now = ((study.question.mean_at_least, study.question.mean_at_most) for study in (warned, self.value))
+        return warnings if warnings and then == now and warned.table.columns == self.value.table.columns else []
 
     def wake(self) -> None:
         if not self._awake:

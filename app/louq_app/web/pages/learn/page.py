@@ -132,6 +132,7 @@ def _open_link(sandbox: Visit, query: str) -> str:
         sandbox.explore.open(link, undoable=False)
     else:
         sandbox.study.change(study_from(link, example("sphir")))
+        sandbox.study.warn_of_mean(link.warnings)
     if link.faults:
         raise LouqError(link.faults[0])
     return page

@@ -71,7 +71,7 @@ class Headline(View):
             "details": [detail],
             "verdict": words.judgement(result, study.question.acceptable),
             "sampled": words.sampled(result),
-            "warnings": [offer.note.message for offer in widenings],
+            "warnings": [*self._store.warnings, *(offer.note.message for offer in widenings)],
         }
 
     def _offered(self, solved: Solved) -> dict[str, Callable[[], None]]:

@@ -1,0 +1,41 @@
+"""Which facts the observations contradict, and how far a limit must give way."""
+
+import math
+
+from louq_core.errors import InconsistentData
+from louq_core.knowledge.consistency import check_consistent
+from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.rounding import round_outward
+from louq_core.study import facts
+
+
+def clashing_facts(problem: Problem) -> list[str]:
+    """Of a problem whose observations contradict it, the directions and limits without which they would not."""
+    suspects = [fact for fact in facts.facts_in(problem) if fact in (facts.DIRECTIONS, facts.LIMITS)]
+    return [fact for fact in suspects if _clash(facts.without(problem, [fact])) is None]
+
+
+def eased_limits(problem: Problem) -> tuple[float, float] | None:
+    """The nearest limits that the observations keep to; None if other limits would not mend the problem."""
+    if problem.limits == NO_LIMITS:
+        return None
+
+    def overshoot(low: float, high: float) -> float:
+        """A response passes a limit by as much as the tolerance would have to grow."""
+        clash = _clash(problem.replace(limits=(low, high)))
+        return 0.0 if clash is None else clash.least_tolerance - problem.tolerance
+
+    low, high = problem.limits
+    if below := overshoot(low, math.inf):
+        low = round_outward(low - below, up=False, digits=6)
+    if above := overshoot(-math.inf, high):
+        high = round_outward(high + above, up=True, digits=6)
+    return (low, high) if _clash(problem.replace(limits=(low, high))) is None else None
+
+
+def _clash(problem: Problem) -> InconsistentData | None:
+    try:
+        check_consistent(problem)
+    except InconsistentData as clash:
+        return clash
+    return None
