@@ -50,7 +50,9 @@ def mended_studies(study: Study, error: InconsistentData | UnreachableMean) -> d
         found[f"Multiply the slopes by {error.least_factor:g}"] = replace(study, inputs=steeper)
     if len(study.problem.values) <= _QUICK_ROWS:
         if limits := eased_limits(study.problem):
-            found[f"Use limits {limits[0]:g} to {limits[1]:g}"] = study.with_output(limits=limits)
+            moved = [f"{new:g}" for new, old in zip(limits, study.output.limits, strict=True) if new != old]
+            noun = "limit" if len(moved) == 1 else "limits"
+            found[f"Move the {noun} to {' and '.join(moved)}"] = study.with_output(limits=limits)
         for fact in clashing_facts(study.problem):
             found[f"Switch off the {fact}"] = study.with_fact_on(fact, False)
     return found

@@ -91,7 +91,7 @@ class Facts(View):
     def _ask_the_data(self, study: Study) -> None:
         """Find what each direction asks of the tolerance, unless nothing that it depends on has changed."""
         inputs = [replace(part, service=None) for part in study.inputs]
-        subject = (study.table, study.exclude, study.filter, inputs, replace(study.output, tolerance=0))
+        subject = (study.table, study.exclude, study.filter, study.off, inputs, replace(study.output, tolerance=0))
         if subject == self._asked:
             return
         self._asked, self._agreements = None, []
@@ -103,7 +103,8 @@ class Facts(View):
 
         if facts.DIRECTIONS in self._opened and len(study.used_rows) and not self._store.moving:
             self._asked = subject
-            self._asking.run("", tasks.call, directions, study.stated_problem, done=done)
+            with_data = facts.without(study.stated_problem, study.off - {facts.DATA})
+            self._asking.run("", tasks.call, directions, with_data, done=done)
 
     def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
         steps, before = self._ledger.steps(), 1.0
