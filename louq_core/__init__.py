@@ -1,6 +1,6 @@
 """Optimal uncertainty quantification from legacy data. Only the names in `__all__` are public."""
 
-from louq_core.analysis.planning.batch import plan
+from louq_core.analysis.planning.public import plan
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.relevance import explain
 from louq_core.bounds.bracket import Bound

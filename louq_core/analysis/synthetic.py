@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.knowledge.envelope import envelopes
 from louq_core.knowledge.problem import Problem
 
 _SAMPLE = 20_000
@@ -52,3 +53,26 @@ class Hidden:
     def failure_rate(self, threshold: float) -> float:
         """The true probability of failure for uniform inputs, estimated from a sample."""
         return float((self._in_service() <= threshold).mean())
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A made-up response for real data: their least-squares plane, held within the slopes and the envelopes.
+
+    The plane and both envelopes obey the slopes, so the middle one of the three does too, and it fits every row.
+    """
+
+    data: Problem
+    slopes: Floats
+    level: float
+
+    @staticmethod
+    def through(data: Problem) -> "Fitted":
+        sites = data.rises.coordinates(data.points)
+        slopes = np.linalg.lstsq(sites - sites.mean(axis=0), data.values - data.values.mean())[0]
+        slopes = slopes.clip(*data.slope_limits.T) * (data.exponent == 1)
+        return Fitted(data, slopes, float(np.mean(data.values - sites @ slopes)))
+
+    def __call__(self, points: Floats) -> Floats:
+        plane = self.level + self.data.rises.coordinates(points) @ self.slopes
+        return np.asarray(np.clip(plane, *envelopes(self.data, points)))

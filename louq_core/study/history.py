@@ -35,7 +35,7 @@ def bound_history(study: Study) -> Iterator[tuple[str | None, float | None]]:
 
 def _observations_by_step(study: Study) -> Iterator[tuple[str | None, Mask]]:
     """Which observations were there before any shot, and after each shot in the table's order."""
-    used = study.used_rows
+    used = study.used_rows[: len(study.problem.values)]  # none, with the data switched off
     results = sorted((shot.position, shot.id) for shot in study.plan.shots if shot.position is not None)
     results = [(row, name) for row, name in results if row in used]
     before_shots = ~np.isin(used, [row for row, _ in results])

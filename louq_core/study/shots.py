@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
 
 from louq_core.analysis.planning.rig import Settings
+from louq_core.analysis.planning.split import planning_records
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.study.cells import Cell
@@ -22,6 +23,18 @@ def accepted(study: Study, shots: Iterable[tuple[Floats, float | None]]) -> Stud
     numbered = enumerate(shots, _last_shot_number(study) + 1)
     new = [Shot(f"N{number}", tuple(map(float, x)), predicted) for number, (x, predicted) in numbered]
     return study.with_plan(shots=(*study.plan.shots, *new))
+
+
+def with_log_split(study: Study) -> Study:
+    """Set a part of the log aside for planning. From then on those records are not counted."""
+    return with_records_seen(study, {position + 1 for position in planning_records(study.problem)})
+
+
+def with_records_seen(study: Study, numbers: Set[int]) -> Study:
+    """The study with these of its log's records, counted from 1, among those that were planned from."""
+    if study.log is None or numbers <= study.log.planned_from:
+        return study
+    return replace(study, log=replace(study.log, planned_from=study.log.planned_from | frozenset(numbers)))
 
 
 def _last_shot_number(study: Study) -> int:
@@ -77,7 +90,7 @@ def recorded(
     fired = shot.x if x is None else tuple(x)
     numbers = [*fired, value]
     if study.output.error_column is not None:
-        numbers.append(float(study.problem.error.max(initial=0)) if error is None else error)
+        numbers.append(float(study.stated_problem.error.max(initial=0)) if error is None else error)
     cells: dict[int, Cell] = dict(zip(study.used_columns, numbers, strict=True))
     if study.id is not None:
         cells.setdefault(study.column(study.id), name)

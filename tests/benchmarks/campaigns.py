@@ -1,17 +1,27 @@
-"""Whole campaigns against a known truth, scored by the proved bound: python -m tests.benchmarks.campaigns"""
+"""Whole campaigns against a known truth, scored by the proved bound: python -m tests.benchmarks.campaigns
 
+Give "mean" or "service" to run one of the two tables alone.
+"""
+
+import itertools
+import sys
 import time
 
 import numpy as np
-from scipy.stats import qmc
+from scipy.stats import qmc, truncnorm
 
-from louq_core import Rig, bound, plan
-from louq_core.analysis.planning.batch import Campaign
+from louq_core import Problem, Rig, bound, load_study, plan
+from louq_core.analysis.budget import budgeted_bound
+from louq_core.analysis.planning.campaign import Campaign
+from louq_core.analysis.planning.candidates import gain_maps
+from louq_core.analysis.planning.choice import best_shot, quick_shot
 from louq_core.analysis.synthetic import Hidden
 from louq_core.knowledge.problem import add_observation
 from tests.problems import SPHIR
 
 SHOTS, HYPERCUBE_SHOTS, SEEDS = 12, 48, 7
+RISK, FIRST_SHOTS, SERVICE_SHOTS, SERVICE_HYPERCUBE_SHOTS = 0.002, 6, 40, 400
+IN_SERVICE = truncnorm(-0.5 / 0.15, 0.5 / 0.15, 0.5, 0.15)
 
 
 def cases():
@@ -59,7 +69,7 @@ def score(problem):
     return result.proved
 
 
-def main():
+def mean_table():
     print(f"| truth | start | {SHOTS} planned | {SHOTS} maximin | {HYPERCUBE_SHOTS} Latin hypercube | loses to |")
     print("|---|---|---|---|---|---|")
     for name, problem, truth in cases():
@@ -77,5 +87,66 @@ def main():
     print(f"\nA batch of 5 on SPHIR, in one process: {seconds:.2f} s")
 
 
+def service_case(inputs, seed, directions):
+    """A made-up response that rises with every input, under slopes that are half again as steep as its own."""
+    drawn = Hidden.drawn(inputs, seed)
+    ripples = drawn.heights @ np.abs(drawn.waves) / 2
+    truth = Hidden(np.abs(drawn.tilts) + ripples, drawn.heights / 2, drawn.waves, drawn.phases)
+    steepest = 1.5 * (truth.tilts + ripples)
+    runs = np.random.default_rng(seed).normal(0.5, 0.15, (1_000_000, inputs))
+    runs = runs[((runs >= 0) & (runs <= 1)).all(axis=1)]
+    start = qmc.LatinHypercube(inputs, rng=100 + seed).random(FIRST_SHOTS)
+    problem = Problem(
+        start,
+        truth(start),
+        ranges=[(0, 1)] * inputs,
+        slopes=np.column_stack([np.zeros(inputs) if directions else -steepest, steepest]),
+        threshold=np.quantile(truth(runs), RISK),
+        service=[{"distribution": "normal", "mean": 0.5, "sd": 0.15}] * inputs,
+    )
+    return problem, truth
+
+
+def with_shots(problem, truth, points):
+    points = np.vstack([problem.points, points])
+    return problem.replace(points=points, values=truth(points))
+
+
+def service_score(problem):
+    """The bracket on the worst case after a fixed number of steps, or once it is within 1%."""
+    result = budgeted_bound(problem, 1e-7, 150, lambda attained, proved: proved - attained <= 0.01 * proved)
+    return result.attained, result.proved
+
+
+def service_table():
+    """A win counts only if the plan's proved bound is no higher than what the hypercube's worst case attains."""
+    print(f"| inputs | slopes | response | {SERVICE_SHOTS} planned | {SERVICE_HYPERCUBE_SHOTS} Latin hypercube | met |")
+    print("|---|---|---|---|---|---|")
+    for inputs, directions, seed in itertools.product((2, 3, 4), (False, True), range(3)):
+        problem, truth = service_case(inputs, seed, directions)
+        spread = qmc.LatinHypercube(inputs, rng=seed).random(SERVICE_HYPERCUBE_SHOTS)
+        at_least, theirs = service_score(with_shots(problem, truth, spread))
+        for _ in range(SERVICE_SHOTS):
+            problem = with_shots(problem, truth, best_shot(Campaign(problem, Rig()), None))
+        _, ours = service_score(problem)
+        met = "yes" if ours <= at_least else "within the bracket" if ours <= theirs else "no"
+        slopes = "rising" if directions else "either way"
+        print(f"| {inputs} | {slopes} | {seed} | {ours:.5f} | {at_least:.5f} to {theirs:.5f} | {met} |", flush=True)
+
+    study, start = load_study("sphir-service"), time.process_time()
+    campaign = Campaign(study.problem, study.rig)
+    next(gain_maps(campaign, quick_shot(campaign), [2, 1], proved=False))
+    mapped = time.process_time()
+    plan(study.problem, 5, rig=study.rig)
+    seconds = time.process_time() - mapped
+    print(f"\nsphir-service, in CPU time: the first map {mapped - start:.2f} s, a batch of 5 {seconds:.2f} s")
+
+
+def main(tables=("mean", "service")):
+    for name in tables:
+        {"mean": mean_table, "service": service_table}[name]()
+        print()
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ("mean", "service"))

@@ -1,5 +1,6 @@
 """`louq plan`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -8,14 +9,16 @@ import typer
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import proposal_sheet
+from louq_app.present.words.shots import HOW_TO_SPLIT, log_split
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, plan
 from louq_core.analysis.planning.outlook import Outlook, outlook
+from louq_core.analysis.planning.split import needs_split
 from louq_core.files.candidates import read_candidates
 from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
 from louq_core.files.run_sheet import run_sheet
-from louq_core.rounding import probability_up
+from louq_core.rounding import probability_down, probability_up
 from louq_core.study.shots import accepted
 from louq_core.study.study import Study
 
@@ -51,9 +54,12 @@ def command(
                 shots,
                 rig=study.rig,
                 executor=executor,
+                acceptable=acceptable,
                 callback=lambda so_far: show(f"{len(so_far.shots)} of {shots}"),
             )
             ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
+        if needs_split(problem):  # this command never rewrites a study, so it has nowhere to keep a new split
+            found = replace(found, note=f"{found.note} {HOW_TO_SPLIT}".lstrip())
         if output:
             _write_run_sheet(study, found, output, overwrite=force)
     if as_json:
@@ -74,18 +80,36 @@ def _write_run_sheet(study: Study, found: Plan, path: Path, *, overwrite: bool) 
 def _plan_json(found: Plan, ahead: Outlook | None) -> dict[str, object]:
     return {
         "shots": [
-            {"x": shot.x.tolist(), "predicted": shot.predicted, "bound_if_predicted": shot.bound_if_predicted}
+            {
+                "x": shot.x.tolist(),
+                "predicted": shot.predicted,
+                "bound_if_predicted": shot.bound_if_predicted,
+                "least_if_predicted": shot.least_if_predicted,
+            }
             for shot in found.shots
         ],
         "start": found.start,
         "space_filling": found.space_filling,
-        "shots_needed": None if ahead is None else ahead.needed,
+        "shots_needed": ahead.needed if ahead and ahead.verdict == "safe" else None,
+        "outlook": None if ahead is None else _outlook_json(ahead),
         "note": found.note,
+    }
+
+
+def _outlook_json(ahead: Outlook) -> dict[str, object]:
+    return {
+        "verdict": ahead.verdict,
+        "shots": ahead.tried,
+        "least": ahead.least,
+        "bound": ahead.floor,
+        "shots_by_sampling": ahead.needed_by_sampling,
     }
 
 
 def _print_plan(study: Study, found: Plan) -> None:
     headline = f"The bound is {probability_up(found.start)}"
+    if found.least > 0:
+        headline += f" and the lower end is {probability_down(found.least)}"
     if study.pending_shots:
         headline += f", if {words.counted(len(study.pending_shots), 'pending shot')} turn out as predicted"
     io.say(f"{headline}.", "bold")
@@ -96,5 +120,7 @@ def _print_plan(study: Study, found: Plan) -> None:
             [(*row, probability_up(rival)) for row, rival in zip(rows, found.space_filling, strict=False)],
         )
         io.say(words.PREDICTION_IS_NO_GUARANTEE)
+    if found.planned_from and (split := log_split(study)):
+        io.say(split)
     if found.note:
         io.say(found.note)

@@ -2,20 +2,26 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.choice import best_shot
+from louq_core.analysis.planning.reach import ReachForecast
 from louq_core.analysis.planning.rig import Rig
+from louq_core.analysis.planning.settling import LogForecast
+from louq_core.analysis.planning.split import needs_split
 from louq_core.arrays import Floats
 from louq_core.bounds.solve import GAP
 from louq_core.errors import BadInput
-from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.envelope import depth, safe_side
+from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
 
 MOST_SHOTS = 200
-# A prediction goes on the run sheet, so the noise in its last digits is dropped.
-_PREDICTED_DIGITS = 11
+# A bracket that is narrower than this part of its upper end leaves nothing to settle.
+_CLOSED = 1e-9
 
 _NO_MORE_SETTINGS = "The rig has no more settings that have not been fired or planned."
 _REACHES_ZERO = "If these shots turn out as predicted the bound is 0, so no more are proposed."
@@ -24,15 +30,27 @@ _STUCK_AT_ONE = (
     "The bound is stuck at 1, because the mean is not on the safe side of the threshold: every run could fail. "
     "Only shots that rule out failure everywhere can lower it. Work on the mean first."
 )
+_NOTHING_HOLDS_BACK = (
+    "With no mean and no service conditions, every run may be at the worst setting. So the bound stays at 1 until shots"
+    " rule out failure everywhere in the ranges. State where the inputs lie in service, or a mean."
+)
+_UNLIMITED_SLOPES = (
+    "A shot says nothing about other values of {names}, whose slope has no limit either way. State a direction or a"
+    " steepest slope."
+)
+_NO_DATA = "With no data there is nothing to predict from, so these shots only spread over service."
+_ALL_SETTLED = "Nothing is left undecided{condition}, so no shot can narrow the bracket."
+_LOG_IS_UNUSED = "The log is not used until a part of it is set aside for planning."
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A shot at `x` (K,). `bound_if_predicted` is proved only if it and all before it turn out as predicted."""
+    """A shot at `x` (K,). The bracket after it is proved only if it and all before it turn out as predicted."""
 
     x: Floats
     predicted: float
     bound_if_predicted: float
+    least_if_predicted: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +62,17 @@ class Plan:
         shots: Fewer than asked if the rig's settings ran out, the bound reached 0, or the run was cancelled.
         note: Why it is short or cannot help, in words; otherwise empty.
         space_filling: The predicted bound after each shot of a maximin design; empty until the plan is whole.
+        least: The proved lower end of the bracket before the first.
+        planned_from: The positions of the log's records that the planner has seen. Give them to every later `Problem`
+            with that log, or its sampled statement will be too low.
     """
 
     start: float
     shots: tuple[Proposal, ...]
     note: str
     space_filling: tuple[float, ...] = ()
+    least: float = 0.0
+    planned_from: tuple[int, ...] = ()
 
 
 def plan(
@@ -59,38 +82,34 @@ def plan(
     rig: Rig | None = None,
     executor: Executor | None = None,
     callback: Callable[[Plan], bool | None] | None = None,
+    acceptable: float | None = None,
 ) -> Plan:
-    """Propose the next `shots` experiments. A prediction is no guarantee: any one shot may gain nothing.
-
-    Args:
-        problem: The observations and assumptions so far.
-        shots: How many to propose.
-        rig: What the rig can set, and the shots that are pending.
-        executor: Where to examine candidates, such as a process pool. The default is this process.
-        callback: Called with the plan so far after each shot. Returning True ends it there.
-    """
+    """The next `shots`, with the arguments of `louq_core.plan`. Of a log it uses only what is set aside already."""
     check_shot_count(shots)
+    if acceptable is not None and not 0 <= acceptable <= 1:
+        raise BadInput(f"The acceptable probability is {acceptable:g}. It must lie between 0 and 1.")
     rig = rig or Rig()
-    campaign = Campaign(problem, rig)
-    start = campaign.bound.proved
-    if start == 0:
-        return Plan(start, (), _why_zero(campaign))
-    proposals: list[Proposal] = []
+    campaign = Campaign(problem, rig, acceptable)
+    so_far = _empty_plan(problem, campaign)
+    if so_far.start == 0:
+        return replace(so_far, note=_why_zero(campaign))
+    if _is_settled(campaign):
+        condition = " if the pending shots turn out as predicted" if len(campaign.pending) else ""
+        return replace(so_far, note=_ALL_SETTLED.format(condition=condition))
     note = ""
-    while not note and len(proposals) < shots:
+    while not note and len(so_far.shots) < shots:
         point = best_shot(campaign, executor)
         if point is None:
             note = _NO_MORE_SETTINGS
             break
-        proposals.append(_propose(campaign, point))
-        if campaign.bound.proved == 0 and len(proposals) < shots:
-            note = _REACHES_ZERO
-        so_far = Plan(start, tuple(proposals), note)
+        proposals = (*so_far.shots, _propose(campaign, point))
+        if len(proposals) < shots:
+            note = _why_no_more(campaign)
+        so_far = replace(so_far, shots=proposals, note=note)
         if callback and callback(so_far):
             return so_far
-    if not note and campaign.bound.attained >= 1:
-        note = _STUCK_AT_ONE
-    return _against_space_filling(problem, rig, Plan(start, tuple(proposals), note))
+    chosen = _against_space_filling(problem, rig, replace(so_far, note=note or _obstacle(problem, campaign)))
+    return replace(chosen, note=f"{chosen.note} {_LOG_IS_UNUSED}".lstrip()) if needs_split(problem) else chosen
 
 
 def check_shot_count(shots: int) -> None:
@@ -111,36 +130,76 @@ def space_filling(problem: Problem, shots: int, rig: Rig) -> Iterator[Proposal]:
 def replay(problem: Problem, rig: Rig, points: Sequence[Floats]) -> Plan:
     """The predictions for shots that someone else chose."""
     campaign = Campaign(problem, rig)
-    start = campaign.bound.proved
+    empty = _empty_plan(problem, campaign)
     proposals = tuple(_propose(campaign, point) for point in points)
     spread_bounds = tuple(shot.bound_if_predicted for shot in space_filling(problem, len(points), rig))
-    return Plan(start, proposals, "", spread_bounds)
+    return replace(empty, shots=proposals, space_filling=spread_bounds)
+
+
+def _empty_plan(problem: Problem, campaign: Campaign) -> Plan:
+    return Plan(campaign.bound.proved, (), "", least=campaign.least, planned_from=problem.planned_from)
 
 
 def _propose(campaign: Campaign, point: Floats) -> Proposal:
     """Move the campaign on by the predicted outcome at `point`."""
-    value = campaign.assume(point)
-    campaign.solve_again()
-    return Proposal(point, float(f"{value:.{_PREDICTED_DIGITS}g}"), campaign.bound.proved)
+    value = campaign.advance(point)
+    return Proposal(point, value, campaign.bound.proved, campaign.least)
 
 
 def _against_space_filling(problem: Problem, rig: Rig, chosen: Plan) -> Plan:
-    """`chosen` beside a space-filling design, or that design where it is predicted to end lower.
+    """`chosen` beside a space-filling design, or that design where it is predicted to end narrower.
 
     Choosing one shot at a time can miss a gain that takes several, where simply spreading out does not.
     """
     spread = tuple(space_filling(problem, len(chosen.shots), rig))
     spread_bounds = tuple(shot.bound_if_predicted for shot in spread)
-    if len(spread) > 1 and spread_bounds[-1] < chosen.shots[-1].bound_if_predicted - GAP:
-        return Plan(chosen.start, spread, _SPREADING_WINS, spread_bounds)
-    return Plan(chosen.start, chosen.shots, chosen.note, spread_bounds)
+    chosen = replace(chosen, space_filling=spread_bounds)
+    if len(spread) > 1 and _width(spread[-1]) < _width(chosen.shots[-1]) - GAP:
+        return replace(chosen, shots=spread, note=_SPREADING_WINS)
+    return chosen
+
+
+def _width(shot: Proposal) -> float:
+    return shot.bound_if_predicted - shot.least_if_predicted
+
+
+def _is_settled(campaign: Campaign) -> bool:
+    return campaign.bound.proved - campaign.least <= _CLOSED * campaign.bound.proved
+
+
+def _why_no_more(campaign: Campaign) -> str:
+    if campaign.bound.proved == 0:
+        return _REACHES_ZERO
+    return _ALL_SETTLED.format(condition=" if these shots turn out as predicted") if _is_settled(campaign) else ""
+
+
+def _obstacle(problem: Problem, campaign: Campaign) -> str:
+    """What the user should state or know, given the `campaign` at the end of a plan for `problem`."""
+    unlimited = [
+        name
+        for name, slopes, marginal in zip(problem.names, problem.slope_limits, problem.marginals(), strict=True)
+        if np.isinf(slopes).all() and not isinstance(marginal, Discrete)
+    ]
+    aims_at_log = isinstance(campaign.forecast, LogForecast)
+    if unlimited and not aims_at_log:
+        return _UNLIMITED_SLOPES.format(names=" or ".join(unlimited))
+    if problem.has_service or aims_at_log:
+        return "" if len(problem.values) or problem.mean is not None else _NO_DATA
+    if campaign.bound.attained < 1 or _is_settled(campaign):
+        return ""
+    if problem.mean is None:
+        return _NOTHING_HOLDS_BACK
+    return _STUCK_AT_ONE if safe_side(problem) * (problem.mean - problem.threshold) <= 0 else ""
 
 
 def _why_zero(campaign: Campaign) -> str:
+    problem, forecast = campaign.problem, campaign.forecast
     if len(campaign.pending):
         return "The bound is 0 if the pending shots turn out as predicted. Fire those first."
-    form = canonical(campaign.problem)
-    lowest_height, _ = form.envelopes(form.from_inputs(campaign.forecast.lowest))
-    if lowest_height > 0:
-        return "The bound is already 0: the data and slopes keep every response clear of the threshold."
-    return "The bound is already 0: no response that fails anywhere can also have this mean."
+    if problem.has_service:
+        return "The bound is already 0: by what is known, no run in service can fail."
+    if problem.mean is not None and not isinstance(forecast, ReachForecast):
+        return "The bound is already 0."
+    if isinstance(forecast, ReachForecast) and depth(problem).at(forecast.lowest) >= 0:
+        return "The bound is already 0: no response that fails anywhere can also have this mean."
+    return "The bound is already 0: the data and slopes keep every response clear of the threshold."

@@ -9,18 +9,21 @@ import numpy as np
 
 from louq_core.analysis.budget import with_earlier_proof
 from louq_core.analysis.executor import fan_out
-from louq_core.analysis.planning.campaign import TRIAL_GAP, Campaign, Trial, bound_if
+from louq_core.analysis.parameters import usual_swing
+from louq_core.analysis.planning.brackets import TRIAL_GAP
+from louq_core.analysis.planning.campaign import Campaign, Trial, bound_if
+from louq_core.analysis.planning.settling import LogForecast, SettlingForecast
 from louq_core.analysis.slices import Grid, grid_through
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.solve import GAP
-from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.problem import add_observation
 from louq_core.knowledge.scenario import clearances
 
-_OUTCOMES = 33
+# With service conditions a solve costs more, so fewer outcomes are tried.
+_OUTCOMES, _SERVICE_OUTCOMES = 33, 13
 # Cells along each side of a map. A map over one input has four times as many.
 _COARSE_CELLS, _FINE_CELLS, _PROVED_CELLS = 16, 56, 15
-# With no data any outcome is possible, and those within so many units of height tell the whole story.
+# Where outcomes have no limit, those within so many times the response's swing tell the whole story.
 _BLIND_SPAN = 1.5
 # A bound that falls by less than this has moved only by rounding.
 _NO_GAIN = 1e-9
@@ -28,15 +31,17 @@ _NO_GAIN = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class GainMap:
-    """How far the bound falls if a shot turns out as predicted; NaN where it is not known yet.
+    """What a shot gains if it turns out as predicted; NaN where it is not known yet.
 
-    The gains are `proved` ones, or the stand-in's estimates. `allowed` marks what the rig's limits permit.
+    A gain is a `proved` fall in the bound, or the stand-in's estimate: of that fall, or if it `settles`, of the
+    undecided probability that the shot would settle. `allowed` marks what the rig's limits permit.
     """
 
     grid: Grid
     gains: Floats
     allowed: Mask
     proved: bool
+    settles: bool = False
 
 
 def gain_maps(
@@ -57,7 +62,8 @@ def _grid(campaign: Campaign, through: Floats, axes: Sequence[int], cells: int) 
 def _stand_in_map(campaign: Campaign, grid: Grid) -> GainMap:
     points = grid.points.reshape(-1, len(campaign.problem.names))
     allowed = campaign.settings.within_limits(points).reshape(grid.shape)
-    return GainMap(grid, campaign.forecast.gains(points).reshape(grid.shape), allowed, proved=False)
+    gains = campaign.forecast.gains(points).reshape(grid.shape)
+    return GainMap(grid, gains, allowed, proved=False, settles=isinstance(campaign.forecast, SettlingForecast))
 
 
 def _proved_maps(campaign: Campaign, grid: Grid, executor: Executor | None) -> Iterator[GainMap]:
@@ -85,6 +91,8 @@ class Outcomes:
         values: Outcomes in rising order, the predicted one among them, shape (n,).
         bounds: The proved bound after each; NaN where it would refute the mean.
         idle: Where the outcome gains nothing.
+        settled: About how much probability the predicted outcome would make sure to pass, and sure to fail; None
+            unless the study has service conditions, or a log that is planned from.
     """
 
     x: Floats
@@ -94,6 +102,7 @@ class Outcomes:
     values: Floats
     bounds: Floats
     idle: Mask
+    settled: tuple[float, float] | None = None
 
     @property
     def bound_if_predicted(self) -> float:
@@ -106,22 +115,30 @@ def outcomes(campaign: Campaign, x: Floats, executor: Executor | None = None) ->
     lows, highs = campaign.forecast.interval(x[None])
     possible = (float(lows[0]), float(highs[0]))
     predicted = float(campaign.forecast.predicted(x[None])[0])
-    if np.isfinite(possible[0]):
-        start, end = possible
-    else:
-        span = _BLIND_SPAN * canonical(campaign.problem).unit
-        start, end = predicted - span, predicted + span
-    values = np.unique(np.append(np.linspace(start, end, _OUTCOMES), predicted))
+    span = _BLIND_SPAN * usual_swing(campaign.problem)
+    start = possible[0] if np.isfinite(possible[0]) else predicted - span
+    end = possible[1] if np.isfinite(possible[1]) else predicted + span
+    count, gap = (_SERVICE_OUTCOMES, TRIAL_GAP) if campaign.problem.has_service else (_OUTCOMES, GAP)
+    values = np.unique(np.append(np.linspace(start, end, count), predicted))
     survived = np.array([_witness_survives(campaign, Trial(x, value)) for value in values])
     trials = [Trial(x, float(value)) for value in values[~survived]]
     bounds = np.full(len(values), before.proved)
-    bounds[~survived] = list(_proved_after(campaign, trials, GAP, executor))
+    bounds[~survived] = list(_proved_after(campaign, trials, gap, executor))
     idle = survived | (bounds >= before.attained - _NO_GAIN)
-    return Outcomes(x, before.proved, possible, predicted, values, bounds, idle)
+    settled = None
+    forecast = campaign.forecast
+    if isinstance(forecast, LogForecast) or (isinstance(forecast, SettlingForecast) and campaign.problem.has_service):
+        passing, failing = forecast.settled(np.tile(x, (len(values), 1)), values)
+        idle &= passing + failing == 0
+        position = np.searchsorted(values, predicted)
+        settled = (float(passing[position]), float(failing[position]))
+    return Outcomes(x, before.proved, possible, predicted, values, bounds, idle, settled)
 
 
 def _witness_survives(campaign: Campaign, trial: Trial) -> bool:
     """If so, the outcome cannot lower the bound, and needs no solve."""
+    if not len(campaign.bound.witness.weights):
+        return False
     after = add_observation(campaign.problem, trial.x, trial.value, error=campaign.error)
     clearance = clearances(after, campaign.bound.witness)[-1]
     return bool(clearance >= -1)

@@ -1,4 +1,4 @@
-"""Choosing one shot: rank the settings by the stand-in, draw up a shortlist, and solve it."""
+"""Choosing one shot: rank the settings by the stand-in, and where that is rough, solve a shortlist."""
 
 from concurrent.futures import Executor
 from functools import partial
@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from louq_core.analysis.executor import fan_out
-from louq_core.analysis.planning.campaign import Campaign, bound_if
+from louq_core.analysis.planning.campaign import Campaign, bound_if, spacing
+from louq_core.analysis.planning.reach import ReachForecast
+from louq_core.analysis.planning.settling import SettlingForecast
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
-from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import scaled
+from louq_core.knowledge.envelope import safe_side
 
 _FROM_STAND_IN, _FROM_WITNESS = 4, 4
 # The best setting is refined among so many neighbours, at each of these parts of the ranges.
@@ -23,18 +24,35 @@ _BASE_HEIGHT = 0.25
 _SCORE_DECIMALS = 9
 # A quick choice looks at every third setting of a pool that is larger than this.
 _QUICK_POOL, _QUICK_STRIDE = 300, 3
+# So many undecided runs are candidates themselves, since a thin undecided region holds few of the pool's settings.
+_TARGETS, _QUICK_TARGETS = 400, 150
 
 
 def best_shot(campaign: Campaign, executor: Executor | None) -> Floats | None:
-    """The winner of the shortlist; None if the rig has no setting left.
-
-    The softened gain is added to the solved one, so that the plan advances where peaks tie and no one shot gains.
-    """
+    """None if the rig has no setting left."""
     pool = campaign.unused(campaign.settings.pool)
     if not len(pool):
         return None
+    if isinstance(campaign.forecast, SettlingForecast):
+        return _most_settling(campaign, campaign.forecast, pool, _TARGETS)
+    return _winner_of_shortlist(campaign, pool, executor)
+
+
+def _most_settling(campaign: Campaign, forecast: SettlingForecast, pool: Floats, targets: int) -> Floats | None:
+    """Where no shot is predicted to settle anything, the prediction is best tested among the undecided runs."""
+    near_runs = campaign.unused(campaign.settings.nearest(forecast.targets(targets)))
+    pool = np.vstack([near_runs, pool])
+    gains = forecast.gains(pool)
+    if not gains.any():
+        return forecast.least_explored(near_runs) if len(near_runs) else campaign.farthest_shot()
+    pool, gains = _refined(campaign, pool, gains)
+    return np.asarray(pool[(gains / gains.max()).round(_SCORE_DECIMALS).argmax()])
+
+
+def _winner_of_shortlist(campaign: Campaign, pool: Floats, executor: Executor | None) -> Floats | None:
+    """The softened gain is added to the solved one, so that the plan advances where peaks tie and no one shot gains."""
     gains = campaign.forecast.gains(pool)
-    if not gains.any() and len(campaign.bound.witness.weights) == 1:
+    if not gains.any() and len(campaign.bound.witness.weights) <= 1:
         return campaign.farthest_shot()  # neither the stand-in nor the witness points anywhere
     shortlist = np.unique(np.vstack([favourites(campaign, pool, gains), witness_targets(campaign)]), axis=0)
     trials = campaign.predicted_trials(shortlist)
@@ -49,6 +67,8 @@ def quick_shot(campaign: Campaign) -> Floats | None:
     if len(pool) > _QUICK_POOL:
         first = len(campaign.problem.values) % _QUICK_STRIDE
         pool = pool[first::_QUICK_STRIDE]
+    if len(pool) and isinstance(campaign.forecast, SettlingForecast):
+        return _most_settling(campaign, campaign.forecast, pool, _QUICK_TARGETS)
     gains = campaign.forecast.gains(pool)
     return pool[gains.argmax()] if gains.any() else campaign.farthest_shot()
 
@@ -57,8 +77,8 @@ def favourites(campaign: Campaign, pool: Floats, gains: Floats) -> Floats:
     """The best few of `pool` (M, K) by the stand-in's `gains` (M,), which lie apart from each other."""
     pool, gains = _refined(campaign, pool, gains)
     problem = campaign.problem
-    sites = scaled(problem, pool)
-    apart = _APART * float(np.ptp(problem.ranges, axis=1) @ problem.lipschitz)
+    sites = spacing(problem, pool)
+    apart = _APART * float(np.ptp(spacing(problem, problem.ranges.T), axis=0).sum())
     eligible = np.ones(len(pool), dtype=bool)
     chosen: list[int] = []
     while len(chosen) < _FROM_STAND_IN and eligible.any():
@@ -70,20 +90,24 @@ def favourites(campaign: Campaign, pool: Floats, gains: Floats) -> Floats:
 
 def witness_targets(campaign: Campaign) -> Floats:
     """The allowed settings nearest to the witness's heaviest points, and to the envelopes' extremes."""
-    witness = campaign.bound.witness
-    heights = canonical(campaign.problem).to_heights(witness.values).clip(min=0)
-    leverage = witness.weights * (heights + _BASE_HEIGHT * heights.max())
-    heaviest = witness.points[np.argsort(-leverage, kind="stable")[:_FROM_WITNESS]]
-    targets = np.vstack([campaign.forecast.highest, campaign.forecast.lowest, heaviest])
+    witness, problem = campaign.bound.witness, campaign.problem
+    heights = (safe_side(problem) * (witness.values - problem.threshold)).clip(min=0)
+    leverage = witness.weights * (heights + _BASE_HEIGHT * heights.max(initial=0))
+    targets = witness.points[np.argsort(-leverage, kind="stable")[:_FROM_WITNESS]]
+    if isinstance(campaign.forecast, ReachForecast):
+        targets = np.vstack([campaign.forecast.highest, campaign.forecast.lowest, targets])
     return campaign.unused(campaign.settings.nearest(targets))
 
 
 def _refined(campaign: Campaign, pool: Floats, gains: Floats) -> tuple[Floats, Floats]:
     """`pool` and its `gains`, with more settings around the best."""
     rng = np.random.default_rng(0)
-    widths = np.ptp(campaign.problem.ranges, axis=1)
+    rises = campaign.problem.rises
+    low, high = rises.coordinates(campaign.problem.ranges.T)
     for radius in _RADII:
-        around = pool[gains.argmax()] + radius * widths * rng.normal(size=(_NEIGHBOURS, len(widths)))
+        steps = radius * (high - low) * rng.normal(size=(_NEIGHBOURS, len(low)))
+        places = rises.coordinates(pool[gains.argmax()]) + steps
+        around = np.column_stack([rises.value(axis, column) for axis, column in enumerate(places.T)])
         near = campaign.unused(campaign.settings.nearest(around))
         pool = np.vstack([pool, near])
         gains = np.append(gains, campaign.forecast.gains(near))

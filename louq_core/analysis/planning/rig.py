@@ -20,7 +20,7 @@ _WHOLE_GRID = 4096
 _SAME = 1e-9
 # A setting on a linear limit obeys it, though the sum may round to the wrong side by this part of its terms.
 _LIMIT_ROUNDING = 2 * float(np.finfo(float).eps)
-# An input with no steps or levels is set to so many digits of its range.
+# An input with no steps or levels is set to so many digits of its range, or on a log scale of its low end.
 _FREE_DIGITS = 4
 
 
@@ -74,6 +74,7 @@ class Settings:
     def __init__(self, problem: Problem, rig: Rig) -> None:
         rig.check(problem)
         self._origin, self._widths = problem.ranges[:, 0], np.ptp(problem.ranges, axis=1)
+        self._logarithmic = problem.rises.logarithmic
         narrower = np.array([rig.ranges.get(name, (-np.inf, np.inf)) for name in problem.names])
         self._low = np.maximum(narrower[:, 0], problem.ranges[:, 0])
         self._high = np.minimum(narrower[:, 1], problem.ranges[:, 1])
@@ -116,7 +117,8 @@ class Settings:
                 column[:] = _tidy(self._origin[k] + step * np.round((column - self._origin[k]) / step))
             elif self._widths[k]:
                 inner = (self._low[k] < column) & (column < self._high[k])
-                decimals = _FREE_DIGITS - 1 - math.floor(math.log10(self._widths[k]))
+                size = min(self._widths[k], self._origin[k]) if self._logarithmic[k] else self._widths[k]
+                decimals = _FREE_DIGITS - 1 - math.floor(math.log10(size))
                 column[inner] = _tidy(column[inner].round(decimals))
         return snapped.clip(self._low, self._high)
 
@@ -152,7 +154,11 @@ class Settings:
         return points[fresh]
 
     def _unit(self, points: Floats) -> Floats:
-        return (points - self._origin) / np.where(self._widths > 0, self._widths, 1.0)
+        units = (points - self._origin) / np.where(self._widths > 0, self._widths, 1.0)
+        for k in np.flatnonzero(self._logarithmic & (self._widths > 0)):
+            ratios = np.maximum(points[:, k] / self._origin[k], np.finfo(float).tiny)  # a typed setting may be 0
+            units[:, k] = np.log(ratios) / np.log1p(self._widths[k] / self._origin[k])
+        return units
 
     def _spread(self) -> Floats:
         """Every setting, if there are few; otherwise a sample."""
@@ -164,7 +170,10 @@ class Settings:
                 for k, count in enumerate(counts)
             ]
             return self.snapped(np.array(list(itertools.product(*axes))))
-        spread = self._low + (self._high - self._low) * filling_sample(inputs)
+        shares = filling_sample(inputs)
+        spread = self._low + (self._high - self._low) * shares
+        for k in np.flatnonzero(self._logarithmic):
+            spread[:, k] = self._low[k] * (self._high[k] / self._low[k]) ** shares[:, k]
         if len(self._ceilings):
             within = polytope_sample(self._low, self._high, self._steps, self._weights, self._ceilings)
             spread = np.vstack([spread, within])

@@ -35,13 +35,14 @@ def gains(
     channel: Channel,
     problem: Problem,
     rig: Rig,
+    acceptable: float | None,
     through: Floats | None,
     axes: Sequence[int],
     proved: bool,
     scheduler: str | None,
 ) -> None:
     """Emits ever better `MapThrough`s. With no point to go `through`, they pass through the stand-in's choice."""
-    campaign = Campaign(problem, rig)
+    campaign = Campaign(problem, rig, acceptable)
     if through is None:
         through = quick_shot(campaign)
     if through is None:  # every setting has been fired or planned
@@ -66,7 +67,14 @@ def propose_batch(channel: Channel, study: Study, shots: int, scheduler: str | N
         return channel.progress(f"Planned {len(so_far.shots)} of {shots} shots")
 
     with cluster(scheduler) as executor:
-        planned = plan(study.problem, shots, rig=study.rig, executor=executor, callback=report)
+        planned = plan(
+            study.problem,
+            shots,
+            rig=study.rig,
+            executor=executor,
+            callback=report,
+            acceptable=study.question.acceptable,
+        )
     channel.emit(planned)
     return _outlook(channel, study, planned)
 

@@ -14,8 +14,9 @@ from louq_core.analysis.planning.batch import Plan, Proposal, check_shot_count
 from louq_core.analysis.planning.outlook import Outlook
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.study.shots import accepted, check_settable
+from louq_core.study.shots import accepted, check_settable, with_log_split, with_records_seen
 from louq_core.study.study import Study
+from louq_core.study.table import Table
 
 
 class BatchStore(param.Parameterized):
@@ -29,7 +30,10 @@ class BatchStore(param.Parameterized):
         self.slot, self._studies, self._scheduler = slot, studies, scheduler
         self.asked = False
         self._study: Study | None = None
+        self._records_seen: list[tuple[Table, frozenset[int]]] = []
         studies.param.watch(self._study_changed, "value")
+        studies.param.watch(self._keep_splits, "value")
+        self._keep_splits()
 
     @property
     def shots(self) -> tuple[Proposal, ...]:
@@ -39,6 +43,26 @@ class BatchStore(param.Parameterized):
         check_shot_count(count)
         self.asked = True
         self._run(None, planning.propose_batch, count, self._scheduler)
+
+    def split_log(self) -> None:
+        """Save the split in the study before anything that is drawn from the log is shown."""
+        self.asked = False
+        self._studies.change(with_log_split(self._studies.value))
+
+    def _keep_splits(self, *_: Any) -> None:
+        """What has been seen cannot be unseen. So undoing, or opening an older copy, does not take a split back."""
+        study = self._studies.value
+        if study.log is None:
+            return
+        for table, numbers in self._records_seen:
+            if study.log is not None and table.rows == study.log.table.rows[: len(table.rows)]:
+                study = with_records_seen(study, numbers)
+        if study.log is not None and study.log.planned_from:
+            split = (study.log.table, study.log.planned_from)
+            if split not in self._records_seen:
+                self._records_seen.append(split)
+        if study is not self._studies.value:
+            self._studies.value = study  # no step to undo
 
     def add(self, x: Floats) -> None:
         self._check(x, len(self.shots))

@@ -17,7 +17,8 @@ from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, set_class
-from louq_core.analysis.planning.candidates import Outcomes
+from louq_core.analysis.planning.candidates import GainMap, Outcomes
+from louq_core.analysis.planning.split import without_log
 from louq_core.analysis.slices import telling_axes
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
@@ -65,7 +66,7 @@ class Planner(Analysis):
     def start(self, study: Study, result: Bound) -> None:
         if input_labels(study) != self._labels:
             self._labels = input_labels(study)
-            order = telling_axes(study.problem, result.witness)
+            order = telling_axes(without_log(study.problem), result.witness)
             second = order[1] if len(order) > 1 else _ALONE
             options = {label: k for k, label in enumerate(self._labels)}
             with self.quietly():
@@ -87,8 +88,7 @@ class Planner(Analysis):
         def arrived(maps: list[planning.MapThrough]) -> None:
             self._through, gains = maps[-1].through, maps[-1].gains
             self._gains.show(study.problem, self._labels, gains, self._through)
-            kind = "proved" if gains.proved else "quick stand-in for P̂"
-            self._map_frame.retitle(f"Where a shot gains most ({kind})")
+            self._map_frame.retitle(_title(gains))
             note = "Click anywhere to examine it. Gains are for predicted outcomes."
             if held := [k for k in range(len(self._labels)) if k not in gains.grid.axes]:
                 note += f" Held: {words.setting(study, self._through, held)}."
@@ -104,6 +104,7 @@ class Planner(Analysis):
             planning.gains,
             study.problem,
             study.rig,
+            study.question.acceptable,
             through,
             self._axes,
             self._proved.value,
@@ -164,3 +165,9 @@ class Planner(Analysis):
     def _add(self) -> None:
         if self._candidate is not None and not self._examining.running:
             self.visit.batch.add(self._candidate)
+
+
+def _title(gains: GainMap) -> str:
+    if gains.settles:
+        return "Where a shot settles most of what is undecided (estimate)"
+    return f"Where a shot gains most ({'proved' if gains.proved else 'quick stand-in for P̂'})"

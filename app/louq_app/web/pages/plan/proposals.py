@@ -7,12 +7,14 @@ from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.present.plots import charts
 from louq_app.present.tables import proposal_sheet
+from louq_app.present.words.shots import SET_ASIDE, log_split
 from louq_app.web import links
 from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_app.web.widgets.table import Control, TableView
+from louq_core.analysis.planning.split import aims_at_log, needs_split
 from louq_core.arrays import Floats
 from louq_core.study.cells import as_text
 
@@ -25,10 +27,13 @@ class Proposals(View):
         self._buttons = self.buttons({"Propose": self.propose, "Accept all": self._accept_all}, "Propose")
         self._table, self._story = TableView("Proposed shots", visit.download, self.guard(self._act)), Html()
         self._frame = Frame("If as predicted", height="rest", style="third")
+        self._log_note, self._split = Html(), self.buttons({SET_ASIDE: self._batch.split_log})
         left = stack(
             row(self._count, self._buttons, self.activity(self._batch.slot), style="middle"),
             self._table.panel,
             self._story,
+            self._log_note,
+            self._split,
             style="card tight wider alone-when-narrow",
         )
         self.panel = row(left, self._frame.panel, style="top")
@@ -59,6 +64,9 @@ class Proposals(View):
         self._buttons.enable({"Accept all": batch.shots})
         caution = words.PREDICTION_IS_NO_GUARANTEE if batch.shots else ""
         self._story.html = part("text", [self._summary()]) + part("text", [caution], "muted")
+        split = log_split(study)
+        self._log_note.param.update(html=part("text", [split], "callout"), visible=split is not None)
+        self._split.visible = needs_split(study.problem)
 
     def _summary(self) -> str:
         study, batch = self.visit.study.value, self._batch
@@ -71,9 +79,14 @@ class Proposals(View):
 
     def _chart(self) -> None:
         plan = self._batch.plan
-        self._frame.panel.visible = bool(plan and plan.space_filling)
-        if plan and plan.space_filling:
+        self._frame.panel.visible = bool(plan and plan.space_filling) and not self._aims_at_log()
+        if plan and self._frame.panel.visible:
             self._frame.show(charts.batch(self.look, plan, self.visit.study.value.question.acceptable))
+
+    def _aims_at_log(self) -> bool:
+        """Then the proved bound is beside the point, and its curve is flat."""
+        problem = self.visit.study.value.problem
+        return aims_at_log(problem) and problem.mean is None
 
     def _act(self, name: str, argument: str, typed: Any) -> None:
         index, *axis = map(int, argument.split(","))

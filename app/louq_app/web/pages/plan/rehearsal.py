@@ -1,6 +1,7 @@
 """The rehearsal: the class against the planner."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from bokeh import events
 from louq_app.present.markup import part
 from louq_app.present.plots import charts
 from louq_app.present.plots.slices import LinePlot, PlanePlot
+from louq_app.present.tables import input_labels
+from louq_app.present.words import judgement, setting
 from louq_app.web import links
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.view import View
@@ -16,14 +19,21 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, stack
 from louq_core.analysis.planning.rehearsal import ROUNDS, Rehearsal
+from louq_core.analysis.planning.rig import Settings
 from louq_core.analysis.slices import slice_through
+from louq_core.analysis.synthetic import Fitted
 from louq_core.arrays import Floats
+from louq_core.files.study_file import example
 from louq_core.rounding import probability_up
+from louq_core.study.study import Study
 
 _RULES = (
     f"A hidden, synthetic response answers your shots. You and the planner have {ROUNDS} each, and the lower proved"
     " bound wins."
 )
+# This game is played on the thin plate, over the speed and the angle. Nearly all that is undecided lies there.
+_STUDY, _STUDY_AXES = "sphir-service", [2, 1]
+_INPUTS = {"one": 1, "two": 2, "three: SPHIR in service": 3}
 
 
 class RehearsalGame(View):
@@ -34,9 +44,7 @@ class RehearsalGame(View):
         self._game: Rehearsal = visit.kept.get("rehearsal") or Rehearsal.begun(1, 0)
         self._frames = Frame("", style="third"), Frame("", style="third"), Frame("The score", style="third")
         self._story, self._typed = Html(css_classes=["card"]), self.entry("Next shot", style="small")
-        self._inputs = self.select(
-            "Inputs", {"one": 1, "two": 2}, len(self._game.truth.tilts), lambda _: self._begin(), "small"
-        )
+        self._inputs = self.select("Inputs", _INPUTS, len(self._game.ours.problem.names), lambda _: self._begin())
         self._buttons = self.buttons(
             {
                 "Fire": lambda: self._fire(np.array(links.several(self._typed.value))),
@@ -53,19 +61,18 @@ class RehearsalGame(View):
         self._show(self._game)
 
     def _begin(self) -> None:
-        self._work.run(
-            "Hiding a new response",
-            tasks.call,
-            Rehearsal.begun,
-            self._inputs.value,
-            self._game.seed + 1,
-            done=self._show,
-            quick=True,
-        )
+        seed, study = self._game.seed + 1, example(_STUDY)
+        if self._inputs.value == len(study.inputs):
+            begin = partial(Rehearsal.of_study, study.problem, study.rig, study.question.acceptable, seed)
+        else:
+            begin = partial(Rehearsal.begun, self._inputs.value, seed)
+        self._work.run("Hiding a new response", tasks.call, begin, done=self._show, quick=True)
 
     def _tapped(self, event: Any) -> None:
-        x = np.array([event.x] if len(self._game.truth.tilts) == 1 else [event.x, event.y])
-        self.guard(self._fire)(x.clip(0, 1).round(3))
+        problem, axes = self._game.ours.problem, _axes(self._game)
+        x = problem.ranges[:, 0].copy()
+        x[axes] = [event.x, event.y][: len(axes)]
+        self.guard(self._fire)(Settings(problem, self._game.rig).snapped(x[None])[0])
 
     def _fire(self, x: Floats) -> None:
         self._game.check(x)
@@ -74,22 +81,28 @@ class RehearsalGame(View):
 
     def _show(self, game: Rehearsal) -> None:
         self._game = self.visit.kept["rehearsal"] = game
-        inputs, sides = len(game.truth.tilts), {"You": game.ours, "The planner": game.planner}
-        self._use_figures(LinePlot if inputs == 1 else PlanePlot)
+        axes, study = _axes(game), _study(game)
+        sides = {"You": game.ours, "The planner": game.planner}
+        self._use_figures(LinePlot if len(axes) == 1 else PlanePlot)
+        labels = [*(f"Input {k + 1}" for k in axes), "response"]
+        if study is not None:
+            labels = [*input_labels(study), study.output.label]
         for (name, side), figure, frame in zip(sides.items(), self._figures, self._frames, strict=False):
-            cut = slice_through(side.problem, np.zeros(inputs), range(inputs))
-            labels = [*(f"Input {k + 1}" for k in range(inputs)), "response"]
+            cut = slice_through(side.problem, side.problem.ranges[:, 0], axes)
             figure.show(
                 side.problem,
                 labels,
                 cut,
-                None if game.revealed else side.result.witness,
+                None if game.revealed or study is not None else side.result.witness,
                 game.truth(cut.grid.points) if game.revealed else None,
             )
-            frame.retitle(f"{name}: at most {probability_up(side.result.proved)}")
-        self._frames[2].show(charts.falling(self.look, {name: side.scores for name, side in sides.items()}, "Shots"))
+            judged = judgement(side.result, game.acceptable)
+            verdict = f". {judged[1]}" if judged and judged[0] == "safe" else ""
+            frame.retitle(f"{name}: at most {probability_up(side.result.proved)}{verdict}")
+        scores = {name: side.scores for name, side in sides.items()}
+        self._frames[2].show(charts.falling(self.look, scores, "Shots", acceptable=game.acceptable))
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
-        self._story.html = part("text", [_RULES], "muted") + part("text", [_standing(game)], "claim")
+        self._story.html = part("text", [_rules(study)], "muted") + part("text", [_standing(game)], "claim")
 
     def _use_figures(self, kind: type[LinePlot] | type[PlanePlot]) -> None:
         if self._figures and isinstance(self._figures[0], kind):
@@ -102,10 +115,30 @@ class RehearsalGame(View):
             frame.show(figure.plot)
 
 
+def _study(game: Rehearsal) -> Study | None:
+    return example(_STUDY) if isinstance(game.truth, Fitted) else None
+
+
+def _axes(game: Rehearsal) -> list[int]:
+    return _STUDY_AXES if isinstance(game.truth, Fitted) else list(range(len(game.truth.tilts)))
+
+
+def _rules(study: Study | None) -> str:
+    if study is None:
+        return _RULES
+    held = setting(study, study.problem.ranges[:, 0], [k for k in range(len(study.inputs)) if k not in _STUDY_AXES])
+    return (
+        f"{_RULES} The first shots are real; the response that fits them and the service conditions are made up."
+        f" The maps show {held}."
+    )
+
+
 def _standing(game: Rehearsal) -> str:
     if not game.revealed:
         return f"Shot {game.rounds + 1} of {ROUNDS}: click in your figure, on the left."
     winner = {"ours": "You win", "planner": "The planner wins", "draw": "A draw"}[game.leader]
+    if isinstance(game.truth, Fitted):
+        return f"{winner}. The response was a plane through the data, held within the envelopes."
     rate = game.truth.failure_rate(game.ours.problem.threshold)
     return (
         f"{winner}. With evenly spread inputs about {rate:.0%} of runs truly fail; the bound must also cover every"
