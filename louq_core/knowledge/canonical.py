@@ -83,7 +83,7 @@ class Canonical:
     def envelopes(self, points: Floats) -> tuple[Floats, Floats]:
         """Y⁻ and Y⁺ as heights, at canonical `points` (..., K)."""
         if self.is_plain:
-            return cone_envelopes(points, self.above.sites, -self.below.tips, self.above.tips)
+            return cone_envelopes(points, self.sites, self.lower, self.upper)
         if not self.metric.is_abrupt:
             return -self.below.at(points), self.above.at(points)
         inputs, (above, below) = self.to_inputs(points), self._users_envelopes
@@ -141,20 +141,21 @@ def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heig
 
 def canonical(problem: Problem) -> Canonical:
     """Scale, shift and reflect `problem`, rounding outward."""
-    above, below = _projected(problem, ceiling(problem)), _projected(problem, depth(problem))
+    ends = _ends(problem)
+    above, below = _projected(ceiling(problem), ends), _projected(depth(problem), ends)
     rises = above.rises
-    up, down = _rise_across(problem, rises.up), _rise_across(problem, rises.down)
-    swings = np.where(np.isinf([up, down]), 0.0, np.abs([up, down])).max(axis=0)
+    across = _rise_across(problem, np.array([rises.up, rises.down]))
+    swings = np.abs(across).max(axis=0, where=np.isfinite(across), initial=0)
     margin, margin_at_most = _margins_rounded_outward(problem)
     tolerance = problem.tolerance * (1 + 4 * UNIT_ROUNDOFF)
 
     scale = float(swings.sum()) + tolerance
-    if np.isinf(up + down).any():  # across a jump, only the data and the mean say which heights matter
+    if np.isinf(across).any():  # across a jump, only the data and the mean say which heights matter
         scale += max(_greatest_tip(problem, above), _greatest_tip(problem, below), margin, -margin_at_most)
     mean = problem.threshold if problem.mean is None else problem.mean
     unit = math.ldexp(1.0, math.frexp(scale or abs(mean - problem.threshold) or 1.0)[1])
 
-    is_live = (up != 0) | (down != 0)
+    is_live = across.any(axis=0)
     widths = np.where(is_live & (swings == 0), _NOMINAL_WIDTH, swings / unit)
     places = _share_of_range(problem, np.vstack([above.sites, below.sites])) * widths
     sizes, blur = np.zeros(len(widths)), 0.0
@@ -167,9 +168,9 @@ def canonical(problem: Problem) -> Canonical:
     live = np.flatnonzero(is_live) if is_live.any() else np.zeros(1, dtype=np.intp)
     exponents = np.where(is_live, rises.exponents, 1.0)
     lengths = np.where(is_live, widths, 1.0) ** exponents
-    up, down = (np.where(is_live, across / unit / lengths, 1.0) for across in (up, down))
+    up, down = np.where(is_live, across / unit / lengths, 1.0)
     metric = Metric(up[live], down[live], exponents[live], np.zeros(len(live), dtype=bool), sizes[live])
-    upper_sites, lower_sites = np.split(places[:, live], [len(above.tips)])
+    upper_sites, lower_sites = places[: len(above.tips), live], places[len(above.tips) :, live]
     return Canonical(
         problem=problem,
         live=live,
@@ -196,14 +197,16 @@ def _share_of_range(problem: Problem, coordinates: Floats) -> Floats:
     return shares
 
 
-def _projected(problem: Problem, envelope: Envelope) -> Envelope:
+def _projected(envelope: Envelope, ends: Floats) -> Envelope:
     """The same function on the ranges, with its sites moved into them along the linear and the pinned inputs.
 
     That is exact, since there the rise from a site is its rise to the nearest end plus the rise from that end.
     """
-    rises, (low, high) = envelope.rises, _ends(problem)
+    rises, (low, high) = envelope.rises, ends
     sites = np.where(rises.linear | (low == high), envelope.sites.clip(low, high), envelope.sites)
     steps, tips = sites - envelope.sites, envelope.tips
+    if not steps.any():
+        return envelope
     for axis in np.flatnonzero(steps.any(axis=0)).tolist():
         tips = tips + rises.along(axis, steps[:, axis])
     return replace(envelope, sites=sites, tips=tips).only(np.isfinite(tips))

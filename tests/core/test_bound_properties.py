@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from louq_core import bound, diameters
+from louq_core.bounds.clock import Clock
+from louq_core.bounds.solve import solve
 from louq_core.knowledge.problem import keep_observations
 from tests.core import brute_force
-from tests.core.strategies import problems, reflected, seeds
+from tests.core.strategies import problems, reflected, seeds, shaped_problems
 
 GAP = 1e-4
 
@@ -72,6 +75,36 @@ def test_units_order_and_reflection_change_nothing(problem, seed):
         },
     )
     assert_same(solved(problem), solved(reflected(other)))
+
+
+@settings(max_examples=25)
+@pytest.mark.parametrize("abrupt", [False, True])
+@given(data=st.data())
+def test_any_shape_on_one_input_matches_a_grid_of_pairs(abrupt, data):
+    problem = data.draw(shaped_problems(1, abrupt=abrupt))
+    result = solved(problem, 1e-6)
+    assert problem.mean is None or brute_force.two_points(problem, 201) <= result.proved + 1e-8
+    assert problem.mean is not None or result.proved in (0, 1)
+    assert brute_force.subdiameter(problem, 0, 201) <= diameters(problem).subdiameters[0] + 1e-9
+
+
+@settings(max_examples=15)
+@given(shaped_problems(2, 3), seeds)
+def test_a_direction_or_a_limit_never_raises_the_bound(problem, seed):
+    result = solved(problem, 1e-3)
+    if problem.mean is not None:
+        assert brute_force.product_search(problem, np.random.default_rng(seed), rounds=10) <= result.proved + 1e-9
+    either_way, unlimited = problem.replace(lipschitz=problem.lipschitz), problem.replace(limits=(-np.inf, np.inf))
+    assert result.proved <= min(solved(either_way, 1e-3).proved, solved(unlimited, 1e-3).proved) + 1e-3
+
+
+@settings(max_examples=15)
+@given(shaped_problems(2, abrupt=True), seeds)
+def test_roots_and_jumps_give_a_valid_bracket(problem, seed):
+    result = solve(problem, 1e-3, Clock(None, steps=60))
+    brute_force.assert_admissible(problem, result)
+    if problem.mean is not None:
+        assert brute_force.product_search(problem, np.random.default_rng(seed), rounds=10) <= result.proved + 1e-9
 
 
 @given(problems(1, 2))

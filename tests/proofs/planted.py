@@ -6,11 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from louq_core import Problem
-from tests.core.brute_force import heights, rises
+from tests.core.brute_force import UNLIMITED, heights, rises
+from tests.core.strategies import shaped_data
+
+# The paper's slopes; any finite slopes, limits and scales; and roots and jumps as well.
+SHAPES = ("plain", "linear", "abrupt")
 
 
-def rough_data(rng, inputs):
+def rough_data(rng, inputs, shape="plain"):
     """Consistent observations on a box in which every input is live. The question is left to the caller."""
+    if shape != "plain":
+        return shaped_data(rng, inputs, rng.choice([0, 2, 6, 20]), abrupt=shape == "abrupt")
     ranges = np.column_stack([np.zeros(inputs), rng.choice([0.5, 1, 2], inputs)])
     slopes, tolerance = rng.choice([0.5, 1, 2], inputs), rng.choice([0, 0, 0.2])
     points = rng.uniform(-0.1, 1.1, (rng.choice([0, 2, 6, 20, 50]), inputs)) * ranges[:, 1]
@@ -26,7 +32,8 @@ def some_points(rng, problem, count):
 
 def just_failing(rng, problem, points):
     """The problem with a threshold at which all `points` can fail, often only just."""
-    lowest = heights(problem, points)[0].max() if len(problem.values) else 0.0
+    floor, ceiling = heights(problem, points)
+    lowest = floor.max() if floor.max() > -UNLIMITED else min(ceiling.min() - 1, 0.0)
     return problem.replace(threshold=lowest + rng.choice([0, 0, 0.05]))
 
 
@@ -40,13 +47,13 @@ class Cube(NamedTuple):
     probability: float
 
 
-def planted_cube(seed, inputs):
+def planted_cube(seed, inputs, shape="plain"):
     """A cube that just meets the problem's mean, and whose top has no failing neighbour."""
     rng = np.random.default_rng([seed, inputs])
     bits = np.array(list(itertools.product([0, 1], repeat=inputs)))[:, ::-1]
     far_from_top = bits.sum(axis=1) <= inputs - 2
     while True:
-        data = rough_data(rng, inputs)
+        data = rough_data(rng, inputs, shape)
         atoms = some_points(rng, data, 2).T
         if rng.random() < 0.5:
             atoms = np.sort(atoms, axis=1)
@@ -56,10 +63,10 @@ def planted_cube(seed, inputs):
             continue
         problem = just_failing(rng, data, corners[failing])
         above_failing = rises(problem, corners, corners[failing]).min(axis=1) + problem.tolerance
-        best = np.minimum(heights(problem, corners)[1], np.where(failing, 0, above_failing))
+        best = np.minimum(heights(problem, corners)[1], np.where(failing, above_failing.clip(max=0), above_failing))
         shares = rng.uniform(0.1, 0.9, inputs)
         weights = np.where(bits == 1, shares, 1 - shares).prod(axis=1)
-        if best[-1] == best.max() and (best[~failing] > 0).all() and weights @ best > 0.01:
+        if best[-1] == best.max() < UNLIMITED and (best[~failing] > 0).all() and weights @ best > 0.01:
             problem = problem.replace(mean_at_least=problem.threshold + weights @ best)
             return Cube(problem, atoms, shares, failing, weights[failing].sum())
 
@@ -75,9 +82,9 @@ class Pair(NamedTuple):
     swing: float
 
 
-def planted_pair(seed, inputs, members=None):
+def planted_pair(seed, inputs, members=None, shape="plain"):
     rng = np.random.default_rng([seed, inputs])
-    data = rough_data(rng, inputs)
+    data = rough_data(rng, inputs, shape)
     members = members or sorted(rng.choice(inputs, rng.integers(1, inputs + 1), replace=False))
     trough, other = some_points(rng, data, 2)
     peak = np.where(np.isin(np.arange(inputs), members), other, trough)

@@ -17,7 +17,7 @@ from louq_core.bounds.seesaw.witness import Incumbent
 from louq_core.knowledge.canonical import canonical
 from tests.core.brute_force import product_search
 from tests.problems import SPHIR, line, no_data, scattered
-from tests.proofs.planted import planted_cube
+from tests.proofs.planted import SHAPES, planted_cube
 from tests.proofs.test_pairs import ROUNDING, holding
 
 pytestmark = pytest.mark.usefixtures("no_hunt")
@@ -36,10 +36,14 @@ def reaches_of(envelopes):
     return np.append(0, search.proved)
 
 
-@pytest.mark.parametrize(("inputs", "seed"), [(k, seed) for k in (2, 3, 4, 5) for seed in range(24 // k)])
-def test_a_known_cube_is_never_lost(inputs, seed):
+CUBES = [("plain", k, seed) for k in (2, 3, 4, 5) for seed in range(24 // k)]
+CUBES += [(shape, k, seed) for shape in SHAPES[1:] for k in (2, 3) for seed in range(6)]
+
+
+@pytest.mark.parametrize(("shape", "inputs", "seed"), CUBES)
+def test_a_known_cube_is_never_lost(shape, inputs, seed):
     """Go down the tree with the cube, at a level just under its probability, until the bounds are tight around it."""
-    cube = planted_cube(seed, inputs)
+    cube = planted_cube(seed, inputs, shape)
     form = canonical(cube.problem)
     envelopes, atoms = Envelopes(form), form.from_inputs(cube.atoms.T).T
     search = CubeSearch(envelopes, reaches_of(envelopes), SimpleNamespace(attained=cube.probability - 1e-6))
@@ -71,6 +75,10 @@ KNOWN = {
     "one corner of two": (no_data([1, 0.8], 0.9), 0.9**2 / (4 * 0.8)),
     "two, dependent": (no_data([1, 0.8], 0.9).replace(independent=False), 0.5),
     "a tolerance alone": (no_data([0.001, 0.001], 0.5).replace(tolerance=1), 0.5),
+    "one corner of two, one way": (no_data([1, 0.8], 0.9).replace(slopes=[(0, 1), (-0.8, 0)]), 0.9**2 / (4 * 0.8)),
+    "one corner of two roots": (no_data([1, 0.8], 0.9).replace(exponent=0.5), 0.9**2 / (4 * 0.8)),
+    "a jump with no lid": (no_data([1, 0.8], 0.9).replace(slopes=[(0, np.inf), (-1, 1)]), 1),
+    "a jump under a limit": (no_data([1, 0.8], 0.9).replace(slopes=[(0, np.inf), (-1, 1)], limits=(-1, 9)), 0.9),
     "one corner of three": (no_data([1, 1, 1], 1.5), (1.5 / 3) ** 3),
     "SPHIR at 0": (SPHIR.replace(threshold=0), 0.714693),
     "SPHIR at 9": (SPHIR, 0.935264),

@@ -4,22 +4,28 @@ from tests.unsound.change import Change
 
 ROUNDING = "tests/proofs/test_rounding.py"
 BROKEN = "tests/proofs/test_broken.py"
-CANONICAL = "knowledge/canonical.py"
+CANONICAL, ENVELOPE = "knowledge/canonical.py", "knowledge/envelope.py"
 
 CHANGES = [
     Change(
-        "typing is taken as exact", CANONICAL, "UNIT_ROUNDOFF * (np.abs(response) + abs(threshold)) + ", "", ROUNDING
+        "typing is taken as exact", ENVELOPE, "UNIT_ROUNDOFF * (np.abs(response) + abs(threshold)) + ", "", ROUNDING
     ),
     Change("widths are not rounded up", CANONICAL, "high - low + rounding", "high - low", ROUNDING),
     Change(
         "distances are taken as exact",
-        CANONICAL,
-        "distance_sizes(problem) + problem.tolerance",
-        "problem.tolerance",
+        ENVELOPE,
+        "(distance_sizes(problem) + blurs(problem))",
+        "blurs(problem)",
         ROUNDING,
     ),
-    Change("upper tips are not rounded up", CANONICAL, "heights + blur + rounding", "heights + blur", ROUNDING),
-    Change("lower tips are not rounded down", CANONICAL, " - np.maximum(rounding, tie)", "", ROUNDING),
+    Change("upper tips are not rounded up", ENVELOPE, "envelope.raised(rounding)", "envelope", ROUNDING),
+    Change(
+        "lower tips are not rounded down",
+        ENVELOPE,
+        "envelope.raised(rounding + ROUNDING * 2 * abs(problem.threshold))",
+        "envelope",
+        ROUNDING,
+    ),
     Change("the tolerance is not rounded up", CANONICAL, " * (1 + 4 * UNIT_ROUNDOFF)", "", ROUNDING),
     Change("rows are not rounded up", "bounds/seesaw/programs.py", "+= EVALUATION_ERROR * size", "+= 0", ROUNDING),
     Change(

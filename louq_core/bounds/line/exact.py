@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats, Mask
-from louq_core.bounds.bracket import Bound, checked_bound
+from louq_core.bounds.bracket import Progress
 from louq_core.bounds.seesaw.balance import check_mean, seesaw_probability, seesaw_scenario, steady_scenario
 from louq_core.knowledge.canonical import Canonical
 from louq_core.tolerances import FAILING_HEIGHT, ROUNDING
@@ -79,7 +79,7 @@ def line_reach(
     return np.where(can_fail, reach, -np.inf), peak, failure
 
 
-def line_bound(form: Canonical) -> Bound:
+def line_progress(form: Canonical) -> Progress:
     """P̂ for consistent data, one live input and plain cones."""
     width, sites = float(form.widths[0]), form.sites[:, 0]
     summit, highest = Tents.of(width, sites, form.upper).summit()
@@ -87,9 +87,9 @@ def line_bound(form: Canonical) -> Bound:
     check_mean(form, float(highest), -float(depth))
     if form.margin <= form.slack:  # the mean holds nothing back, so if one point can fail, every run can
         proved = 1.0 if depth + ROUNDING >= -FAILING_HEIGHT else 0.0
-        return checked_bound(form.problem, steady_scenario(form, summit[None], trough[None]), proved)
+        return Progress(steady_scenario(form, summit[None], trough[None]), proved)
 
     reach, peak, failure = line_reach(width, sites, form.upper, form.lower, form.tolerance)
     seesaw = seesaw_scenario(form, peak[None], failure[None]) if reach > form.margin else None
     witness = seesaw or steady_scenario(form, summit[None], trough[None])
-    return checked_bound(form.problem, witness, seesaw_probability(form.margin, float(reach) + ROUNDING))
+    return Progress(witness, seesaw_probability(form.margin, float(reach) + ROUNDING))

@@ -11,8 +11,8 @@ from louq_core.knowledge.scenario import Scenario
 from louq_core.rounding import round_outward
 from louq_core.tolerances import UNIT_ROUNDOFF
 
-# Enough halvings to leave less than one rounding of the way.
-_BISECTIONS = 56
+# A climb cuts its way into so many parts, so many times, which leaves less than one rounding of it.
+_PARTS, _ROUNDS = 16, 14
 
 
 def seesaw_probability(margin: float, reach: float) -> float:
@@ -28,7 +28,7 @@ def seesaw_scenario(form: Canonical, peak: Floats, failure: Floats) -> Scenario 
     None if a root or a jump lets rounding spoil it.
     """
     # A failure that is forced below 0 wastes mean. Moving it up to where Y⁺ = 0 costs the peak nothing.
-    points = np.array([_climb(form, failure, peak, 0.0), peak])
+    points = np.array([_climb(form, failure, peak, 0.0)[-1], peak])
     high = min(float(form.envelopes(peak)[1]), form.tolerance + float(form.edge_rises(points[0], peak).sum()))
     if form.metric.is_abrupt and not (form.margin < high < np.inf and form.can_fail(points[0])):
         return None
@@ -37,7 +37,7 @@ def seesaw_scenario(form: Canonical, peak: Floats, failure: Floats) -> Scenario 
 
 
 def steady_scenario(form: Canonical, peak: Floats, trough: Floats) -> Scenario:
-    """One point whose response meets the limits on the mean, and fails if the mean and `trough` allow.
+    """As a rule one point, whose response meets the limits on the mean, and fails if the mean and `trough` allow.
 
     At `peak` (K,) Y⁺ must reach the lower limit, and at `trough` Y⁻ must reach the upper one.
     """
@@ -49,20 +49,35 @@ def steady_scenario(form: Canonical, peak: Floats, trough: Floats) -> Scenario:
     else:
         # Rounding in the limits on the mean must not push a point that cannot fail onto the threshold.
         height = max(height, math.ulp(0.0) / min(form.unit, 1.0))
-    return scenario_from_heights(form, _climb(form, trough, peak, height)[None], np.ones(1), np.array([height]))
+    ends = _climb(form, trough, peak, height)
+    if form.metric.is_abrupt and len(ends) == 2:
+        (_, after), (before, _) = form.envelopes(ends)
+        if after > height + form.slack:  # both envelopes pass the height within one rounding, so mix the two sides
+            share = (height - before) / (after - before)
+            return scenario_from_heights(form, ends, np.array([1 - share, share]), np.array([before, after]))
+    return scenario_from_heights(form, ends[-1:], np.ones(1), np.array([height]))
 
 
 def _climb(form: Canonical, start: Floats, peak: Floats, height: float) -> Floats:
-    """`start` if Y⁺ reaches `height` there; otherwise a point on the way to `peak` where it just does."""
+    """`start` (1, K) if Y⁺ reaches `height` there; otherwise the points (2, K) on either side of where it just does.
+
+    The way leads to `peak`. With jumps it follows one input at a time, so as not to cross several at once.
+    """
     if form.envelopes(start)[1] >= height:
-        return start
-    for _ in range(_BISECTIONS):
-        middle = (start + peak) / 2
-        if form.envelopes(middle)[1] < height:
-            start = middle
-        else:
-            peak = middle
-    return peak
+        return start[None]
+    ends = np.array([start, peak])
+    if form.metric.is_abrupt:
+        ends = _crossing(form, np.where(np.tri(len(peak) + 1, len(peak), -1, dtype=bool), peak, start), height)
+    parts = np.linspace(0, 1, _PARTS, endpoint=False)[:, None]
+    for _ in range(_ROUNDS):
+        ends = _crossing(form, np.vstack([ends[0] + parts * (ends[1] - ends[0]), ends[1]]), height)
+    return ends
+
+
+def _crossing(form: Canonical, way: Floats, height: float) -> Floats:
+    """The first step (2, K) of a `way` (n, K) after which Y⁺ reaches `height`, or else its last."""
+    step = int(np.append(form.envelopes(way[1:-1])[1] >= height, True).argmax())
+    return way[step : step + 2]
 
 
 def check_mean(form: Canonical, highest: float, lowest: float) -> None:
