@@ -246,3 +246,9 @@ def test_a_workbook_holds_a_log_too():
 def test_sphir_in_service_has_the_measurements_of_sphir():
     study = example("sphir-service")
     assert (study.table, study.problem.mean, study.question.acceptable) == (example("sphir").table, None, 0.01)
+
+
+@pytest.mark.parametrize("first", ["#DIV/0!", "about 2800", "n/a"])
+def test_a_first_record_with_no_number_stays_in_a_log_of_one_column(first):
+    table = read_log(f"v (m/s)\n{first}\n2700\n2900\n".encode(), ["x", "v"]).table
+    np.testing.assert_equal(ServiceLog(table).records(["v"]), [[NAN], [2700], [2900]])

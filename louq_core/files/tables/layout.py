@@ -24,6 +24,7 @@ _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|totale|sum|summe|somme|suma|gesamt|mean|average|avg|mittelwert|moyenne|media|median"
     r"|min|max|minimum|maximum|std|stdev|std dev|sd|standard deviation|variance|count)\s?:?"
 )
+_DIVISION_ERROR = "#DIV/0!"  # a spreadsheet's, which has a slash as units do
 _RULE = re.compile(r"[-=_:+|* ]{3,}")
 
 # These keep the work on a huge line small.
@@ -161,7 +162,7 @@ def _holds_names(record: Record, numeric: set[int]) -> bool:
 def _holds_units(record: Record) -> bool:
     """Whether about half of its cells or more are units, and none is a number. "1" is the unit of a ratio."""
     cells = [as_text(cell) for cell in record.filled_cells]
-    if any(is_number(cell) and cell != "1" for cell in cells):
+    if any((is_number(cell) and cell != "1") or cell == _DIVISION_ERROR for cell in cells):
         return False
     units = [cell for cell in cells if _UNIT.fullmatch(cell[:_LONGEST_UNIT]) and folded(cell) not in _MISSING]
     return len(units) >= max(1, len(cells) // 2)
@@ -187,7 +188,8 @@ def _likely_header(records: list[Record], survey: _Survey) -> int | None:
 def _end_of_body(body: list[Record], header: Record | None, numeric: set[int]) -> int:
     """Where a second table, closing remarks, or rows of totals begin."""
     end = _start_of_second_table(body, header, numeric) if header else len(body)
-    while end and _is_remark_or_summary(body[end - 1], width=len(body[0].cells)):
+    is_one_column = header is not None and len(header.cells) == 1  # as a service log may be
+    while end and _is_remark_or_summary(body[end - 1], width=1 if is_one_column else len(body[0].cells)):
         end -= 1
     if _ends_in_total(body[:end], numeric):
         end -= 1
