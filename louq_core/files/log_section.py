@@ -53,6 +53,8 @@ def _table_with_inputs(content: bytes, input_names: Sequence[str], options: Read
     """The header names every input, or looks like a header, or, over a single column of numbers, names one input."""
     refusals = []
     for wanted in (input_names, (), *([name] for name in input_names)):
+        if len(wanted) == 1 and (column := _one_column(content, wanted[0], options)):
+            return column
         try:
             reading = read_table(content, options, wanted)
         except BadInput as refusal:
@@ -62,6 +64,20 @@ def _table_with_inputs(content: bytes, input_names: Sequence[str], options: Read
             return reading
         refusals.append(f"None of the columns {listing(reading.table.columns)} is an input.")
     raise BadInput(f"{refusals[0]} A log names its columns as the inputs: {listing(input_names)}.")
+
+
+def _one_column(content: bytes, name: str, options: ReadOptions) -> Reading | None:
+    """The text as one column, if `name` has a line to itself. Commas and spaces are then inside the numbers."""
+    if options.delimiter is not None or is_workbook(content):
+        return None
+    try:
+        reading = read_table(content, replace(options, delimiter="\t"), [name])
+    except BadInput:
+        return None
+    first, *others = reading.table.columns
+    if others or "," in first or not matches(name, [first]):  # "v, time" is two columns, not a name and its unit
+        return None
+    return replace(reading, form="One column of text.")
 
 
 def _only_sheet_with_inputs(content: bytes, input_names: Sequence[str], options: ReadOptions) -> Reading:

@@ -215,6 +215,9 @@ def test_any_value_under_any_key_gives_a_study_or_a_message(place, value):
     [
         ("V (m/s);X\n2800,5;0,25\n2700;0,5\n", [0.25, 0.5]),
         ("v\n2800.5\n2700\n", [NAN, NAN]),
+        ("v\n2 800,5\n2 700\n", [NAN, NAN]),
+        ("v\n2,800.5\n2,700\n", [NAN, NAN]),
+        ("v, time\n2800.5,3\n2700,4\n", [NAN, NAN]),
         ("v (m/s)\n2800.5\n2700\n", [NAN, NAN]),
         ("Line 3, May\n\nday,v\nMon,2800.5\nTue,2700\n", [NAN, NAN]),
         ("hour\tv\n1\t2800.5\n2\t2700\n", [NAN, NAN]),

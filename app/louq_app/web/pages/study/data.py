@@ -16,6 +16,7 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_app.web.widgets.table import Control, TableView
 from louq_core.errors import InconsistentData
+from louq_core.study import facts
 from louq_core.study.cells import as_text
 from louq_core.study.study import Study
 
@@ -55,7 +56,10 @@ class Data(View):
 
     def _show(self) -> None:
         study, clashing = self._store.value, clashing_rows(self.visit)
-        drawn = (study.table, study.exclude, study.filter, study.used_columns, clashing)
+        notes = first_few(study.notes())
+        if facts.DATA in study.off:
+            notes.insert(0, "The data are switched off under What we know, so the bound uses none of these rows.")
+        drawn = (study.table, study.exclude, study.filter, study.used_columns, clashing, notes)
         if drawn == self._drawn:
             return
         self._drawn = drawn
@@ -73,7 +77,7 @@ class Data(View):
 
         self._table.show(data_sheet(study), decorate, before=["", "row"])
         self._filter.show(study.table, study.filter)
-        self._notes.html = part("text", first_few(study.notes()), "callout")
+        self._notes.html = part("text", notes, "callout")
 
     def _act(self, name: str, argument: str, value: Any) -> None:
         study = self._store.value
