@@ -13,6 +13,10 @@ class BadInput(LouqError):
     """A value, a file or an option cannot be used."""
 
 
+class NoScenarioFound(BadInput):
+    """The search gave up before it found a response with the stated mean. One may still exist."""
+
+
 class InconsistentData(LouqError):
     """Some observations differ by more than the constants, tolerance and errors allow.
 

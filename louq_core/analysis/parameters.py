@@ -36,7 +36,7 @@ def value_of(problem: Problem, parameter: Parameter) -> float:
 
 def with_value(problem: Problem, parameter: Parameter, value: float) -> Problem:
     """`problem` with one number changed. A slope keeps its direction."""
-    if isinstance(parameter, int) and problem.slopes is None:
+    if isinstance(parameter, int) and problem.slopes is None and value != math.inf:
         steepest = problem.lipschitz.copy()
         steepest[parameter] = value
         return problem.replace(lipschitz=steepest)

@@ -23,7 +23,7 @@ from louq_core.analysis.parameters import (
 from louq_core.analysis.verdict import highest_height, is_acceptable, markov_bound
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import GAP, bound, practical_gap
-from louq_core.errors import InconsistentData, UnreachableMean
+from louq_core.errors import InconsistentData, NoScenarioFound, UnreachableMean
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import safe_side
 from louq_core.knowledge.problem import NO_LIMITS, Problem
@@ -52,7 +52,7 @@ class SweepPoint:
     value: float
     bound: Bound | None = None
     markov: float | None = None
-    error: InconsistentData | UnreachableMean | None = None
+    error: InconsistentData | UnreachableMean | NoScenarioFound | None = None
 
 
 def sweep(
@@ -77,7 +77,7 @@ def _sweep_point(
     try:
         result = bound(changed, gap=gap, time_limit=time_limit)
         return SweepPoint(value, result, None if changed.mean is None else markov_bound(changed))
-    except (InconsistentData, UnreachableMean) as error:
+    except (InconsistentData, UnreachableMean, NoScenarioFound) as error:
         return SweepPoint(value, error=error)
 
 
@@ -109,6 +109,8 @@ class _Finding(Enum):
     UNDECIDED = auto()
     # The mean is out of reach, or the data contradict a limit. Either happens only on the strict side.
     IMPOSSIBLE = auto()
+    # So it seems, but that is not proved.
+    NO_SCENARIO = auto()
 
     @property
     def is_too_loose(self) -> bool:
@@ -132,6 +134,8 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
         result = budgeted_bound(changed, gap, affordable_steps(problem, steps), is_decided)
     except (UnreachableMean, InconsistentData):
         return _Finding.IMPOSSIBLE
+    except NoScenarioFound:
+        return _Finding.NO_SCENARIO
     if is_acceptable(result.proved, acceptable):
         return _Finding.SAFE
     return _Finding.UNDECIDED if is_acceptable(result.attained, acceptable) else _Finding.NOT_PROVABLE
@@ -141,9 +145,13 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
     """P̂ never falls on the way from the strict end to the loose one, so the loosest safe value is bisected for."""
     current = value_of(problem, parameter)
     attempt = cache(partial(_try_value, problem, parameter, acceptable))
+    if isinstance(parameter, int) and attempt(math.inf) is _Finding.SAFE:
+        return Remedy(parameter, current, "any")
     strict = _strict_end(problem, parameter)
     loose = _loose_end(problem, parameter, attempt)
     if attempt(loose) is _Finding.SAFE:
+        if isinstance(parameter, int):  # steeper ones may do too, but not all
+            return Remedy(parameter, current, "value", loose)
         return Remedy(parameter, current, "any")
     if attempt(strict).is_too_loose:
         loose = strict
@@ -155,6 +163,8 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
             return Remedy(parameter, current, "value", tidy)
         if attempt(edge) is _Finding.SAFE:
             return Remedy(parameter, current, "value", edge)
+        if attempt(edge) is _Finding.NO_SCENARIO:
+            return Remedy(parameter, current, "unknown")
         loose = beyond
     return Remedy(parameter, current, "unknown" if attempt(loose) is _Finding.UNDECIDED else "none")
 

@@ -17,9 +17,13 @@ _MOST_NAMED = 40
 
 def meanings(found: Explanation) -> dict[str, str]:
     """What each of the four kinds means for this study."""
-    if len(found.bound.witness.weights):
-        return RELEVANCE
-    return RELEVANCE | {"Active": _ON_BORDER}
+    said = dict(RELEVANCE)
+    if not len(found.bound.witness.weights):
+        said["Active"] = _ON_BORDER
+    if found.status != "converged":
+        said["Binding"] = "Leaving one of these out is proved to raise the bound."
+        said["Sufficient set"] = "These alone give the same bound."
+    return said
 
 
 def remarks(found: Explanation) -> list[tuple[str, str]]:
