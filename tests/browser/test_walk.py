@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from louq_core import bound, load_study
+from louq_core.files.study_file import parse_study
 
 
 def strength(temperature, time):
@@ -54,7 +55,8 @@ def test_a_table_becomes_a_study_that_is_proved_safe(visit, tmp_path):
     tab.press("Accept all")
     tab.open("Record results")
     expect(page.get_by_label("Result of N1")).to_be_visible()
-    for shot in load_study(tab.download("Save", tmp_path)).plan.shots:
+    planned, _ = parse_study(tab.download("Save", tmp_path).read_bytes(), None)
+    for shot in planned.plan.shots:
         tab.type(f"Result of {shot.id}", str(strength(*shot.x)))
         expect(page.get_by_role("button", name=f"Retract {shot.id}", exact=True)).to_be_visible()
     expect(page.locator('.hero[aria-busy="false"] .badge')).to_have_text("Proved safe")
