@@ -118,26 +118,33 @@ def service_score(problem):
     return result.attained, result.proved
 
 
-def service_table():
+def service_row(inputs, directions, seed):
     """A win counts only if the plan's proved bound is no higher than what the hypercube's worst case attains."""
+    problem, truth = service_case(inputs, seed, directions)
+    spread = qmc.LatinHypercube(inputs, rng=seed).random(SERVICE_HYPERCUBE_SHOTS)
+    at_least, theirs = service_score(with_shots(problem, truth, spread))
+    for _ in range(SERVICE_SHOTS):
+        problem = with_shots(problem, truth, best_shot(Campaign(problem, Rig()), None))
+    _, ours = service_score(problem)
+    met = "yes" if ours <= at_least else "within the bracket" if ours <= theirs else "no"
+    slopes = "rising" if directions else "either way"
+    return f"| {inputs} | {slopes} | {seed} | {ours:.5f} | {at_least:.5f} to {theirs:.5f} | {met} |"
+
+
+def service_table():
     print(f"| inputs | slopes | response | {SERVICE_SHOTS} planned | {SERVICE_HYPERCUBE_SHOTS} Latin hypercube | met |")
     print("|---|---|---|---|---|---|")
-    for inputs, directions, seed in itertools.product((2, 3, 4), (False, True), range(3)):
-        problem, truth = service_case(inputs, seed, directions)
-        spread = qmc.LatinHypercube(inputs, rng=seed).random(SERVICE_HYPERCUBE_SHOTS)
-        at_least, theirs = service_score(with_shots(problem, truth, spread))
-        for _ in range(SERVICE_SHOTS):
-            problem = with_shots(problem, truth, best_shot(Campaign(problem, Rig()), None))
-        _, ours = service_score(problem)
-        met = "yes" if ours <= at_least else "within the bracket" if ours <= theirs else "no"
-        slopes = "rising" if directions else "either way"
-        print(f"| {inputs} | {slopes} | {seed} | {ours:.5f} | {at_least:.5f} to {theirs:.5f} | {met} |", flush=True)
+    for case in itertools.product((2, 3, 4), (False, True), range(3)):
+        print(service_row(*case), flush=True)
+    service_times()
 
+
+def service_times():
     study, start = load_study("sphir-service"), time.process_time()
-    campaign = Campaign(study.problem, study.rig)
+    campaign = Campaign(study.problem, study.rig, study.question.acceptable)
     next(gain_maps(campaign, quick_shot(campaign), [2, 1], proved=False))
     mapped = time.process_time()
-    plan(study.problem, 5, rig=study.rig)
+    plan(study.problem, 5, rig=study.rig, acceptable=study.question.acceptable)
     seconds = time.process_time() - mapped
     print(f"\nsphir-service, in CPU time: the first map {mapped - start:.2f} s, a batch of 5 {seconds:.2f} s")
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from typer.testing import CliRunner
 
 from louq_app.cli import build
 from louq_app.present import words
+from louq_app.web.state.batch import BatchStore
+from louq_app.web.state.study import StudyStore
 from louq_core import Problem, Rig, bound, plan
 from louq_core.analysis.planning import batch
 from louq_core.analysis.planning.campaign import Campaign
@@ -201,6 +204,19 @@ def test_the_predicted_count_is_the_share_of_the_records_planned_from():
     # Records under 0.51 can fail, and so does one outside the range: 2 of the 4 planned from, so 3 of the other 6.
     problem = ramp(0.02, service=None, log=[0.1, 0.9, 0.8, 7, *[0.9] * 6], planned_from=range(4))
     assert Campaign(problem, Rig()).forecast.sampled_limit() == pytest.approx(beta.ppf(0.95, 4, 3))
+
+
+def test_undo_does_not_take_a_split_back():
+    studies = StudyStore(logged(), Mock())
+    store = BatchStore(studies, Mock(), None)
+    studies.change(studies.value.with_question(threshold=0.03))
+    assert not studies.value.problem.planned_from
+    store.split_log()
+    seen = studies.value.problem.planned_from
+    studies.undo()
+    studies.undo()
+    assert (studies.value.question.threshold, studies.value.problem.planned_from) == (0.02, seen)
+    assert parse_study(study_bytes(studies.value), None)[0].problem.planned_from == seen != ()
 
 
 def test_the_command_uses_a_log_only_once_its_split_is_saved(tmp_path):

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy.optimize import linprog
 
 from louq_core.arrays import Floats, Ints
@@ -19,9 +20,9 @@ from louq_core.knowledge.service import Facts
 
 _CASES = 24
 # The worst bare setting can be a narrow one. So many cases are the worst of so many settings, tried on so many runs.
-_WORST_CASES, _SETTINGS_TRIED, _RUNS_TRIED = 3, 256, 100
+_WORST_CASES, _SETTINGS_TRIED, _RUNS_TRIED = 3, 256, 128
 # A distribution is cut into so many equal parts, and each of its tails into so many more, down to this probability.
-_PARTS, _TAIL_PARTS, _THINNEST = 2048, 128, 1e-9
+_PARTS, _TAIL_PARTS, _THINNEST = 4096, 64, 1e-9
 # The facts are asked about so many values, and the answers are spread over so many.
 _FACT_VALUES, _EVEN_VALUES = 33, 1025
 # A bare input overhangs each end by this part of its range and is pressed back, since the worst often lies there.
@@ -53,6 +54,7 @@ class ServiceRuns:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._rng = rng
         self._parts = [_parts_of(problem, axis, marginal) for axis, marginal in enumerate(problem.marginals())]
+        self._levels = scipy.stats.qmc.Sobol(len(self._parts), rng=rng)
         varying = sum(parts is not None and len(parts.values) > 1 for parts in self._parts)
         self._coupled = problem.has_service and not problem.independent and varying > 1
         self.cases = _CASES if self._coupled or any(parts is None for parts in self._parts) else 1
@@ -74,9 +76,9 @@ class ServiceRuns:
         return np.asarray(settings[np.argsort(-can_fail, kind="stable")[:_WORST_CASES]])
 
     def draw(self, each: int) -> Runs:
-        """So many runs in each case. The cases share their random numbers, which keeps their comparison fair."""
+        """So many runs, a power of two, in each case. The cases share their draws, so that they compare fairly."""
         cases = np.repeat(np.arange(self.cases), each)
-        levels = np.tile(self._rng.random((each, len(self._parts))), (self.cases, 1))
+        levels = np.tile(self._levels.random(each), (self.cases, 1))
         if self._coupled:
             tied = cases % 3 > 0  # one case in three stays independent
             shifted = (levels[:, :1] + self._shifts[cases]) % 1

@@ -10,9 +10,10 @@ from louq_core.arrays import Floats, Mask
 from louq_core.knowledge.envelope import clearance, depth, distance_blocks, envelopes
 from louq_core.knowledge.problem import Problem
 
-# Runs are drawn a block at a time until so many are undecided, or so many pairs of a run and a cone have been tried.
-_PROBES, _BLOCK, _PAIRS = 1500, 6000, 6_000_000
-_MOST_BLOCKS = 25
+# Runs are drawn a block at a time, until the undecided ones are as good as so many of equal weight, or so many pairs
+# of a run and a cone have been tried. A block has more runs in each case where there is only one.
+_PROBES, _PAIRS, _MOST_BLOCKS = 1500, 6_000_000, 24
+_BLOCK, _BLOCK_OF_CASES = 8192, 256
 # A case counts e times less for each such part of the undecided probability by which it is short of the worst.
 _SOFTNESS = 0.15
 # Half of a gain is for an outcome that misses the prediction, for the worse, by this part of the envelopes' distance.
@@ -25,7 +26,8 @@ _SAFE_ENOUGH, _BEYOND_THE_AIM = 0.9, 0.05
 _SEED = 1
 # From so many inputs on, the solver's cells stay wide and a sampled statement is given.
 _SAMPLED_FROM = 5
-_MEAN_RUNS, _MEAN_ROUNDS = 200, 8
+_MEAN_ROUNDS = 8
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class SettlingForecast(Forecast):
@@ -154,22 +156,32 @@ class LogForecast(SettlingForecast):
 def service_forecast(problem: Problem, error: float, guess: Guess, acceptable: float | None) -> SettlingForecast:
     """Each number of observations has runs of its own, so that a campaign does not fit itself to one sample."""
     service = ServiceRuns(problem, np.random.default_rng([_SEED, len(problem.values)]))
-    deepest, clearest, each = depth(problem).raised(case_margin(problem)), clearance(problem), _BLOCK // service.cases
+    deepest, clearest = depth(problem).raised(case_margin(problem)), clearance(problem)
+    each = _BLOCK if service.cases == 1 else _BLOCK_OF_CASES
+    most_blocks = np.clip(_PAIRS // (each * service.cases * max(len(problem.values), 1)), 1, _MOST_BLOCKS)
     blocks: list[Runs] = []
-    failing, found = np.zeros(service.cases), 0
-    most_blocks = np.clip(_PAIRS // (_BLOCK * max(len(problem.values), 1)), 1, _MOST_BLOCKS)
-    while found < _PROBES and len(blocks) < most_blocks:
+    draws, failing, weights = np.zeros(0), np.zeros(service.cases), np.zeros(0)
+    while len(blocks) < most_blocks and weights.sum() ** 2 <= _PROBES * (weights**2).sum():
         runs = service.draw(each)
         can_fail = np.flatnonzero(deepest.at(runs.points) >= 0)
         is_sure = clearest.at(runs.points[can_fail]) < 0
         sure, undecided = can_fail[is_sure], can_fail[~is_sure]
         failing += np.bincount(runs.cases[sure], runs.weights[sure], service.cases)
+        draws = np.append(draws, len(blocks) * each + undecided % each)
+        weights = np.append(weights, runs.weights[undecided])
         blocks.append(Runs(runs.points[undecided], runs.weights[undecided], runs.cases[undecided]))
-        found += len(undecided)
-    points, weights, cases = (np.concatenate(column) for column in zip(*blocks, strict=True))
-    stride, drawn = max(1, found // _PROBES), each * len(blocks)
-    probes = Runs(points[::stride], weights[::stride] * stride / drawn, cases[::stride])
+    found, drawn = Runs(*(np.concatenate(column) for column in zip(*blocks, strict=True))), each * len(blocks)
+    probes = _thinned(found._replace(weights=weights / drawn), draws)
     return SettlingForecast(problem, error, guess, probes, failing / drawn, _SAFE_ENOUGH * (acceptable or 0))
+
+
+def _thinned(runs: Runs, draws: Floats) -> Runs:
+    """About `_PROBES` of `runs`: a light one is kept less often, and weighs more. The same `draws` share their luck."""
+    if len(draws) <= _PROBES:
+        return runs
+    least = runs.weights.sum() / _PROBES
+    kept = (draws * _GOLDEN) % 1 * least < runs.weights
+    return Runs(runs.points[kept], np.maximum(runs.weights[kept], least), runs.cases[kept])
 
 
 def with_stated_mean(problem: Problem, guess: Guess) -> Guess:
@@ -178,7 +190,7 @@ def with_stated_mean(problem: Problem, guess: Guess) -> Guess:
     if not problem.has_service or (least is None and most is None):
         return guess
     service = ServiceRuns(problem, np.random.default_rng(_SEED))
-    runs = service.draw(max(_MEAN_RUNS, _PROBES // service.cases))
+    runs = service.draw(_BLOCK if service.cases == 1 else _BLOCK_OF_CASES)
     guesses, (lower, upper) = guess(runs.points), envelopes(problem, runs.points)
     shift = 0.0
     for _ in range(_MEAN_ROUNDS):
