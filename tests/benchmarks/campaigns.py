@@ -14,7 +14,7 @@ from louq_core import Problem, Rig, bound, load_study, plan
 from louq_core.analysis.budget import budgeted_bound
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.candidates import gain_maps
-from louq_core.analysis.planning.choice import best_shot, quick_shot
+from louq_core.analysis.planning.choice import best_shot
 from louq_core.analysis.synthetic import Hidden
 from louq_core.knowledge.problem import add_observation
 from tests.problems import SPHIR
@@ -142,7 +142,7 @@ def service_table():
 def service_times():
     study, start = load_study("sphir-service"), time.process_time()
     campaign = Campaign(study.problem, study.rig, study.question.acceptable)
-    next(gain_maps(campaign, quick_shot(campaign), [2, 1], proved=False))
+    next(gain_maps(campaign, best_shot(campaign, None), [2, 1], proved=False))
     mapped = time.process_time()
     plan(study.problem, 5, rig=study.rig, acceptable=study.question.acceptable)
     seconds = time.process_time() - mapped

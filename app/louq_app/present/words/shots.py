@@ -76,9 +76,13 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
     return text + "No single slope or tolerance is enough either. State more of the directions or of service."
 
 
+def _as_predicted(shots: int) -> str:
+    return f"if {'it turns' if shots == 1 else 'they turn'} out as predicted"
+
+
 def _verdict_ahead(study: Study, found: Outlook, needed: int, limit: str) -> str:
     shots = f"About {counted(needed, 'shot')} would"
-    as_predicted = f"if {'it turns' if needed == 1 else 'they turn'} out as predicted"
+    as_predicted = _as_predicted(needed)
     if found.verdict == "unsafe":
         least = f"at least {risk_percent(found.least, up=False)} of runs fail, which exceeds {limit}"
         if needed == 0:
@@ -100,7 +104,7 @@ def _sampled_ahead(study: Study, found: Outlook, needed: int, limit: str) -> str
         caution = ""
     if needed == 0:
         return f"{text} should be within {limit} with no further shot."
-    return f"{text} would be within {limit} after about {counted(needed, 'shot')} that turn out as predicted.{caution}"
+    return f"{text} would be within {limit} after about {counted(needed, 'shot')}, {_as_predicted(needed)}.{caution}"
 
 
 def _no_verdict(study: Study, found: Outlook, limit: str) -> str:

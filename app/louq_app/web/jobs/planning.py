@@ -8,10 +8,11 @@ from louq_app.web.jobs.tasks import cluster, collect, emit_each
 from louq_core.analysis.planning.batch import Plan, plan, replay
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.candidates import GainMap, Outcomes, gain_maps, outcomes
-from louq_core.analysis.planning.choice import quick_shot
+from louq_core.analysis.planning.choice import best_shot, quick_shot
 from louq_core.analysis.planning.outlook import Outlook, outlook
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.planning.sampling import filling_sample
+from louq_core.analysis.planning.settling import SettlingForecast
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 from louq_core.study.history import bound_history
@@ -44,7 +45,8 @@ def gains(
     """Emits ever better `MapThrough`s. With no point to go `through`, they pass through the stand-in's choice."""
     campaign = Campaign(problem, rig, acceptable)
     if through is None:
-        through = quick_shot(campaign)
+        is_cheap = isinstance(campaign.forecast, SettlingForecast)  # then the plan's own first choice needs no solve
+        through = best_shot(campaign, None) if is_cheap else quick_shot(campaign)
     if through is None:  # every setting has been fired or planned
         through = campaign.settings.pool[0]
     with cluster(scheduler) as executor:

@@ -67,6 +67,7 @@ class Planner(Analysis):
         if input_labels(study) != self._labels:
             self._labels = input_labels(study)
             order = telling_axes(without_log(study.problem), result.witness)
+            order.sort(key=lambda axis: bool(study.inputs[axis].levels))  # a map between levels shows little
             second = order[1] if len(order) > 1 else _ALONE
             options = {label: k for k, label in enumerate(self._labels)}
             with self.quietly():
@@ -169,5 +170,5 @@ class Planner(Analysis):
 
 def _title(gains: GainMap) -> str:
     if gains.settles:
-        return "Where a shot settles most of what is undecided (estimate)"
+        return "Where a shot settles most (estimate)"
     return f"Where a shot gains most ({'proved' if gains.proved else 'quick stand-in for P̂'})"
