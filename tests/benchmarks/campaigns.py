@@ -10,12 +10,13 @@ import time
 import numpy as np
 from scipy.stats import qmc, truncnorm
 
-from louq_core import Problem, Rig, bound, load_study, plan
+from louq_core import Problem, Rig, bound, plan
 from louq_core.analysis.budget import budgeted_bound
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.candidates import gain_maps
 from louq_core.analysis.planning.choice import best_shot
 from louq_core.analysis.synthetic import Hidden
+from louq_core.files.study_file import example
 from louq_core.knowledge.problem import add_observation
 from tests.problems import SPHIR
 
@@ -140,7 +141,7 @@ def service_table():
 
 
 def service_times():
-    study, start = load_study("sphir-service"), time.process_time()
+    study, start = example("sphir-service"), time.process_time()
     campaign = Campaign(study.problem, study.rig, study.question.acceptable)
     next(gain_maps(campaign, best_shot(campaign, None), [2, 1], proved=False))
     mapped = time.process_time()
