@@ -52,7 +52,7 @@ def line_mcdiarmid(problem: Problem) -> float:
 
 
 def bound_without_data(problem: Problem) -> float:
-    """With no cone in its way, a seesaw reaches as high as the slope and the tolerance allow. For the paper's slopes."""
+    """With no cone in its way, a seesaw reaches as high as the slope and the tolerance allow."""
     margin = _margin(problem)
     if margin <= 0:
         return 1.0

@@ -111,7 +111,9 @@ def product_search(problem, rng, atoms=2, rounds=40):
     points, weights, failing = (part[scores.argmax()] for part in parts)
     if scores.max() <= 0:
         return 0.0
-    if heights(problem, points)[1].max() < UNLIMITED or np.isfinite(problem.lipschitz).all():  # or it is ill scaled
+    if (
+        np.abs(heights(problem, points)).max() < UNLIMITED or np.isfinite(problem.lipschitz).all()
+    ):  # or it is ill scaled
         assert best_mean(problem, points, weights, failing) >= margin - 1e-6 * (1 + abs(margin))
     return float(scores.max())
 

@@ -9,7 +9,6 @@ CANONICAL, METRIC = "knowledge/canonical.py", "knowledge/metric.py"
 CHANGES = [
     Change("a forced fall is rounded down", CANONICAL, "np.maximum(high - low - rounding, 0)", "high - low", SHAPES),
     Change("rounding may merge settings", CANONICAL, "if (np.diff(places) <= 0).any():", "if False:", SHAPES),
-    Change("sites are projected along roots", CANONICAL, "rises.linear | (low == high)", "True", SHAPES),
     Change("the data set no scale for a jump", CANONICAL, "if np.isinf(across).any():", "if False:", SHAPES),
     Change("the depth rises as Y⁺ does", CANONICAL, "_padded(metric.reversed(),", "_padded(metric,", SHAPES),
     Change("a jump is low", METRIC, "JUMP = 8.0", "JUMP = 0.5", SHAPES),

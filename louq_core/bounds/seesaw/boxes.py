@@ -30,6 +30,12 @@ def cut_order(left: Nodes, right: Nodes, chosen: Mask, axis: Ints) -> None:
     right["order"][chosen, axis[chosen]] = 1
 
 
+def joined(parts: list[Nodes]) -> Nodes:
+    """The nodes of all `parts`. NumPy joins records field by field, and plain bytes many times faster."""
+    as_bytes = np.dtype((np.void, parts[0].itemsize))
+    return np.concatenate([part.view(as_bytes) for part in parts]).view(parts[0].dtype)
+
+
 def trim_to_order(nodes: Nodes) -> Nodes:
     """Trim each box to the atoms that can be in their fixed order, and prune the boxes that hold none.
 
@@ -41,5 +47,4 @@ def trim_to_order(nodes: Nodes) -> Nodes:
         np.maximum(low[over], low[under], out=low[over], where=order == sign)
         np.minimum(high[under], high[over], out=high[under], where=order == sign)
     require_numbers(low, high)
-    kept: Nodes = nodes[(low <= high).all(axis=1)]
-    return kept
+    return nodes.compress((low <= high).all(axis=1))

@@ -23,7 +23,7 @@ _STEEPEST_TANGENT = 1e4
 
 def chord(start: Floats, end: Floats, kink: Floats | float) -> tuple[Floats, Floats]:
     """The slope and the constant of the chord of |x − kink| from `start` to `end`."""
-    slope = np.clip((start + end - 2 * kink) / np.maximum(end - start, LEAST_DIVISOR), -1, 1)
+    slope = ((start + end - 2 * kink) / np.maximum(end - start, LEAST_DIVISOR)).clip(-1, 1)
     return slope, np.abs(start - kink) - slope * start
 
 

@@ -20,6 +20,8 @@ def faces(form: Canonical, incumbent: Incumbent, troughs: Floats, peaks: Floats,
     That pair is the last row of `troughs` and of `peaks`, which are read afresh for each face.
     """
     rng, problem = np.random.default_rng(0), form.problem
+    if form.metric.can_be_negative and np.isfinite(problem.limits).any():
+        return  # a face would forget the limits that the slopes carry to it from the rest of the box
     odds = form.widths + _LEAST_ODDS * form.widths.mean()
     for free_count in itertools.cycle((_FEWEST_FREE, most_free)):
         trough, peak = form.to_inputs(np.array([troughs[-1], peaks[-1]]))

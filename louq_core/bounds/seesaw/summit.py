@@ -8,7 +8,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.bracket import check_order
 from louq_core.bounds.frontier import Frontier, Nodes, tighten
-from louq_core.bounds.seesaw.boxes import cut_box
+from louq_core.bounds.seesaw.boxes import cut_box, joined
 from louq_core.bounds.seesaw.chords import chord_excess, point_chords
 from louq_core.bounds.seesaw.cone_cuts import Culprit, cone_cut
 from louq_core.bounds.seesaw.cones import Cones, refreshed
@@ -98,7 +98,7 @@ def _split(cones: Cones, nodes: Nodes, solution: Solution, heights: Floats, lowe
     nodes["listed"] = refreshed(nodes["listed"], lowest_cones, solution.worth)
     right = nodes.copy()
     cut_box(nodes, right, needs_cut, variable, place)
-    return np.concatenate([nodes, right[needs_cut]])
+    return joined([nodes, right.compress(needs_cut)])
 
 
 def _guesses(widths: Floats, cones: Cones) -> Floats:

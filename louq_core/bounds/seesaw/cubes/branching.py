@@ -4,7 +4,7 @@ import numpy as np
 
 from louq_core.arrays import Ints, Mask
 from louq_core.bounds.frontier import Nodes
-from louq_core.bounds.seesaw.boxes import cut_box, cut_order, trim_to_order
+from louq_core.bounds.seesaw.boxes import cut_box, cut_order, joined, trim_to_order
 from louq_core.bounds.seesaw.cones import refreshed
 from louq_core.bounds.seesaw.cubes.nodes import FAILS, UNCOUNTED
 from louq_core.bounds.seesaw.cubes.probe import CubeProbe
@@ -23,14 +23,14 @@ def split(nodes: Nodes, scores: Scores, chosen: Mask) -> Nodes:
     index = best - starts[kind]
     atom = np.where(kind == _ATOM, index, 0)
 
-    left = nodes[chosen]
+    left = nodes.compress(chosen)
     left["uncut_rounds"] = np.where(kind == _RELIST, left["uncut_rounds"] + 1, 0)
     right = left.copy()
     _cut_state(left, right, kind == _CORNER, index)
     _cut_share(left, right, kind == _SHARE, index)
     cut_order(left, right, kind == _ORDER, index)
     cut_box(left, right, kind == _ATOM, atom, scores.place[chosen][np.arange(len(left)), atom])
-    return trim_to_order(np.concatenate([left, right[kind != _RELIST]]))
+    return trim_to_order(joined([left, right.compress(kind != _RELIST)]))
 
 
 def _cut_state(left: Nodes, right: Nodes, chosen: Mask, corner: Ints) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.bounds.frontier import Frontier, Nodes, exceeding
+from louq_core.bounds.seesaw.boxes import joined
 from louq_core.bounds.seesaw.cones import Envelopes
 from louq_core.bounds.seesaw.cubes.branching import split, update_lists
 from louq_core.bounds.seesaw.cubes.hunt import Hunt
@@ -61,7 +62,7 @@ class CubeSearch:
         fine = alive & ~coarse
         if not fine.any():
             return children
-        return np.concatenate([children, self._expand_by_programs(nodes[fine], capped.vertices.caps[fine], gap)])
+        return joined([children, self._expand_by_programs(nodes.compress(fine), capped.vertices.caps[fine], gap)])
 
     def _expand_by_programs(self, nodes: Nodes, caps: Floats, gap: float) -> Nodes:
         relaxed, hull = tighten_by_programs(self._envelopes, nodes, caps)

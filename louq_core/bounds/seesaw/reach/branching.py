@@ -6,7 +6,7 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.frontier import Nodes, exceeding
-from louq_core.bounds.seesaw.boxes import cut_box, cut_order, trim_to_order
+from louq_core.bounds.seesaw.boxes import cut_box, cut_order, joined, trim_to_order
 from louq_core.bounds.seesaw.chords import Edges, at_corners, chord_excess
 from louq_core.bounds.seesaw.cone_cuts import Culprit, cone_cut
 from louq_core.bounds.seesaw.cones import refreshed
@@ -74,14 +74,14 @@ def split(pairs: Pairs, nodes: Nodes, edges: Edges, solution: Solution, probe: P
         needs_cut = needs_cut | by_halving
         variable, place = np.where(by_halving, wider, variable), np.where(by_halving, middle, place)
 
-    worth_below = solution.worth[:, link + 1 : link + 1 + nodes["below"].shape[1]]
-    nodes["above"] = refreshed(nodes["above"], probe.top_cone, solution.worth[:, :link])
-    nodes["below"] = refreshed(nodes["below"], probe.bottom_cone, worth_below)
+    worth, floors_end = solution.worth, link + 1 + nodes["below"].shape[1]
+    nodes["above"] = refreshed(nodes["above"], probe.top_cone, worth[:, :link])
+    nodes["below"] = refreshed(nodes["below"], probe.bottom_cone, worth[:, link + 1 : floors_end])
     right = nodes.copy()
     cut_box(nodes, right, needs_cut & ~by_order, variable, place)
     cut_order(nodes, right, by_order, axis)
-    children = np.concatenate([nodes, right[needs_cut | by_order]])
-    return trim_to_order(children[exceeding(children, -np.inf)])
+    children = joined([nodes, right.compress(needs_cut | by_order)])
+    return trim_to_order(children.compress(exceeding(children, -np.inf)))
 
 
 def _wider_atom(nodes: Nodes, axis: Ints) -> tuple[Ints, Floats]:

@@ -90,7 +90,9 @@ def relax(pairs: Pairs, nodes: Nodes, edges: Edges) -> tuple[Solution, Floats]:
     at_trough = np.zeros_like(at_peak)
     rows = np.empty((count, size + 1, link + 1 + nodes["below"].shape[1]))
     write_corner_chords(rows[..., :link], pairs.above, low, high, at_peak, nodes["above"][:, None])
-    edges.write_sums(rows[..., link, None], np.concatenate([at_peak, at_trough], axis=2).transpose(0, 2, 1).astype(float))
+    edges.write_sums(
+        rows[..., link, None], np.concatenate([at_peak, at_trough], axis=2).transpose(0, 2, 1).astype(float)
+    )
     rows[:, -1, link] += pairs.form.tolerance
     write_corner_chords(rows[..., link + 1 :], pairs.below, low, high, at_trough, nodes["below"][:, None])
 
@@ -100,8 +102,8 @@ def relax(pairs: Pairs, nodes: Nodes, edges: Edges) -> tuple[Solution, Floats]:
 
     position = np.arange(rows.shape[2])
     rows = np.insert(rows, size, np.where((link <= position) & (position < floors_end), 1.0, 0.0), axis=1)
-    low = np.insert(low, size, pairs.levels[0], axis=1)
-    high = np.insert(high, size, pairs.levels[1], axis=1)
+    low = np.column_stack([low, np.full(count, pairs.levels[0])])
+    high = np.column_stack([high, np.full(count, pairs.levels[1])])
     groups = np.where(position > link, 1, 0)
     cost = np.append(np.zeros(size), -1.0)
     solution = maximise(rows, groups, np.ones((count, 1)), low, high, cost=cost, allowance=FAILING_HEIGHT)

@@ -5,6 +5,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.bracket import check_order
 from louq_core.bounds.frontier import Frontier, Nodes, mark_empty, tighten
+from louq_core.bounds.seesaw.boxes import joined
 from louq_core.bounds.seesaw.chords import Edges
 from louq_core.bounds.seesaw.nudges import escapes
 from louq_core.bounds.seesaw.reach.branching import PairProbe, split
@@ -48,10 +49,10 @@ class PairSearch:
         busy = [frontier for frontier in self._frontiers if len(frontier)]
         if not busy:
             return False
-        nodes = np.concatenate([frontier.take(max(_LEAST_BATCH, _BATCH // len(busy))) for frontier in busy])
+        nodes = joined([frontier.take(max(_LEAST_BATCH, _BATCH // len(busy))) for frontier in busy])
         children = self.expand(nodes)
         for index in np.unique(nodes["set"]):
-            self._frontiers[index].add(children[children["set"] == index])
+            self._frontiers[index].add(children.compress(children["set"] == index))
             check_order(self.attained[index], self._frontiers[index].bound, EXACT_HEIGHT)
         return True
 
