@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from louq_core import BadInput, bound
-from louq_core.bounds.search import parse_support, search
+from louq_core import BadInput, Problem, bound
+from louq_core.bounds.search import parse_support, search, why_not
 from tests.problems import SPHIR, line
 
 EXACT = 1 - 2 / 30.895
@@ -49,3 +49,25 @@ def test_it_finds_nothing_where_nothing_fails():
 def test_a_bad_support_is_refused(text):
     with pytest.raises(BadInput, match="1 or 2 atoms"):
         search(SPHIR, support=parse_support(text))
+
+
+@pytest.mark.parametrize("shape", [{"slopes": (0, 1)}, {"slopes": (0.5, 1)}, {"lipschitz": 1, "exponent": 0.5}])
+def test_it_takes_directions_and_roots(shape):
+    # With no data, each of these lets the response rise by 1 from a failure, which balances half the weight.
+    problem = Problem(ranges=(0, 1), threshold=0, mean_at_least=0.5, **shape)
+    assert search(problem).attained == pytest.approx(0.5, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"mean_at_least": None}, "states none"),
+        ({"service": {"mean": 0.5}}, "service conditions"),
+        ({"slopes": (0, float("inf"))}, "along x1 has none"),
+    ],
+)
+def test_it_says_why_it_does_not_apply(change, reason):
+    problem = Problem(ranges=(0, 1), lipschitz=1, threshold=0, mean_at_least=0.5)
+    assert why_not(problem) is None
+    with pytest.raises(BadInput, match=reason):
+        search(problem.replace(**change))

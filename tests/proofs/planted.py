@@ -13,6 +13,17 @@ from tests.core.strategies import shaped_data
 SHAPES = ("plain", "linear", "abrupt")
 
 
+# It can fail only near the origin, and nothing limits it only near the opposite corner. So no line reaches past 1.
+TWO_JUMPS = Problem(
+    [(0.2, 0), (0, 0.2), (0.5, 1), (1, 0.5)],
+    [1, 1, 1, 1],
+    ranges=[(0, 1)] * 2,
+    slopes=[(0, np.inf)] * 2,
+    threshold=0,
+    mean_at_least=0.9,
+)
+
+
 def rough_data(rng, inputs, shape="plain"):
     """Consistent observations on a box in which every input is live. The question is left to the caller."""
     if shape != "plain":

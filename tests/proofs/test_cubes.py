@@ -17,7 +17,7 @@ from louq_core.bounds.seesaw.witness import Incumbent
 from louq_core.knowledge.canonical import canonical
 from tests.core.brute_force import product_search
 from tests.problems import SPHIR, line, no_data, scattered
-from tests.proofs.planted import SHAPES, planted_cube
+from tests.proofs.planted import SHAPES, TWO_JUMPS, planted_cube
 from tests.proofs.test_pairs import ROUNDING, holding
 
 pytestmark = pytest.mark.usefixtures("no_hunt")
@@ -78,6 +78,7 @@ KNOWN = {
     "one corner of two, one way": (no_data([1, 0.8], 0.9).replace(slopes=[(0, 1), (-0.8, 0)]), 0.9**2 / (4 * 0.8)),
     "one corner of two roots": (no_data([1, 0.8], 0.9).replace(exponent=0.5), 0.9**2 / (4 * 0.8)),
     "a jump with no lid": (no_data([1, 0.8], 0.9).replace(slopes=[(0, np.inf), (-1, 1)]), 1),
+    "no lid after two jumps": (TWO_JUMPS, 1),
     "a jump under a limit": (no_data([1, 0.8], 0.9).replace(slopes=[(0, np.inf), (-1, 1)], limits=(-1, 9)), 0.9),
     "one corner of three": (no_data([1, 1, 1], 1.5), (1.5 / 3) ** 3),
     "SPHIR at 0": (SPHIR.replace(threshold=0), 0.714693),

@@ -11,7 +11,7 @@ from louq_core.bounds.seesaw.cones import Envelopes
 from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.metric import FAR
 from tests.core.brute_force import assert_admissible, heights, rises
-from tests.proofs.planted import rough_data, some_points
+from tests.proofs.planted import TWO_JUMPS, rough_data, some_points
 
 INF = np.inf
 ROUNDING = 1e-12
@@ -80,6 +80,7 @@ KNOWN = {
     "an error in a setting": (one_input((1, 1.1), lipschitz=1, setting_error=0.1), 1 - 0.5 / 1),
     "a jump between observations": (one_input((0, 0), (1, 50), slopes=(0, INF)), 1 - 0.5 / 50),
     "a jump with no lid": (one_input((0.5, 0), slopes=(0, INF)), 1),
+    "no lid after two jumps": (TWO_JUMPS, 1),
     "no mean": (one_input((0.5, 0.25), slopes=(0, 1), mean_at_least=None), 1),
     "no mean, and a floor": (one_input(lipschitz=1, limits=(0.1, INF), mean_at_least=None, mean_at_most=0.5), 0),
 }
