@@ -39,3 +39,27 @@ def scattered(inputs, count, seed):
         threshold=threshold,
         mean_at_least=mean,
     )
+
+
+UNIFORM = {"distribution": "uniform"}
+# The directions and the service conditions are illustrative.
+SPHIR_IN_SERVICE = SPHIR.replace(
+    slopes=[(0, 175), (-0.075, 0.075), (0, 0.1)],
+    tolerance=1.3,
+    threshold=8,
+    mean_at_least=None,
+    service=[UNIFORM, UNIFORM, {"distribution": "normal", "mean": 2800, "sd": 100}],
+)
+
+
+def one_input(*points, threshold=0.0, ranges=(0, 1), **knowledge):
+    """A problem with no mean from (z, G) pairs."""
+    return Problem(*np.array(points, dtype=float).reshape(-1, 2).T, ranges=ranges, threshold=threshold, **knowledge)
+
+
+def in_service(inputs, count, seed, *, rising):
+    """`scattered` with no mean, and normal and uniform inputs by turns."""
+    normal = {"distribution": "normal", "mean": 0.5, "sd": 0.2}
+    service = [UNIFORM if axis % 2 else normal for axis in range(inputs)]
+    slopes = [(0 if rising else -1, 1)] * inputs
+    return scattered(inputs, count, seed).replace(mean_at_least=None, slopes=slopes, service=service)

@@ -16,7 +16,7 @@ from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.service.grid import along_axis
 from louq_core.bounds.service.moments import Rows
 
-_ROUNDS, _NEW_COLUMNS = 25, 2500
+_ROUNDS, _NEW_COLUMNS = 25, 10_000
 # A cell whose prices fall short of 1 by less than this gains too little for a column.
 _LEAST_GAIN = 1e-7
 _OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
@@ -43,23 +43,45 @@ def price_sums(prices: Sequence[Floats]) -> Floats:
     return np.asarray(functools.reduce(np.add, (along_axis(part, k, len(prices)) for k, part in enumerate(prices))))
 
 
-def best_coupling(marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, Coupling | None]:
-    """The last program solved, with a pause after each; None if HiGHS could solve none."""
+def best_coupling(
+    marked: Mask, marginals: Sequence[Floats | Unknown], tolerance: float
+) -> Generator[None, None, Coupling | None]:
+    """A coupling within about `tolerance` of the best, with prices that cover every marked cell.
+
+    There is a pause after each program. None if HiGHS could solve none.
+    """
     rng = np.random.default_rng(0)
     columns = _some_of(np.flatnonzero(marked), rng)
-    coupling = None
+    best, least_cost = None, np.inf
     for _ in range(_ROUNDS):
         solved = _solve(np.array(np.unravel_index(columns, marked.shape)), marked.shape, marginals)
         if solved is None:
             break
-        coupling = solved
         yield
-        gains = np.where(marked, 1 - price_sums(coupling.prices), 0.0)
-        if gains.max() < _LEAST_GAIN:
+        # Prices from earlier programs stay valid, so the cheapest are kept.
+        prices = _covering(marked, solved.prices)
+        cost = sum(float(own @ marginal) for own, marginal in zip(prices, solved.marginals, strict=True))
+        if best is not None and least_cost < cost:
+            prices, cost = best.prices, least_cost
+        best, least_cost = solved._replace(prices=prices), cost
+        if cost - solved.weights.sum() <= tolerance:
             break
+        gains = np.where(marked, 1 - price_sums(solved.prices), 0.0)
         promising = _some_of(np.flatnonzero(gains >= _LEAST_GAIN), rng)
+        if not len(promising):
+            break
         columns = np.union1d(columns, np.append(promising, _best_in_each_strip(gains)))
-    return coupling
+    return best
+
+
+def _covering(marked: Mask, prices: list[Floats]) -> list[Floats]:
+    """Each input's prices in turn, made the least that bring every marked cell's sum to 1."""
+    prices = list(prices)
+    for axis, count in enumerate(marked.shape):
+        prices[axis] = np.zeros(count)
+        shortfall = np.where(marked, 1 - price_sums(prices), 0.0)
+        prices[axis] = np.moveaxis(shortfall, axis, 0).reshape(count, -1).max(axis=1, initial=0)
+    return prices
 
 
 def _some_of(cells: Ints, rng: np.random.Generator) -> Ints:
@@ -73,7 +95,7 @@ def _best_in_each_strip(gains: Floats) -> Ints:
         within = np.moveaxis(gains, axis, 0).reshape(count, -1).argmax(axis=1)
         best.append(np.moveaxis(numbers, axis, 0).reshape(count, -1)[np.arange(count), within])
     cells = np.concatenate(best)
-    return cells[gains.ravel()[cells] >= _LEAST_GAIN]
+    return np.asarray(cells[gains.ravel()[cells] >= _LEAST_GAIN])
 
 
 def _membership(cells: Ints, count: int) -> sparse.csr_array:
@@ -98,7 +120,7 @@ def _solve(cells: Ints, shape: tuple[int, ...], marginals: Sequence[Floats | Unk
     if not matrix.shape[1]:
         return Coupling(cells, np.zeros(0), [np.zeros(count) for count in shape], limits)
     cost = np.where(np.arange(matrix.shape[1]) < cells.shape[1], -1.0, 0.0)
-    found = linprog(cost, A_ub=matrix, b_ub=np.concatenate(limits), options=_OPTIONS)
+    found = linprog(cost, A_ub=matrix, b_ub=np.concatenate(limits), method="highs-ipm", options=_OPTIONS)
     if not found.success:
         return None
 

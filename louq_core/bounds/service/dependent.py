@@ -12,7 +12,7 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.service.couplings import Coupling, Unknown, best_coupling, price_sums
-from louq_core.bounds.service.free import FactInput, fact_input, free_axes, worst_ranges
+from louq_core.bounds.service.free import FactInput, even_edges, fact_input, free_axes, worst_ranges
 from louq_core.bounds.service.grid import Strips, greatest_on, halved, known_strips, least_on
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import MOST_POINTS, Found, Listing, at_point, listed_product
@@ -25,11 +25,13 @@ from louq_core.tolerances import LEAST_DIVISOR, SUM_ERROR
 # The grid has at most so many cells, so many cells times cones, and so many cells along one input.
 _MOST_CELLS, _MOST_ENTRIES, _MOST_CELLS_EACH = 2_000_000, 400_000_000, 1024
 _FIRST_CELLS = 32
+# Each program is solved to this part of the bracket as it stands.
+_OF_BRACKET = 1 / 32
 
 
 def dependent_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits after each step, until they are `gap` apart or the grid is as fine as it may be."""
-    search = _Search(problem, envelope)
+    search = _Search(problem, envelope, gap)
     while True:
         for _ in search.narrow():
             yield search.found
@@ -49,8 +51,8 @@ def priced_bound(marked: Mask, prices: Sequence[Floats], mean_prices: Sequence[f
 
 
 class _Search:
-    def __init__(self, problem: Problem, envelope: Envelope) -> None:
-        self._problem, self._envelope = problem, envelope
+    def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
+        self._problem, self._envelope, self._gap = problem, envelope, gap
         with_facts, self._bare = free_axes(problem)
         self._worst = worst_ranges(problem, envelope.rises)
         self._known = {part.axis: part for part in known_inputs(problem)}
@@ -72,10 +74,12 @@ class _Search:
         if lower > self.found.lower:
             self.found = Found(lower, self.found.upper, None, listing)
 
+    def _tolerance(self) -> float:
+        return max(self._gap, self.found.upper - self.found.lower) * _OF_BRACKET
+
     def _bare_edges(self, axis: int) -> Floats:
-        rises, (low, high) = self._envelope.rises, self._worst[axis]
-        edges = rises.value(axis, np.linspace(*rises.coordinate(axis, self._worst[axis]), self._bare_count + 1))
-        return np.union1d(edges.clip(low, high), [low, high])
+        low, high = self._worst[axis]
+        return even_edges(self._envelope.rises, axis, low, high, self._bare_count)
 
     def _grid(self, free: dict[int, tuple[Floats, Floats]]) -> list[Strips]:
         strips = self._strips | {axis: Strips.between(self._envelope.rises, axis, *ends) for axis, ends in free.items()}
@@ -92,7 +96,7 @@ class _Search:
         greatest = yield from greatest_on(self._envelope, self._grid(cells))
         marked = np.asarray((greatest >= 0).any(axis=tuple(self._bare)))
         marginals = [_relaxed(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes]
-        self._upper_coupling = coupling = yield from best_coupling(marked, marginals)
+        self._upper_coupling = coupling = yield from best_coupling(marked, marginals, self._tolerance())
         if coupling is None:
             return 1.0
         means = [self._mean_price(axis, prices) for axis, prices in zip(self._axes, coupling.prices, strict=True)]
@@ -115,7 +119,7 @@ class _Search:
         marginals = [
             _sufficient(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
         ]
-        coupling = yield from best_coupling(by_bare.max(axis=-1) >= 0, marginals)
+        coupling = yield from best_coupling(by_bare.max(axis=-1) >= 0, marginals, self._tolerance())
         if coupling is None or not all(map(self._fits, self._axes, coupling.marginals)):
             return 0.0, None
         weights = _within_marginals(coupling)

@@ -66,7 +66,8 @@ class FactInput:
         low, high = cut_evenly(self.low, self.high, cells, parts)
         if not self.moments.facts.sd_at_most or len(self.pieces) >= _MOST_PIECES:
             return replace(self, low=low, high=high)
-        return replace(self, low=low, high=high, pieces=np.column_stack(cut_evenly(*self.pieces.T, pieces, parts)))
+        finer = np.column_stack(cut_evenly(self.pieces[:, 0], self.pieces[:, 1], pieces, parts))
+        return replace(self, low=low, high=high, pieces=finer)
 
 
 def cut_evenly(low: Floats, high: Floats, chosen: Ints, parts: int) -> tuple[Floats, Floats]:
@@ -86,15 +87,22 @@ def fact_input(problem: Problem, axis: int, cells: int) -> FactInput:
     edges = _first_edges(moments, problem.rises, axis, cells)
     pieces = np.array([moments.means])
     if moments.facts.sd_at_most:
-        pieces = np.column_stack(cut_evenly(*pieces.T, np.array([0]), _FIRST_PIECES))
+        pieces = np.column_stack(cut_evenly(pieces[:, 0], pieces[:, 1], np.array([0]), _FIRST_PIECES))
     if len(edges) == 1:
         return FactInput(axis, moments, edges, edges, pieces, fitting)
     return FactInput(axis, moments, *_apart_at_bands(edges), pieces, fitting)
 
 
+def even_edges(rises: Rises, axis: int, low: float, high: float, cells: int) -> Floats:
+    """The distinct edges of so many `cells` from `low` to `high`, which are equally wide on the input's own scale."""
+    start, end = rises.coordinate(axis, np.array([low, high]))
+    inner = rises.value(axis, np.linspace(start, end, cells + 1)[1:-1])
+    return np.union1d(inner.clip(low, high), [low, high])
+
+
 def _first_edges(moments: Moments, rises: Rises, axis: int, cells: int) -> Floats:
     low, high = moments.support
-    edges = rises.value(axis, np.linspace(*rises.coordinate(axis, np.array([low, high])), cells + 1))
+    edges = even_edges(rises, axis, low, high, cells)
     if moments.facts.sd_at_most:
         reach = _BULK * moments.facts.sd_at_most
         edges = np.linspace(max(low, moments.means[0] - reach), min(high, moments.means[1] + reach), cells + 1)[1:-1]
@@ -122,7 +130,7 @@ def free_axes(problem: Problem) -> tuple[list[int], list[int]]:
 
 
 def worst_ranges(problem: Problem, rises: Rises) -> Floats:
-    """Ranges (K, 2) in which each bare input is at its worst. An envelope that never falls is greatest at the high end."""
+    """Ranges (K, 2) that hold each bare input's worst setting: an envelope that never falls is greatest at the top."""
     low, high = problem.ranges.T
     never_falls, never_rises = rises.down <= 0, rises.up <= 0
     start = np.where(never_falls, high, low)

@@ -31,7 +31,7 @@ class Strips:
 
 
 def known_strips(part: Known, count: int) -> Strips:
-    """About so many cells that hold all of a known input's weight. Half are of equal weight, and half of equal width."""
+    """About so many cells for all of a known input's weight: half of equal weight, and half of equal width."""
     if part.atoms is not None:
         runs = np.array_split(part.atoms.values, min(count, len(part.atoms.values)))
         return _weighed(part, np.array([run[0] for run in runs]), np.array([run[-1] for run in runs]))

@@ -80,4 +80,4 @@ def least_heights(problem: Problem, points: Floats) -> Floats:
         return floor
     plane = gentlest_plane(problem, points)
     room = np.minimum(ceiling(problem).at(points), 0)
-    return np.maximum(floor, np.minimum(plane - (plane - room).max(), room))
+    return np.asarray(np.maximum(floor, np.minimum(plane - (plane - room).max(), room)))

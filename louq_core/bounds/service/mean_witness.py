@@ -139,7 +139,7 @@ class MeanGrid:
         return extremes[0], extremes[1]
 
     def orders(self, peak: Floats | None) -> list[Floats]:
-        """Two rankings of the cells, cheapest to fail first: low Y⁺, and far from the `peak` (K,) or the highest cell."""
+        """Two costs of each cell's failing: a high Y⁺, and nearness to the `peak` (K,) or else the highest cell."""
         if peak is None:
             highest = np.unravel_index(self._ceiling.argmax(), self._ceiling.shape)
             at = np.array([strips.low[cell] for strips, cell in zip(self._strips, highest, strict=True)])
@@ -163,7 +163,7 @@ def free_inputs(problem: Problem, count: int) -> list[FactInput]:
 
 
 def points_for(part: FactInput, hints: Floats, count: int) -> Floats:
-    """About `count` points of a free input: those of a distribution that fits, then the `hints`, then its cells' ends."""
+    """About `count` points of a free input: those of a distribution that fits, the `hints`, and its cells' ends."""
     low, high = part.moments.support
     hinted = list(dict.fromkeys(hints[(low <= hints) & (hints <= high)].tolist()))[: max(1, count // 2)]
     room = count - len(part.fitting.values) - len(hinted)
@@ -195,12 +195,12 @@ def candidates(
 
 
 def listed_heights(problem: Problem, listing: Listing, failing: Mask) -> Floats:
-    """Admissible heights at the points that fail where marked, and are lowered as far as the mean's other limit needs."""
+    """Admissible heights that fail at the marked points, lowered as far as the mean's other limit needs."""
     points, weights = listing
     top, far = ceiling(problem), far_height(problem)
     plane, coordinates = gentlest_plane(problem, points), problem.rises.coordinates(points)
     above_failing = problem.tolerance + top.rises.between(coordinates, coordinates[failing]).min(axis=1, initial=np.inf)
-    heights = np.minimum(np.minimum(top.at(points), far + plane), above_failing)
+    heights: Floats = np.minimum(np.minimum(top.at(points), far + plane), above_failing)
     heights = np.where(failing, np.minimum(heights, 0), heights)
     # A response that is lowered by a constant, but not under Y⁻, stays admissible.
     floor, greatest_mean = np.minimum(-depth(problem).at(points), heights), mean_heights(problem)[1]
@@ -213,4 +213,4 @@ def listed_heights(problem: Problem, listing: Listing, failing: Mask) -> Floats:
             too_little = middle
         else:
             enough = middle
-    return np.maximum(heights - enough, floor)
+    return np.asarray(np.maximum(heights - enough, floor))

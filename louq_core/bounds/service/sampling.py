@@ -94,7 +94,7 @@ def _from_log(problem: Problem, log: Floats) -> Generator[None, None, Sampled | 
 def records_that_can_fail(problem: Problem, records: Floats) -> Mask:
     """Those of `records` (n, K) that are not proved safe. One outside the ranges counts, and a NaN is at its worst."""
     envelope, axes = depth(problem), range(len(problem.names))
-    counted = ((records < problem.ranges[:, 0]) | (records > problem.ranges[:, 1])).any(axis=1)
+    counted = np.asarray(((records < problem.ranges[:, 0]) | (records > problem.ranges[:, 1])).any(axis=1))
     worst, owners = worst_ranges(problem, envelope.rises), np.flatnonzero(~counted)
     low, high = (np.where(np.isnan(records[owners]), ends, records[owners]) for ends in worst.T)
     for _ in range(_ROUNDS):
@@ -107,4 +107,4 @@ def records_that_can_fail(problem: Problem, records: Floats) -> Mask:
         if not len(owners):
             break
     counted[owners] = True
-    return np.asarray(counted)
+    return counted

@@ -57,7 +57,7 @@ class MeanSearch:
             yield from self._on_grid(count)
 
     def _count(self, cells: int) -> int:
-        varying = max(1, np.count_nonzero(np.ptp(self._problem.ranges, axis=1)))
+        varying = max(1, int(np.count_nonzero(np.ptp(self._problem.ranges, axis=1))))
         return max(2, int(cells ** (1 / varying)))
 
     def _on_grid(self, count: int) -> Iterator[None]:
