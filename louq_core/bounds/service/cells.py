@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.frontier import require_numbers
 from louq_core.bounds.service.known import Known
-from louq_core.bounds.service.stretches import stretches_below_zero
+from louq_core.bounds.service.trimming import Lists, trim
 from louq_core.knowledge.envelope import Envelope
 
 
@@ -34,7 +35,7 @@ class Cells:
     cones: Ints
     tips: Floats
 
-    @property
+    @cached_property
     def starts(self) -> Ints:
         return np.asarray(self.lengths.cumsum() - self.lengths)
 
@@ -115,32 +116,16 @@ def _settle_whole(cells: Cells, least: Floats, greatest: Floats, weight: Floats,
 
 
 def _settle_along_last(
-    envelope: Envelope, last: Known, cells: Cells, least: Floats, greatest: Floats, weight: Floats, swings: Floats
+    envelope: Envelope, exact: Known, cells: Cells, least: Floats, greatest: Floats, weight: Floats, swings: Floats
 ) -> Settled:
-    """Trim each cell along the last input: first its ends that are outside, then those that are inside."""
-    low, high = _trim_outside(cells, *stretches_below_zero(envelope, last.axis, cells.cones, greatest))
-    touches = low < high
-    high = np.maximum(low, high)
-
-    first, final = stretches_below_zero(envelope, last.axis, cells.cones, least)
-    matters = (first < final) & (first < cells.for_entries(high)) & (final > cells.for_entries(low))
-    # No cone can be below 0 before the first of these stretches, or after the last.
-    open_low = np.minimum.reduceat(np.where(matters, first, np.inf), cells.starts).clip(low, high)
-    open_high = np.maximum.reduceat(np.where(matters, final, -np.inf), cells.starts).clip(open_low, high)
-
-    inside = weight * (last.mass(low, open_low) + last.mass(open_high, high))
-    undecided = weight * last.mass(open_low, open_high)
-    trimmed = replace(cells, low=np.vstack([cells.low[:-1], open_low]), high=np.vstack([cells.high[:-1], open_high]))
-    swings[-1] = _swing(
-        *envelope.over(last.axis, cells.for_entries(open_low), cells.for_entries(open_high), cells.cones)
+    starts = cells.starts
+    lists = Lists(
+        partial(np.minimum.reduceat, indices=starts), partial(np.maximum.reduceat, indices=starts), cells.for_entries
     )
-    return Settled(trimmed, inside, undecided, touches, matters, swings)
-
-
-def _trim_outside(cells: Cells, first: Floats, final: Floats) -> tuple[Floats, Floats]:
-    """An end of a cell that lies in a stretch where some cone is surely below 0 moves to that stretch's other end."""
-    require_numbers(first, final)
-    low, high = cells.low[-1], cells.high[-1]
-    past_low = np.maximum.reduceat(np.where(first <= cells.for_entries(low), final, -np.inf), cells.starts)
-    past_high = np.minimum.reduceat(np.where(final >= cells.for_entries(high), first, np.inf), cells.starts)
-    return past_low.clip(low, high), past_high.clip(low, high)
+    trimmed = trim(envelope, exact, (cells.low[-1], cells.high[-1]), cells.cones, (least, greatest), lists)
+    low, high = cells.for_entries(trimmed.low), cells.for_entries(trimmed.high)
+    swings[-1] = _swing(*envelope.over(exact.axis, low, high, cells.cones))
+    cells = replace(
+        cells, low=np.vstack([cells.low[:-1], trimmed.low]), high=np.vstack([cells.high[:-1], trimmed.high])
+    )
+    return Settled(cells, weight * trimmed.inside, weight * trimmed.undecided, trimmed.touches, trimmed.matters, swings)

@@ -1,26 +1,45 @@
 """Cutting undecided cells in two. Where they are cut affects speed only."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.service.cells import Cells, Settled
+from louq_core.bounds.service.columns import LONGEST_LIST
 from louq_core.bounds.service.known import Known
 from louq_core.knowledge.envelope import Envelope
 
 # Trimming leaves a cell about as thick along the exact input as the others make it. It is cut there only if it is
 # this many times thicker, which shows that it holds more than one border.
 _THICK = 2.0
+# If it is thinner than this, the border runs along the exact input, and columns would gain little.
+_THIN = 0.5
 
 
-def choose_cuts(known: Sequence[Known], settled: Settled) -> tuple[Ints, Mask]:
-    """For each cell, the input along which its cones swing most, and whether rounding leaves room for a cut there."""
+class Cuts(NamedTuple):
+    """For n cells: the `rows` of the inputs to cut, and whether rounding leaves room for that.
+
+    A cell `suits_columns` if its list is short, and a regular grid would leave each column as thin as it is narrow.
+    """
+
+    rows: Ints
+    have_room: Mask
+    suits_columns: Mask
+
+
+def choose_cuts(known: Sequence[Known], settled: Settled) -> Cuts:
+    """Each cell is cut along the input on which its cones swing most."""
     cells = settled.cells
-    swings = np.where(settled.matters, settled.swings, 0.0)
-    rows = _rows_to_cut(known, np.maximum.reduceat(swings, cells.starts, axis=1))
-    each = np.arange(len(rows))
-    return rows, np.nextafter(cells.low[rows, each], np.inf) < cells.high[rows, each]
+    swings = np.maximum.reduceat(np.where(settled.matters, settled.swings, 0.0), cells.starts, axis=1)
+    rows, each = _rows_to_cut(known, swings), np.arange(len(cells.owners))
+    have_room = np.nextafter(cells.low[rows, each], np.inf) < cells.high[rows, each]
+    is_discrete = np.array([part.atoms is not None for part in known])
+    is_short = np.add.reduceat(settled.matters, cells.starts, dtype=np.intp) <= LONGEST_LIST
+    is_smooth = np.isfinite(swings).all(axis=0) & ~swings[is_discrete].any(axis=0)
+    is_crossed = (rows < len(known) - 1) & (swings[-1] >= _THIN * swings[:-1].sum(axis=0))
+    return Cuts(rows, have_room, is_short & is_smooth & is_crossed)
 
 
 def halves(envelope: Envelope, known: Sequence[Known], cells: Cells, rows: Ints, swings: Floats) -> Cells:

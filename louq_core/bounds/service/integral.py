@@ -7,24 +7,26 @@ A *pass* cuts cells, depth first, until each undecided one weighs less than a gi
 cells follow each other. That repeats some work, and needs almost no memory.
 """
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.service.cells import Cells, settle
+from louq_core.bounds.service.columns import by_columns, parts_of
 from louq_core.bounds.service.cutting import choose_cuts, halves
 from louq_core.bounds.service.known import Known
 from louq_core.knowledge.envelope import Envelope
 from louq_core.tolerances import SUM_ERROR
 
 # So many entries are worked on at once, and make one step.
-_ENTRIES = 50_000
+_ENTRIES = 12_000
 # The first pass has about so many entries in its lightest cells, of which there are no more than this.
 _FIRST_ENTRIES, _FIRST_CELLS = 200_000, 1024
 # Each pass costs at most about this many times the one before, and aims this far inside the tolerance.
-_GROWTH, _AIM = 6.0, 0.85
+_GROWTH, _AIM = 10.0, 0.9
 _LIGHTEST = 1e-16
 
 
@@ -118,8 +120,10 @@ def _one_pass(
     envelope: Envelope, known: Sequence[Known], tips: Floats, lightest: float, meanwhile: Masses
 ) -> Generator[Masses, None, Masses]:
     """Every part of the box is proved outside, proved inside, or left undecided and counted in the upper limit."""
-    count = len(tips)
-    inside, undecided, touched = np.zeros(count), np.zeros(count), np.zeros(count, dtype=bool)
+    tally = _Tally(len(tips))
+    parts = parts_of(known)
+    # Columns leave so many times less undecided, each, than the cell that they are cut from.
+    column_gain = math.prod(parts) * max(parts, default=1)
     stack, work = [_roots(known, tips)], 0
     while stack:
         cells = stack.pop()
@@ -128,23 +132,39 @@ def _one_pass(
             stack += [cells.only(first_half), cells.only(~first_half)]
             continue
         settled = settle(envelope, known, cells)
-        rows, has_room = choose_cuts(known, settled)
-        to_cut = (settled.undecided > lightest) & has_room
-        inside += _totals(cells.owners, settled.inside, count)
-        undecided += _totals(cells.owners, np.where(to_cut, 0.0, settled.undecided), count)
-        touched[cells.owners[settled.touches & ~to_cut]] = True
-        if to_cut.any():
-            swings = settled.swings[:, settled.matters & to_cut.repeat(cells.lengths)]
-            stack.append(halves(envelope, known, settled.cells.only(to_cut, settled.matters), rows[to_cut], swings))
+        cuts = choose_cuts(known, settled)
+        is_heavy = (settled.undecided > lightest) & cuts.have_room
+        to_columns = is_heavy & cuts.suits_columns & (settled.undecided <= lightest * column_gain)
+        to_halve = is_heavy & ~to_columns
+        tally.add(cells.owners, settled.inside, np.where(is_heavy, 0.0, settled.undecided), settled.touches & ~is_heavy)
+        if to_halve.any():
+            swings = settled.swings[:, settled.matters & to_halve.repeat(cells.lengths)]
+            chosen = settled.cells.only(to_halve, settled.matters)
+            stack.append(halves(envelope, known, chosen, cuts.rows[to_halve], swings))
+        if to_columns.any():
+            chosen = settled.cells.only(to_columns, settled.matters)
+            tally.add(chosen.owners, *by_columns(envelope, known, chosen))
         work += len(cells.cones)
         if work >= _ENTRIES:
             work = 0
             yield meanwhile
-    error = sum(part.mass_error(envelope) for part in known)
-    lower = np.maximum(inside * (1 - SUM_ERROR) - error, 0)
-    upper = np.minimum((inside + undecided) * (1 + SUM_ERROR) + error, 1)
-    return Masses(lower, np.where(touched | (inside > 0), upper, 0.0))
+    return tally.limits(sum(part.mass_error(envelope) for part in known))
 
 
-def _totals(owners: Ints, weights: Floats, count: int) -> Floats:
-    return np.bincount(owners, weights, count).astype(float)
+class _Tally:
+    """For each integral, the probability inside the region and undecided, and whether any part touches the region."""
+
+    def __init__(self, count: int) -> None:
+        self._inside, self._undecided = np.zeros(count), np.zeros(count)
+        self._touched = np.zeros(count, dtype=bool)
+
+    def add(self, owners: Ints, inside: Floats, undecided: Floats, touches: Mask) -> None:
+        self._inside += np.bincount(owners, inside, len(self._inside))
+        self._undecided += np.bincount(owners, undecided, len(self._inside))
+        self._touched[owners[touches | (inside > 0)]] = True
+
+    def limits(self, error: float) -> Masses:
+        """Rounded outward by that `error`. A region that no cell touches has a probability of exactly 0."""
+        lower = np.maximum(self._inside * (1 - SUM_ERROR) - error, 0)
+        upper = np.minimum((self._inside + self._undecided) * (1 + SUM_ERROR) + error, 1)
+        return Masses(lower, np.where(self._touched, upper, 0.0))

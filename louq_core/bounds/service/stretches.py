@@ -32,7 +32,7 @@ def _all_or_none(room: Floats) -> Floats:
 
 def _linear_steps(up: float, down: float, room: Floats) -> tuple[Floats, Floats]:
     """r(s) is the greater of up × s and −down × s, and each of those is under the `room` on a half line."""
-    first, last = np.full(len(room), -np.inf), np.full(len(room), np.inf)
+    first, last = np.full(room.shape, -np.inf), np.full(room.shape, np.inf)
     for slope in (up, -down):
         if slope > 0:
             last = np.minimum(last, room / slope)
