@@ -105,14 +105,14 @@ def check_gap(gap: float) -> None:
 
 
 def _upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
-    if problem.has_service or not ranges_only.applies(problem):
+    if problem.has_service:
         return service.service_steps(problem, gap)
     return ranges_only.ranges_only_steps(problem, gap)
 
 
 def _least_steps(problem: Problem, gap: float) -> Iterator[float]:
     """Valid lower bounds: from the envelopes alone, and from a limit on the mean that pushes toward failure."""
-    if problem.has_service or not ranges_only.applies(problem):
+    if problem.has_service:
         by_envelopes = service.least_steps(problem, gap)
     else:
         by_envelopes = ranges_only.ranges_only_least(problem)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.knowledge.families import FAMILIES
 from louq_core.knowledge.numbers import interval, number, numbers
@@ -82,6 +83,12 @@ def _check_keys(keys: Mapping[str, Any], *, required: Collection[str] = (), opti
             raise BadInput(f'"{key}" is missing.')
 
 
+def _list(key: str, given: Any, *, infinite: bool = False) -> Floats:
+    if isinstance(given, list | tuple) and any(isinstance(item, str | bool) for item in given):
+        raise BadInput(f"{key} must hold numbers only, with no quotes.")
+    return numbers(key, given, infinite=infinite)
+
+
 def _distribution(keys: Mapping[str, Any]) -> Distribution:
     name = str(keys["distribution"]).lower()
     if name not in FAMILIES:
@@ -98,7 +105,7 @@ def _distribution(keys: Mapping[str, Any]) -> Distribution:
 
 def _values(keys: Mapping[str, Any]) -> Values:
     _check_keys(keys, required=("values", "weights"))
-    values, weights = numbers("values", keys["values"]), numbers("weights", keys["weights"])
+    values, weights = _list("values", keys["values"]), _list("weights", keys["weights"])
     if values.ndim != 1 or values.shape != weights.shape or not 1 <= len(values) <= _MOST_VALUES:
         raise BadInput(f"Give a list of 1 to {_MOST_VALUES:,} values, and a list with one weight for each.")
     if len(np.unique(values)) < len(values):
@@ -113,7 +120,7 @@ def _values(keys: Mapping[str, Any]) -> Values:
 def _facts(keys: Mapping[str, Any]) -> Facts:
     mean = None
     if isinstance(keys.get("mean"), list | tuple | np.ndarray):
-        mean = interval("mean", keys["mean"])
+        mean = interval("mean", _list("mean", keys["mean"]))
     elif "mean" in keys:
         mean = (number("mean", keys["mean"]), number("mean", keys["mean"]))
     spread = number("sd_at_most", keys["sd_at_most"]) if "sd_at_most" in keys else None
@@ -133,7 +140,7 @@ def _share(keys: Mapping[str, Any]) -> Share:
     least, most = number("at_least", keys.get("at_least", 0)), number("at_most", keys.get("at_most", 1))
     if not 0 <= least <= most <= 1:
         raise BadInput(f"A share is at least {least:g} and at most {most:g}. Give 0 ≤ at_least ≤ at_most ≤ 1.")
-    return Share(interval("between", keys["between"], infinite=True), least, most)
+    return Share(interval("between", _list("between", keys["between"], infinite=True), infinite=True), least, most)
 
 
 def _from_scipy(given: Any) -> Service:

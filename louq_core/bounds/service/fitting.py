@@ -1,6 +1,8 @@
 """Whether an input's facts in service fit each other and its range, and one distribution that shows it."""
 
+import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,8 +16,8 @@ from louq_core.knowledge.service import Facts, Share
 from louq_core.rounding import round_outward
 from louq_core.tolerances import FACT_SLACK
 
-# The least spread is sought from so many means, each moved so many times.
-_STARTS, _MOVES = 9, 8
+# The least spread is sought among so many points at first, from so many means, each moved so many times.
+_POINTS, _STARTS, _MOVES = 33, 9, 20
 
 
 def check_facts(problem: Problem) -> None:
@@ -25,6 +27,7 @@ def check_facts(problem: Problem) -> None:
             fitting_marginal(Moments(service, low, high), name)
 
 
+@lru_cache(maxsize=64)
 def fitting_marginal(moments: Moments, name: str) -> Discrete:
     """A distribution that fits the facts. They are taken in turn, and the first that cannot hold is named."""
     facts, (least, greatest) = moments.facts, moments.means
@@ -39,7 +42,8 @@ def fitting_marginal(moments: Moments, name: str) -> Discrete:
         return at_one_point
     for count, share in enumerate(facts.shares):
         _check_share(replace(moments, facts=Facts(facts.mean, None, facts.shares[:count])), share, name)
-    narrowest = _narrowest(replace(moments, facts=replace(facts, sd_at_most=None)))
+    enough = math.inf if facts.sd_at_most is None else facts.sd_at_most
+    narrowest = _narrowest(replace(moments, facts=replace(facts, sd_at_most=None)), enough)
     if not fits_facts(facts, np.array([moments.low, moments.high]), narrowest.values, narrowest.weights):
         needed = round_outward(_spread(narrowest), up=True)
         raise BadInput(
@@ -82,17 +86,26 @@ def _check_share(earlier: Moments, share: Share, name: str) -> None:
         raise BadInput(f"{cause} {share.at_most:g} or less {given}. Raise it to {round_outward(least, up=True):g}.")
 
 
-def _narrowest(moments: Moments) -> Discrete:
-    """The least spread found, by turns: the least mean square about a centre, then the centre moved to the mean."""
-    fixed, found = landmarks(moments, moments.facts.shares), []
+def _narrowest(moments: Moments, enough: float) -> Discrete:
+    """The least spread found, or the first that is `enough`.
+
+    It takes turns: the least mean square about a centre; then the centre moves to the mean, and new points are tried
+    beside those that carry weight.
+    """
+    first_points = np.union1d(landmarks(moments, moments.facts.shares), np.linspace(moments.low, moments.high, _POINTS))
+    found = []
     for centre in np.unique(np.linspace(*moments.means, _STARTS)):
+        points = first_points
         for _ in range(_MOVES):
-            points = np.union1d(fixed, [centre])
-            found.append(_best(moments, points, -((points - centre) ** 2)))
-            mean = float(np.clip(found[-1].values @ found[-1].weights, moments.low, moments.high))
-            if mean == centre:
-                break
-            centre = mean
+            points = np.union1d(points, [centre])
+            marginal = _best(moments, points, -((points - centre) ** 2))
+            if _spread(marginal) <= enough:
+                return marginal
+            found.append(marginal)
+            centre = np.clip(marginal.values @ marginal.weights, moments.low, moments.high)
+            loaded = points.searchsorted(marginal.values)
+            neighbours = points[np.clip([loaded - 1, loaded + 1], 0, len(points) - 1)]
+            points = np.union1d(points, (neighbours + marginal.values) / 2)
     return min(found, key=_spread)
 
 

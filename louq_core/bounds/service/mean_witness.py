@@ -5,8 +5,8 @@ and 0 at most on F. If its mean is high enough and that of Y⁻ is low enough, s
 limits on the mean. The free inputs' marginals are chosen by turns.
 """
 
-import functools
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from functools import partial, reduce
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,8 +23,9 @@ from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import response_slack
 from louq_core.tolerances import SUM_ERROR
 
-# Each family of sets F is tried at so many sizes, and then so many times between the neighbours of the best.
-_SIZES, _ZOOMS = 7, 4
+# Each order of the cells gives sets F of so many sizes. The best few orders are tried so many more times, between the
+# neighbours of their best size.
+_SIZES, _BEST_ORDERS, _ZOOMS = 6, 2, 5
 _SWEEPS = 2
 # The rows for the mean are scaled down by this, so that a mean that cannot be met yields to the facts.
 _SOFTER = 1e3
@@ -139,7 +140,7 @@ class MeanGrid:
         return extremes[0], extremes[1]
 
     def orders(self, peak: Floats | None) -> list[Floats]:
-        """Two costs of each cell's failing: a high Y⁺, and nearness to the `peak` (K,) or else the highest cell."""
+        """Guesses at the cost of each cell's failing: Y⁺, nearness to a `peak` (K,), and each input either way."""
         if peak is None:
             highest = np.unravel_index(self._ceiling.argmax(), self._ceiling.shape)
             at = np.array([strips.low[cell] for strips, cell in zip(self._strips, highest, strict=True)])
@@ -149,7 +150,12 @@ class MeanGrid:
             along_axis(self._rises.over(axis, at[axis] - strips.high, at[axis] - strips.low)[0], axis, len(at))
             for axis, strips in enumerate(self._strips)
         ]
-        return [self._ceiling, -functools.reduce(np.add, parts)]
+        costs = [self._ceiling, -reduce(np.add, parts)]
+        for axis, strips in enumerate(self._strips):
+            if len(strips.low) > 1:
+                along = np.broadcast_to(along_axis(strips.low, axis, len(at)), self._ceiling.shape)
+                costs += [along, -along]
+        return costs
 
     def cells_of(self, points: Floats) -> tuple[Ints, ...]:
         """The cell of each of `points` (n, K) that lie on the grid."""
@@ -180,18 +186,37 @@ def candidates(
     if not able.any():
         return
     yield grid.best_for(able, inputs, start)
-    for costs in grid.orders(peak):
-        levels = np.unique(costs[able])
-        tried: dict[int, Candidate] = {}
-        low, high = 0, len(levels) - 1
+    families = [_Family(able, costs, partial(grid.best_for, inputs=inputs, free=start)) for costs in grid.orders(peak)]
+    for family in families:
+        yield from family.zoom()
+    for family in sorted(families, key=lambda family: family.merit, reverse=True)[:_BEST_ORDERS]:
         for _ in range(_ZOOMS):
-            sizes = np.unique(np.linspace(low, high, _SIZES).round().astype(int)).tolist()
-            for size in sizes:
-                if size not in tried:
-                    tried[size] = grid.best_for(able & (costs <= levels[size]), inputs, start)
-                    yield tried[size]
-            best = max(range(len(sizes)), key=lambda n: (tried[sizes[n]].merit, n))
-            low, high = sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)]
+            yield from family.zoom()
+
+
+class _Family:
+    """The sets that hold the `able` cells up to some level of their `costs`."""
+
+    def __init__(self, able: Mask, costs: Floats, attempt: Callable[[Mask], Candidate]) -> None:
+        self._able, self._costs, self._attempt = able, costs, attempt
+        self._levels = np.unique(costs[able])
+        self._low, self._high = 0, len(self._levels) - 1
+        self._merits: dict[int, tuple[float, float]] = {}
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        return max(self._merits.values())
+
+    def zoom(self) -> Iterator[Candidate]:
+        """Try a few sizes, and narrow the span to the neighbours of the best."""
+        sizes = np.unique(np.linspace(self._low, self._high, _SIZES).round().astype(int)).tolist()
+        for size in sizes:
+            if size not in self._merits:
+                candidate = self._attempt(self._able & (self._costs <= self._levels[size]))
+                self._merits[size] = candidate.merit
+                yield candidate
+        best = max(range(len(sizes)), key=lambda n: (self._merits[sizes[n]], n))
+        self._low, self._high = sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)]
 
 
 def listed_heights(problem: Problem, listing: Listing, failing: Mask) -> Floats:

@@ -66,8 +66,6 @@ class _RangesOnly:
         self.steps = self._steps(problem.replace(service=None), gap)
 
     def _steps(self, problem: Problem, gap: float) -> Iterator[bool]:
-        if not ranges_only.applies(problem):
-            return
         for progress in ranges_only.ranges_only_steps(problem, gap):
             if progress is not None:
                 self.witness, self.proved = progress.witness, progress.proved
