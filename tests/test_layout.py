@@ -39,10 +39,10 @@ LAYERS = [
 RELEASED = {
     "Problem": (
         "points values ranges lipschitz threshold mean_at_least mean_at_most fails tolerance error independent ids"
-        " names"
+        " names slopes limits scale exponent setting_error service log confidence planned_from"
     ),
     "Rig": "steps levels ranges limits candidates pending error",
-    "Bound": "attained proved status witness",
+    "Bound": "attained proved status witness least sampled",
     "bound": "problem gap time_limit callback",
     "diameters": "problem time_limit",
     "explain": "problem gap time_limit callback",

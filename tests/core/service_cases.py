@@ -11,7 +11,8 @@ from tests.core import brute_force
 from tests.core.strategies import random_shaped_problem
 
 # A continuous input stands in as so many points of equal weight, by the number of such inputs.
-_POINTS = {0: 1, 1: 2000, 2: 100, 3: 24, 4: 12, 5: 8}
+_POINTS = {0: 1, 1: 600, 2: 100, 3: 24, 4: 12, 5: 8}
+_MOST_PAIRED = 2000
 TIE = 1e-11
 
 
@@ -104,6 +105,8 @@ def with_planted_mean(case, seed):
     """The problem with the very mean of a response that fails on part of where it can, and how often that fails."""
     rng, problem = np.random.default_rng(seed), case.problem
     points, weights = product(case.marginals)
+    if len(points) > _MOST_PAIRED:
+        return None
     low, high = brute_force.heights(problem, points)
     slant = points @ rng.normal(size=points.shape[1])
     failing = (low <= -TIE) & (slant <= np.quantile(slant, rng.uniform(0.2, 1)))

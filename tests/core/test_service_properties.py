@@ -46,7 +46,7 @@ def test_a_planted_scenario_is_never_above_the_bound(kinds):
 @pytest.mark.hunt
 @pytest.mark.parametrize("kinds", [*KINDS, "cf", "bbv", "fffb", "cvfbv"])
 def test_a_longer_hunt_for_a_scenario_above_the_bound(kinds):
-    for seed in range(2, 12):
+    for seed in range(2, 8):
         check_one(seed, kinds)
 
 

@@ -5,9 +5,9 @@ and 0 at most on F. If its mean is high enough and that of Y⁻ is low enough, s
 limits on the mean. The free inputs' marginals are chosen by turns.
 """
 
-from functools import partial, reduce
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 
