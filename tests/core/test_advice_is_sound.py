@@ -27,15 +27,10 @@ def understated(result):
     return replace(result, attained=0.01, proved=0.01)
 
 
-def assume_and_solve(campaign):
-    campaign.assume(np.array([0.4]))
-    campaign.solve_again()
-
-
 @pytest.mark.parametrize(
     "use",
     [
-        assume_and_solve,
+        lambda campaign: campaign.advance(np.array([0.4])),
         lambda campaign: outcomes(campaign, np.array([1.0])),
         lambda campaign: list(gain_maps(campaign, np.array([0.5]), [0], proved=True)),
     ],
