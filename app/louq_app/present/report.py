@@ -19,8 +19,8 @@ from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
 from louq_app.present.words import maps
-from louq_core import LouqError, bound, diameters, explain, plan
-from louq_core.analysis.planning.batch import replay
+from louq_core import LouqError, bound, diameters, explain
+from louq_core.analysis.planning.batch import plan, replay
 from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
 from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
 from louq_core.analysis.verdict import markov_bound, other_bounds
@@ -162,7 +162,10 @@ class _Report:
         rig = replace(study.rig, pending=())
         pending = np.reshape(study.rig.pending, (-1, len(study.inputs))).clip(*problem.ranges.T)
         try:
-            found = replay(problem, rig, list(pending)) if len(pending) else plan(problem, _SUGGESTED_SHOTS, rig=rig)
+            if len(pending):
+                found = replay(problem, rig, list(pending))
+            else:  # a report saves nothing, so it aims at no record of a log that the study still counts
+                found = plan(problem, _SUGGESTED_SHOTS, rig=rig, acceptable=self._acceptable)
         except LouqError as error:
             self._content["plan_note"] = str(error)
             return
