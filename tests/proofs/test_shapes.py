@@ -124,6 +124,12 @@ def test_a_forced_fall_is_rounded_up():
         assert Fraction(form.metric.down[0]) * Fraction(form.widths[0]) * Fraction(form.unit) >= -(high - low)
 
 
+def test_observations_that_only_hold_the_response_up_leave_its_swing_free():
+    # Both lie below the pinned value of an input along which the response may rise without limit.
+    problem = Problem([[0.5, 0], [0.5, 1]], [0, 100], ranges=[(0, 1), (2, 2)], slopes=[(-1, 1), (0, INF)], threshold=0)
+    assert diameters(problem).subdiameters == pytest.approx([1, 0])
+
+
 def test_what_nothing_limits_is_infinite():
     problem = Problem([[0.5, 0.5]], [1], ranges=[(0, 1)] * 2, slopes=[(0, INF), (0.5, 2)], threshold=0)
     found = diameters(problem)

@@ -41,6 +41,11 @@ CHANGES = [
         ),
     ),
     *in_file(
+        "seesaw/reach/pairs.py",
+        SHAPES,
+        ("a missing envelope lies near the other", "-float(form.below.tips.min())", "-float(form.below.tips.max())"),
+    ),
+    *in_file(
         "seesaw/corners.py",
         RULES,
         ("moves run from the corner to the failure", "[steps > 0, steps < 0]", "[steps < 0, steps > 0]"),

@@ -48,10 +48,12 @@ def reach_pairs(envelopes: Envelopes, sets: Sequence[Sequence[int]]) -> Pairs:
 def subdiameter_pairs(form: Canonical) -> Pairs:
     """The pairs whose best rise is the subdiameter, for each live input."""
     # Only differences count here, so the heights are centred to keep their precision.
+    # With jumps they are below 1 already. An envelope with no cone must stay FAR from the other one.
     origin = 0.0
-    if not form.metric.jumps.any():  # with jumps they are below 1 already
-        tips = form.above.tips if len(form.above.tips) else -form.below.tips
-        origin = float(tips.min()) if len(tips) else 0.0
+    if len(form.above.tips) and not form.metric.jumps.any():
+        origin = float(form.above.tips.min())
+    elif len(form.below.tips) and not form.metric.jumps.any():
+        origin = -float(form.below.tips.min())
     above = Cones(form.widths, form.above.raised(-origin))
     below = Cones(form.widths, form.below.raised(origin))
     # The best level is Y⁻ at the trough, which is below Y⁺. Where Y⁻ is infinite, −FAR is low enough.
