@@ -13,6 +13,8 @@ _TRIAL_STEPS, _CHOSEN_STEPS = 45, 120
 _SERVICE_TRIAL_STEPS, _SERVICE_CHOSEN_STEPS, _LEAST_STEPS = 12, 30, 10
 # Risks in service can be tiny, so there the gap is this many times the one asked for, as a part of the bound.
 _RELATIVE, _FINEST_GAP = 50, 1e-7
+# With dependent inputs each step costs more than the last, so a bracket within this part of the bound will do.
+_DEPENDENT_PART = 0.04
 
 
 def trial_bound(problem: Problem, gap: float = TRIAL_GAP) -> Bound:
@@ -27,8 +29,10 @@ def _bound(problem: Problem, gap: float, steps: int) -> Bound:
     if not problem.has_service:
         return budgeted_bound(problem, gap, steps)
 
+    part = _RELATIVE * gap if problem.independent else max(_RELATIVE * gap, _DEPENDENT_PART)
+
     def is_close(attained: float, proved: float) -> bool:
-        return proved - attained <= _RELATIVE * gap * proved
+        return proved - attained <= part * proved
 
     return budgeted_bound(problem, _FINEST_GAP, steps, is_close)
 
