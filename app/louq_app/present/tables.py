@@ -16,7 +16,11 @@ from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cells import Cell
 from louq_core.study.study import Study
 
-ERRORS = {"inconsistent_data": "contradicts the data", "unreachable_mean": "mean out of reach", "bad_input": "no scenario found"}
+ERRORS = {
+    "inconsistent_data": "contradicts the data",
+    "unreachable_mean": "mean out of reach",
+    "bad_input": "no scenario found",
+}
 
 
 class Sheet(NamedTuple):
