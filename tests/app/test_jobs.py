@@ -51,8 +51,8 @@ def test_a_cancelled_solve_still_gives_its_bracket(pools, loop):
     loop.run_until(lambda: seen)
     slot.cancel()
     loop.run_until(lambda: ended)
-    assert ended[0].bound.status == "cancelled"
-    assert ended[0].bound.proved <= seen[0].proved
+    assert ended[0].status == "cancelled"
+    assert ended[0].proved <= seen[0].proved
 
 
 def test_a_full_pool_queues_and_says_so(pools, loop):
@@ -82,7 +82,7 @@ def test_a_worker_that_dies_gives_a_message_and_is_replaced(pools, loop):
     assert "died, and was replaced" in slot.status
     slot.run("", solving.solve, SPHIR, 60, done=ended.append)
     loop.run_until(lambda: ended)
-    assert ended[0].bound.proved == pytest.approx(0.9352646)
+    assert ended[0].proved == pytest.approx(0.9352646)
 
 
 def test_a_bug_in_a_task_reaches_the_visitor(pools, loop):
