@@ -112,10 +112,7 @@ def _upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
 
 def _least_steps(problem: Problem, gap: float) -> Iterator[float]:
     """Valid lower bounds: from the envelopes alone, and from a limit on the mean that pushes toward failure."""
-    if problem.has_service:
-        by_envelopes = service.least_steps(problem, gap)
-    else:
-        by_envelopes = ranges_only.ranges_only_least(problem)
+    by_envelopes = service.least_steps(problem, gap) if problem.has_service else ranges_only.ranges_only_least(problem)
     for both in itertools.zip_longest(by_envelopes, _mirrored_steps(problem, gap), fillvalue=0.0):
         yield max(both)
 
