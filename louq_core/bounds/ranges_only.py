@@ -11,10 +11,6 @@ from louq_core.knowledge.envelope import clearance
 from louq_core.knowledge.problem import Problem
 
 
-def applies(problem: Problem) -> bool:
-    return True
-
-
 def ranges_only_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
     """The bracket after each step, for consistent data and no service conditions. None until there is a witness."""
     form = canonical(problem)
