@@ -12,7 +12,7 @@ from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.bounds.service import steps as service
 from louq_core.bounds.service.sampling import sampled_steps
-from louq_core.errors import BadInput
+from louq_core.errors import BadInput, NoScenarioFound
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import mean_heights
 from louq_core.knowledge.problem import Problem
@@ -145,7 +145,7 @@ class _Run:
             if grace is None and self._clock.stopped():
                 grace = Clock(_GRACE)
             if grace is not None and grace.stopped():
-                raise BadInput(
+                raise NoScenarioFound(
                     "Time ran out before any response with this mean was found. Allow more time, or ease the mean."
                 )
         return progress

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -154,6 +155,7 @@ def _sizes(rises: Rises, points: Floats) -> Floats:
     return np.asarray(rises.steepest_finite * coordinates**rises.exponents)
 
 
+@lru_cache(maxsize=2)  # one solve asks many times
 def range_size(problem: Problem) -> float:
     """The sum of the sizes of the terms that a point in the ranges brings to a rise."""
     return float(_sizes(problem.rises, problem.ranges.T).max(axis=0).sum())

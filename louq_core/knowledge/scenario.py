@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from louq_core.arrays import Floats, Mask
+from louq_core.arrays import Floats, Mask, distinct_rows
 from louq_core.knowledge.envelope import blurs, range_size, rounding_errors, safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import row_blocks
@@ -54,8 +55,8 @@ def scenario_of(problem: Problem, points: Floats, weights: Floats, heights: Floa
     values = threshold + side * heights[kept]
     # A point that passes must not be rounded onto the threshold, where it would count as failing.
     values = np.where((heights[kept] > 0) & (values == threshold), np.nextafter(threshold, side * np.inf), values)
-    rows, group = np.unique(np.column_stack([points[kept], values]), axis=0, return_inverse=True)
-    return Scenario(rows[:, :-1], np.bincount(group.ravel(), weights[kept]).astype(float), rows[:, -1])
+    rows, group = distinct_rows(np.column_stack([points[kept], values]))
+    return Scenario(rows[:, :-1], np.bincount(group, weights[kept]).astype(float), rows[:, -1])
 
 
 def scenario_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
@@ -131,6 +132,7 @@ def _has_values(stated: Values, values: Floats, weights: Floats) -> bool:
     return bool((np.abs(found - np.array(stated.weights) / sum(stated.weights)) <= WEIGHT_SLACK).all())
 
 
+@lru_cache(maxsize=2)  # one solve asks many times
 def response_slack(problem: Problem) -> float:
     """The rounding that a witness's responses are forgiven."""
     rises = problem.rises
@@ -162,5 +164,5 @@ def _is_product(scenario: Scenario) -> bool:
     for column in scenario.points.T:
         atom = np.unique(column, return_inverse=True)[1]
         product *= np.bincount(atom, scenario.weights)[atom]
-    place = np.unique(scenario.points, axis=0, return_inverse=True)[1].ravel()
+    place = distinct_rows(scenario.points)[1]
     return bool((np.abs(np.bincount(place, scenario.weights)[place] - product) <= WEIGHT_SLACK).all())

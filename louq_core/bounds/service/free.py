@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints
+from louq_core.arrays import Floats, Ints, distinct_rows
 from louq_core.bounds.service.fitting import fitting_marginal, landmarks
 from louq_core.bounds.service.moments import Fold, Moments, Rows, fold
 from louq_core.knowledge.marginals import Discrete
@@ -75,7 +75,7 @@ def cut_evenly(low: Floats, high: Floats, chosen: Ints, parts: int) -> tuple[Flo
     edges = np.linspace(low[chosen], high[chosen], parts + 1, axis=1).clip(low[chosen, None], high[chosen, None])
     starts = np.append(np.delete(low, chosen), edges[:, :-1])
     ends = np.append(np.delete(high, chosen), edges[:, 1:])
-    intervals = np.unique(np.column_stack([starts, ends]), axis=0)
+    intervals = distinct_rows(np.column_stack([starts, ends]))[0]
     return intervals[:, 0], intervals[:, 1]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints
+from louq_core.arrays import Floats, Ints, distinct_rows
 from louq_core.bounds.frontier import require_numbers
 from louq_core.bounds.service.weighing import weigh
 from louq_core.knowledge.marginals import Discrete
@@ -129,7 +129,7 @@ class Moments:
 
 def fold(system: Rows, values: Floats) -> Fold:
     """Bound the mean of each of `values` (U, n), given on cells, over all weights that obey one of the systems."""
-    distinct, position = _distinct_rows(values)
+    distinct, position = distinct_rows(values)  # most rows of a table of zeros and ones repeat
     blocks = row_blocks(len(distinct), system.rows.shape[0] * system.rows.shape[2])
     parts = [_fold_block(system, distinct[rows].repeat(2, axis=1)) for rows in blocks]
     return Fold(*(np.concatenate(field)[position] for field in zip(*parts, strict=True)))
@@ -155,10 +155,3 @@ def priced_bounds(system: Rows, values: Floats, multipliers: Floats) -> Floats:
     bounds: Floats = (multipliers @ limits[..., None])[..., 0] + surplus.max(axis=2)
     require_numbers(bounds)
     return bounds
-
-
-def _distinct_rows(values: Floats) -> tuple[Floats, Ints]:
-    """Most rows of a table of zeros and ones repeat, and each needs solving once."""
-    numbers: dict[bytes, int] = {}
-    position = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in values])
-    return values[np.unique(position, return_index=True)[1]], position

@@ -11,7 +11,7 @@ from louq_core.bounds.service.free import free_axes, worst_ranges
 from louq_core.bounds.service.independent import independent_steps
 from louq_core.bounds.service.listing import Found, Listing, least_heights
 from louq_core.bounds.service.with_mean import MeanSearch
-from louq_core.errors import BadInput
+from louq_core.errors import NoScenarioFound
 from louq_core.knowledge.envelope import Envelope, clearance, depth
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
@@ -107,7 +107,7 @@ def _with_a_mean(problem: Problem, gap: float, ranges: _RangesOnly) -> Iterator[
                 yield search.progress(proved)
         progress = search.progress(proved)
         if progress is None and not is_busy:
-            raise BadInput("No response was found that has this mean under the service conditions. Ease the mean.")
+            raise NoScenarioFound("No response was found that has this mean under the service conditions. Ease the mean.")
         yield progress
         if progress is not None and (progress.proved - search.attained <= gap or not is_busy):
             return
