@@ -136,7 +136,7 @@ def test_explain(louq):
 def test_sweep(louq, tmp_path):
     (found,) = louq("sweep sphir --json")
     assert [point["value"] for point in found["points"]] == list(range(13))
-    assert found["points"][9] == {"value": 9, "status": "converged"} | dict.fromkeys(
+    assert found["points"][9] == {"value": 9, "status": "converged", "least": 0, "sampled": None} | dict.fromkeys(
         ("attained", "proved", "markov"), pytest.approx(0.9352646)
     )
     assert "contradicts the data" in louq("sweep sphir --over lipschitz:v --points 3 --workers 1 -o s.csv")

@@ -9,7 +9,7 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import witness_sheet
 from louq_core.analysis.verdict import is_proved_unsafe, verdict
-from louq_core.bounds.bracket import Bound, Sampled
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.solve import GAP, bound
 from louq_core.rounding import probability_down, probability_up
@@ -68,14 +68,10 @@ def _print_json(study: Study, result: Bound) -> None:
             "least": result.least,
             "verdict": None if acceptable is None else verdict(result, acceptable),
             "unsafe": None if acceptable is None else is_proved_unsafe(result, acceptable),
-            "sampled": None if result.sampled is None else _sampled_json(result.sampled),
+            "sampled": io.sampled_json(result.sampled),
             "witness": io.witness_json(result.witness),
         }
     )
-
-
-def _sampled_json(found: Sampled) -> dict[str, float]:
-    return {"at_most": found.at_most, "confidence": found.confidence, "count": found.count, "of": found.of}
 
 
 def _print_text(study: Study, result: Bound) -> None:

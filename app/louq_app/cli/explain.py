@@ -9,6 +9,7 @@ from louq_app.present import words
 from louq_core.analysis.relevance import TIME_LIMIT, Explanation, explain
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.rounding import probability_up
+from louq_core.study.cut_off import cut_off_warnings
 from louq_core.study.study import Study
 
 
@@ -32,6 +33,7 @@ def command(
     with io.reported(source, as_json), io.progress() as show:
         study = io.load(source, threshold, mean)
         found = explain(study.problem, gap=gap, time_limit=time_limit, callback=show)
+        io.print_notes(source, cut_off_warnings(study, found.bound))
         acceptable = study.question.acceptable
         remedies = []
         if acceptable is not None and not as_json:

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from louq_core.bounds.bracket import Sampled
 from louq_core.errors import LouqError
 from louq_core.files.study_file import open_study
 from louq_core.knowledge.scenario import Scenario
@@ -81,6 +82,12 @@ def _without_infinity(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_without_infinity(item) for item in value]
     return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def sampled_json(found: Sampled | None) -> dict[str, float] | None:
+    if found is None:
+        return None
+    return {"at_most": found.at_most, "confidence": found.confidence, "count": found.count, "of": found.of}
 
 
 def witness_json(witness: Scenario) -> list[dict[str, Any]]:

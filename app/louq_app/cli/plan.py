@@ -19,6 +19,7 @@ from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
 from louq_core.files.run_sheet import run_sheet
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cut_off import cut_off_notes
 from louq_core.study.shots import accepted
 from louq_core.study.study import Study
 
@@ -58,6 +59,7 @@ def command(
                 callback=lambda so_far: show(f"{len(so_far.shots)} of {shots}"),
             )
             ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
+        io.print_notes(source, cut_off_notes(study))
         if needs_split(problem):  # this command never rewrites a study, so it has nowhere to keep a new split
             found = replace(found, note=f"{found.note} {HOW_TO_SPLIT}".lstrip())
         if output:

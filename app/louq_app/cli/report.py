@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from louq_app.cli import output as io
+from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.files.export import check_free, write_file
+from louq_core.study.cut_off import cut_off_warnings
 
 
 def command(
@@ -31,7 +33,12 @@ def command(
     with io.reported(source, as_json), io.progress() as show:
         study = io.load(source, threshold, mean)
         check_free(target, overwrite=force)
-        write_file(target, report_bytes(study, time_limit=time_limit, callback=show) or b"", overwrite=force)
+
+        def warn(result: Bound) -> None:
+            io.print_notes(source, cut_off_warnings(study, result))
+
+        report = report_bytes(study, time_limit=time_limit, callback=show, solved=warn)
+        write_file(target, report or b"", overwrite=force)
     if as_json:
         io.print_json({"report": str(target)})
     else:

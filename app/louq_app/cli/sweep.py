@@ -19,7 +19,6 @@ from louq_core.study.names import listing, matches
 from louq_core.study.study import Study
 
 _NAMED = ("threshold", "mean", "tolerance")
-_SAMPLED_KEYS = ("at_most", "confidence", "count", "of")
 
 
 def command(
@@ -79,7 +78,6 @@ def _point_json(point: SweepPoint) -> dict[str, Any]:
     if point.bound is None:
         kind = point.error.kind if point.error else None
         return {"value": point.value, "error": {"kind": kind, "message": str(point.error)}}
-    sampled = point.bound.sampled
     return {
         "value": point.value,
         "attained": point.bound.attained,
@@ -87,5 +85,5 @@ def _point_json(point: SweepPoint) -> dict[str, Any]:
         "status": point.bound.status,
         "markov": point.markov,
         "least": point.bound.least,
-        "sampled": None if sampled is None else {key: getattr(sampled, key) for key in _SAMPLED_KEYS},
+        "sampled": io.sampled_json(point.bound.sampled),
     }

@@ -41,11 +41,16 @@ _CURVE_POINTS = 20
 
 
 def report_bytes(
-    study: Study, *, time_limit: float = TIME_LIMIT, callback: Callable[[str], bool | None] = lambda _: False
+    study: Study,
+    *,
+    time_limit: float = TIME_LIMIT,
+    callback: Callable[[str], bool | None] = lambda _: False,
+    solved: Callable[[Bound], None] = lambda _: None,
 ) -> bytes | None:
-    """The report, or None if `callback`, which hears of each part, cancels. A contradiction is raised."""
+    """The report, or None if `callback`, which hears of each part, cancels. `solved` is given its bracket."""
     problem = study.problem
     result = bound(problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving"))
+    solved(result)
     report = _Report(study, result, time_limit / 3)
     parts = {
         "Weighing each fact": report.staircase,

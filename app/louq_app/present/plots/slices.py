@@ -217,7 +217,9 @@ class GainPlot(OverInputs):
         grid, gains = found.grid, np.nan_to_num(found.gains)
         top = float(gains.max()) or _EMPTY_SCALE
         self._axes = grid.axes
-        self._show_axes(grid, [*labels, "Fall in the bound"], (0, top))
+        meaning = "Probability settled" if found.settles else "Fall in the bound"
+        self._show_axes(grid, [*labels, meaning], (0, top))
+        self.plot.right[0].title = meaning
         self._mapper.high = top
         on_plane = len(grid.axes) == 2
         self._image.visible = self.plot.right[0].visible = on_plane
