@@ -86,9 +86,9 @@ def test_an_impossible_rig_is_explained(rig, message):
 
 
 def test_limits_are_read_as_typed():
-    weights, ceiling = parse_limit("2 Print Speed - 1e1 ≥ -0.5*x + x2 - 3", ["x", "x2", "Print Speed"])
+    ((weights, ceiling),) = parse_limit("2 Print Speed - 1e1 ≥ -0.5*x + x2 - 3", ["x", "x2", "Print Speed"])
     assert (weights.tolist(), ceiling) == ([-0.5, 1, -2], -7)
-    assert parse_limit("wall <= 2", ["wall [mm]"])[1] == 2
+    assert parse_limit("wall <= 2", ["wall [mm]"])[0][1] == 2
     for text in ("x", "x <= ", "x * x2 <= 1", "y <= 1", "x < 1", "1 <= 2", "0 <= x <= 1"):
         with pytest.raises(BadInput, match="limit"):
             parse_limit(text, ["x", "x2"])

@@ -138,8 +138,9 @@ class Campaign:
         self.forecast = self._forecast_for(problem)
 
     def unused(self, points: Floats) -> Floats:
-        """Those of `points` (M, K) that repeat no observation and no pending shot."""
-        return self.settings.unused(points, np.vstack([self.problem.points, self.pending]))
+        """Those of `points` (M, K) that repeat no observation, no pending shot and no run that gave no result."""
+        fresh = self.settings.unused(points, np.vstack([self.problem.points, self.pending]))
+        return self.settings.clear_of_avoided(fresh)
 
     def farthest_shot(self) -> Floats | None:
         """The allowed setting that is farthest from all shots so far: the next of a maximin design."""

@@ -1,4 +1,4 @@
-"""Linear limits between inputs, as people type them: `v + 4000*h <= 3500`."""
+"""Linear limits between inputs, as people type them: `v + 4000*h <= 3500`, or `sand + cement = 1`."""
 
 import re
 from collections.abc import Sequence
@@ -9,15 +9,15 @@ from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-_RELATION = re.compile(r"(?P<at_most><=|≤)|>=|≥")
+_RELATION = re.compile(r"(?P<at_most><=|≤)|(?P<at_least>>=|≥)|==?")
 _TRAILING_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _LONGEST = 1000
 
 
-def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
-    """Weights (K,) and a ceiling such that the limit reads weights · x ≤ ceiling."""
+def parse_limit(text: str, names: Sequence[str]) -> list[tuple[Floats, float]]:
+    """Weights (K,) and a ceiling such that the limit reads weights · x ≤ ceiling. An equality gives two of these."""
     incomplete = BadInput(
-        f'The limit "{text[:80]}" needs an input, <= or >=, and something on both sides. {_hint(names)}'
+        f'The limit "{text[:80]}" needs an input, one of <=, >= and =, and something on both sides. {_hint(names)}'
     )
     if len(text) >= _LONGEST:
         raise incomplete
@@ -29,7 +29,10 @@ def parse_limit(text: str, names: Sequence[str]) -> tuple[Floats, float]:
         weights, ceiling = left_weights - right_weights, right_number - left_number
         is_finite = np.isfinite(weights).all() and np.isfinite(ceiling)
         if not rest and right_text.strip() and weights.any() and is_finite:
-            return (weights, ceiling) if relation["at_most"] else (-weights, -ceiling)
+            at_most, at_least = (weights, ceiling), (-weights, -ceiling)
+            if relation["at_most"]:
+                return [at_most]
+            return [at_least] if relation["at_least"] else [at_most, at_least]
     if rest.strip():
         raise BadInput(f'Cannot read "{rest.strip()[:30]}" in the limit "{text}". {_hint(names)}')
     raise incomplete
@@ -43,7 +46,7 @@ def _read_sum(text: str, names: Sequence[str]) -> tuple[Floats, float, str]:
     term = re.compile(
         rf"""\s* (?: \+ | (?P<minus>[-−]) )? \s*
         (?: (?: (?P<factor>{_NUMBER}) \s* [*×]? \s* )?? (?P<name>{any_name}) | (?P<number>{_NUMBER}) )
-        \s* (?= $ | [-+−<>≤≥] )""",
+        \s* (?= $ | [-+−<>≤≥=] )""",
         re.VERBOSE,
     )
     weights, number = np.zeros(len(names)), 0.0

@@ -67,7 +67,7 @@ def outlook(
     if limited is None or limited.needed is not None or limited.needed_by_sampling is not None:
         return limited
     if rig.ranges or rig.levels or rig.limits or rig.candidates:
-        free_rig = Rig(pending=rig.pending, error=rig.error)
+        free_rig = Rig(pending=rig.pending, error=rig.error, avoid=rig.avoid)
         free = count_shots(problem, free_rig, replace(planned, shots=()), acceptable, callback)
         if free is None:
             return None

@@ -9,6 +9,7 @@ import numpy as np
 
 from louq_core.analysis.planning.limits import parse_limit
 from louq_core.analysis.planning.sampling import filling_sample, polytope_sample
+from louq_core.analysis.planning.sums import FixedSum, fixed_sums, toward
 from louq_core.arrays import Floats, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import distance_blocks
@@ -22,6 +23,10 @@ _SAME = 1e-9
 _LIMIT_ROUNDING = 2 * float(np.finfo(float).eps)
 # An input with no steps or levels is set to so many digits of its range, or on a log scale of its low end.
 _FREE_DIGITS = 4
+# An input that makes up a fixed sum gets so many digits more. The sum is then kept to this part of its terms.
+_BALANCING_DIGITS, _SUM_ROUNDING = 8, 1e-11
+# Along an input with no steps or levels, shots keep this part of its range from a setting that gave no result.
+_BERTH = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +37,11 @@ class Rig:
         steps: An input moves in these steps from the low end of its range.
         levels: An input takes only these values.
         ranges: Narrower ranges. Equal ends pin an input.
-        limits: Linear limits between inputs, such as "v + 4000*h <= 3500".
+        limits: Linear limits between inputs, such as "v + 4000*h <= 3500" or "sand + cement = 1".
         candidates: The only settings to choose from, each with a value for every input.
         pending: Shots that are decided but not yet fired. Plans assume their predicted outcomes.
         error: The measurement error of a new shot. The default is the largest in the data.
+        avoid: Settings that were tried and gave no result. They are not proposed again.
     """
 
     steps: Mapping[str, float] = field(default_factory=dict)
@@ -45,6 +51,7 @@ class Rig:
     candidates: Sequence[Sequence[float]] = ()
     pending: Sequence[Sequence[float]] = ()
     error: float | None = None
+    avoid: Sequence[Sequence[float]] = ()
 
     def check(self, problem: Problem) -> None:
         """Raise `BadInput` unless the limits make sense for the problem's inputs."""
@@ -59,7 +66,8 @@ class Rig:
         for name, (low, high) in self.ranges.items():
             if not low <= high:
                 raise BadInput(f"The planning range of {name} runs from {low:g} down to {high:g}. Swap its ends.")
-        for kind, settings in (("candidate", self.candidates), ("pending shot", self.pending)):
+        listed = {"candidate": self.candidates, "pending shot": self.pending, "setting to avoid": self.avoid}
+        for kind, settings in listed.items():
             if any(len(setting) != len(problem.names) or not all(map(math.isfinite, setting)) for setting in settings):
                 raise BadInput(f"Each {kind} needs {len(problem.names)} finite numbers, one for each input.")
         if self.error is not None and not self.error >= 0:
@@ -86,9 +94,12 @@ class Settings:
                 raise BadInput(
                     f"The rig can set no value of {name} within its range. Check its step, levels and planning range."
                 )
-        limits = [parse_limit(limit, problem.names) for limit in rig.limits]
+        limits = [limit for text in rig.limits for limit in parse_limit(text, problem.names)]
         self._weights = np.array([weights for weights, _ in limits]).reshape(-1, len(problem.names))
         self._ceilings = np.array([ceiling for _, ceiling in limits])
+        self._sums = fixed_sums(self._weights, self._ceilings, self._widths)
+        self._stepped = (self._steps > 0) | np.isin(np.arange(len(self._steps)), list(self._levels))
+        self._avoided = np.array(rig.avoid, dtype=float).reshape(-1, len(problem.names))
         self._listed = len(rig.candidates) > 0
         pool = np.array(rig.candidates, dtype=float) if self._listed else self._spread()
         self.pool: Floats = np.unique(pool[self._obeys(pool)], axis=0)
@@ -117,20 +128,47 @@ class Settings:
                 column[:] = _tidy(self._origin[k] + step * np.round((column - self._origin[k]) / step))
             elif self._widths[k]:
                 inner = (self._low[k] < column) & (column < self._high[k])
-                size = min(self._widths[k], self._origin[k]) if self._logarithmic[k] else self._widths[k]
-                decimals = _FREE_DIGITS - 1 - math.floor(math.log10(size))
-                column[inner] = _tidy(column[inner].round(decimals))
+                column[inner] = _tidy(column[inner].round(self._decimals(k)))
         return snapped.clip(self._low, self._high)
+
+    def _decimals(self, k: int) -> int:
+        size = min(self._widths[k], self._origin[k]) if self._logarithmic[k] else self._widths[k]
+        return _FREE_DIGITS - 1 - math.floor(math.log10(size))
+
+    def _settable(self, points: Floats) -> Floats:
+        """`points` (M, K) snapped, and where that is easy, with every fixed sum kept."""
+        points = points.clip(self._low, self._high)
+        for fixed in self._sums:
+            points = toward(fixed, points, self._low, self._high)
+        points = self.snapped(points)
+        for fixed in self._sums:
+            points = self._made_up(fixed, points)
+        return points
+
+    def _made_up(self, fixed: FixedSum, points: Floats) -> Floats:
+        """Snapping spoils a sum. The first input that can make up the difference, within all the limits, does."""
+        points = points.copy()
+        for k in np.flatnonzero((fixed.weights != 0) & (self._high > self._low)).tolist():
+            rows = np.flatnonzero(~self.within_limits(points))
+            moved = points[rows]
+            moved[:, k] += (fixed.total - moved @ fixed.weights) / fixed.weights[k]
+            if self._stepped[k]:
+                moved[:, k] = self.snapped(moved)[:, k]
+            else:
+                moved[:, k] = moved[:, k].round(self._decimals(k) + _BALANCING_DIGITS) + 0.0  # never −0
+            mended = self.within_limits(moved)
+            points[rows[mended]] = moved[mended]
+        return points
 
     def within_limits(self, points: Floats) -> Mask:
         """Whether `points` (M, K) lie in the planning ranges and obey the linear limits."""
-        noise = _LIMIT_ROUNDING * (np.abs(points) @ np.abs(self._weights).T + np.abs(self._ceilings))
+        rounding = _SUM_ROUNDING if self._sums else _LIMIT_ROUNDING
+        noise = rounding * (np.abs(points) @ np.abs(self._weights).T + np.abs(self._ceilings))
         inside = ((self._low <= points) & (points <= self._high)).all(axis=1)
         return np.asarray(inside & (points @ self._weights.T <= self._ceilings + noise).all(axis=1))
 
     def _obeys(self, points: Floats) -> Mask:
-        stepped = (self._steps > 0) | np.isin(np.arange(len(self._steps)), list(self._levels))
-        on_grid = (np.abs(self.snapped(points) - points) <= _SAME * self._widths)[:, stepped].all(axis=1)
+        on_grid = (np.abs(self.snapped(points) - points) <= _SAME * self._widths)[:, self._stepped].all(axis=1)
         return np.asarray(self.within_limits(points) & on_grid)
 
     def allows(self, point: Floats) -> bool:
@@ -140,7 +178,7 @@ class Settings:
 
     def nearest(self, targets: Floats) -> Floats:
         """For each of `targets` (M, K), an allowed setting that is near it."""
-        snapped = self.snapped(targets)
+        snapped = self._settable(targets)
         stray = np.flatnonzero(~self.within_limits(snapped) | self._listed)
         for rows, distance in distance_blocks(self._unit(targets[stray]), self._unit(self.pool)):
             snapped[stray[rows]] = self.pool[distance.argmin(axis=1)]
@@ -152,6 +190,14 @@ class Settings:
         for rows, distance in distance_blocks(self._unit(points), self._unit(used)):
             fresh[rows] = distance.min(axis=1, initial=np.inf) > _SAME
         return points[fresh]
+
+    def clear_of_avoided(self, points: Floats) -> Floats:
+        """Those of `points` that lie apart from every setting which gave no result."""
+        berths = np.where(self._stepped | self._listed, _SAME, _BERTH)
+        places, clear = self._unit(points), np.ones(len(points), dtype=bool)
+        for avoided in self._unit(self._avoided):
+            clear &= (np.abs(places - avoided) > berths).any(axis=1)
+        return points[clear]
 
     def _unit(self, points: Floats) -> Floats:
         units = (points - self._origin) / np.where(self._widths > 0, self._widths, 1.0)
@@ -177,7 +223,7 @@ class Settings:
         if len(self._ceilings):
             within = polytope_sample(self._low, self._high, self._steps, self._weights, self._ceilings)
             spread = np.vstack([spread, within])
-        return self.snapped(spread)
+        return self._settable(spread)
 
     def _count(self, k: int) -> float:
         """How many values input k can take."""
