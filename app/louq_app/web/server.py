@@ -3,6 +3,7 @@
 import asyncio
 import atexit
 import secrets
+import webbrowser
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -12,13 +13,17 @@ from urllib.parse import urlencode
 import panel as pn
 from bokeh.server.views.ws import WSHandler
 from bokeh.settings import settings
+from panel.io.resources import get_dist_path
+from tornado.routing import Rule
 from tornado.websocket import WebSocketClosedError
 
 from louq_app.present.markup import asset
 from louq_app.present.theme import css_variables
 from louq_app.web.dispatcher import Dispatcher
+from louq_app.web.hosts import ForeignHost, Hosts, Refusal
 from louq_app.web.jobs.pool import Pool
 from louq_app.web.jobs.slot import Pools
+from louq_app.web.login import Login
 from louq_app.web.pages.shell import Shell, page_class
 from louq_app.web.visit import PAGES, Site
 from louq_core.analysis.executor import usable_cores
@@ -28,6 +33,8 @@ from louq_core.resources import ASSETS
 from louq_core.study.study import Study
 
 _SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
+# A link grows on its way through the password page, where it is quoted once more. Tornado would stop at 64 kB.
+_MOST_HEADER_BYTES = 2**20
 
 
 @cache
@@ -73,6 +80,9 @@ def create_app(site: Site | None = None) -> pn.Template:
     if (document := pn.state.curdoc) is None:
         raise RuntimeError("The dashboard needs a server: run louq serve, or panel serve app.")
     asyncio.get_running_loop().set_exception_handler(_unless_tab_closed)
+    # A slow page outlives its first session, and its websocket opens another. Panel tells only the first where the
+    # style sheets are, and the other would ask Panel's CDN for them.
+    document.template_variables["dist_url"] = get_dist_path()
     dispatch = Dispatcher(document)
     arguments = {key: values[-1].decode(errors="replace") for key, values in (pn.state.session_args or {}).items()}
     shell = Shell(site or _default_site(), dispatch, urlencode(arguments))
@@ -96,25 +106,36 @@ def serve(site: Site, *, address: str, port: int, origins: Sequence[str], passwo
     """Serve until interrupted."""
     for name in PAGES:
         page_class(name)  # loaded now, so that no visitor's first click stalls the others
-    hosts = [f"{host}:{port}" for host in {"localhost", "127.0.0.1", address} - {"0.0.0.0"} if ":" not in host]
+    hosts = Hosts(address, port, [*origins, *settings.allowed_ws_origin()])
     login = {
         "basic_auth": password,
         "cookie_secret": secrets.token_hex(32),
         "login_template": str(ASSETS / "templates/login.html"),
+        "logout_template": str(ASSETS / "templates/login.html"),
+        "extra_patterns": [("/login", Login)],
     }
     try:
-        pn.serve(
+        server: Any = pn.serve(
             {"/": lambda: create_app(site)},
             address=address,
             port=port,
-            websocket_origin=[*hosts, *(origin.split("://")[-1].rstrip("/") for origin in origins)],
-            show=browser,
+            websocket_origin=hosts.websocket_origins,
+            start=False,
+            show=False,
+            verbose=False,
             title="louq",
             check_unused_sessions_milliseconds=_SESSION_CHECK_MS,
             unused_session_lifetime_milliseconds=_SESSION_LIFETIME_MS,
+            http_server_kwargs={"max_header_size": _MOST_HEADER_BYTES},
             **(login if password else {}),
         )
     except (OSError, ValueError) as cause:
         raise BadInput(
             f"Cannot serve on {address}:{port}: {cause}. Try another --port, or check the --address."
         ) from cause
+    server._tornado.add_handlers(".*", [Rule(ForeignHost(hosts), Refusal)])  # tried before every route of Panel's
+    print(f"Launching server at {hosts.local_url}", flush=True)
+    if browser:
+        server.io_loop.add_callback(webbrowser.open_new_tab, hosts.local_url)
+    server.start()
+    server.io_loop.start()
