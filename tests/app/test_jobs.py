@@ -10,7 +10,7 @@ import pytest
 
 from louq_app.web.jobs import solving, tasks
 from louq_app.web.jobs.messages import Channel, Crashed
-from louq_app.web.jobs.pool import Pool
+from louq_app.web.jobs.pool import Pool, start_options
 from louq_app.web.jobs.slot import Phase, Pools, Slot
 from louq_app.web.pages.study.headline import Headline
 from louq_app.web.state.study import StudyStore
@@ -125,3 +125,32 @@ def test_text_that_a_task_emits_is_an_item_and_not_a_status(pools, loop):
     slot.run("", Channel.emit, "queue", items=seen.extend)
     loop.run_until(lambda: not slot.running)
     assert (seen, slot.status) == (["queue"], "")
+
+
+def test_what_a_library_prints_goes_to_the_log_and_not_among_the_answers(loop, tmp_path, monkeypatch, capfd):
+    (tmp_path / "sitecustomize.py").write_text("import os; os.write(1, b'as it loads\\n' * 10_000 + b'no line end')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    pool, ended = Pool(1), []
+    slot = Slot(Pools(pool, pool), loop.dispatch)
+    try:
+        slot.run("", tasks.call, os.write, 1, b"from C", done=ended.append, failed=ended.append)
+        loop.run_until(lambda: ended)
+    finally:
+        pool.close()
+    assert ended == [6]
+    logged = capfd.readouterr().err
+    assert all(text in logged for text in ("as it loads", "no line end", "from C"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no niceness.")
+def test_background_workers_yield(pools, loop):
+    slot, ended = Slot(pools, loop.dispatch), []
+    slot.run("", tasks.call, os.nice, 0, done=ended.append)
+    loop.run_until(lambda: ended)
+    assert ended == [min(os.nice(0) + 10, 19)]
+
+
+def test_on_windows_background_workers_start_below_normal_priority():
+    new_group, below_normal = 0x00000200, 0x00004000  # as in Microsoft's list of process creation flags
+    assert start_options("win32", background=True) == {"creationflags": new_group | below_normal}
+    assert start_options("win32", background=False) == {"creationflags": new_group}

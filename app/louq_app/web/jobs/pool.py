@@ -10,15 +10,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import louq_app
 import louq_core
 from louq_app.web.jobs.messages import Cancel, Ending, Failed, Queued, Report, Request, Started
+from louq_app.web.jobs.worker import READY
 from louq_core.errors import LouqError
 
 # A cancelled task that has not stopped by then is ended with its process.
 _PATIENCE = 2.0
 _NICENESS = 10
+# Flags for a new process on Windows. `subprocess` has their names only there.
+_CREATE_NEW_PROCESS_GROUP, _BELOW_NORMAL_PRIORITY_CLASS = 0x200, 0x4000
 _CANCELLED = "Cancelled."
 _DIED = "A worker process died, and was replaced. Your study is unchanged; run it again."
 
@@ -81,13 +85,24 @@ class Pool:
             worker.run(replace=lambda: not self._closed)
 
 
+def start_options(platform: str, background: bool) -> dict[str, Any]:
+    """In a process group of its own, a worker that is still loading does not get the terminal's Ctrl-C.
+
+    Windows sets a process's priority as it starts, and the others afterwards.
+    """
+    if platform != "win32":
+        return {"process_group": 0}
+    priority = _BELOW_NORMAL_PRIORITY_CLASS if background else 0
+    return {"creationflags": _CREATE_NEW_PROCESS_GROUP | priority}
+
+
 class _Worker:
     def __init__(self, background: bool) -> None:
         self.job: Job | None = None
         self._background = background
         self._writing, self._finished = threading.Lock(), threading.Event()
         self._sent: Job | None = None
-        self._process = self._start()
+        self._process, self._is_ready = self._start(), False
 
     def _start(self) -> "subprocess.Popen[bytes]":
         roots = [str(Path(package.__path__[0]).parent) for package in (louq_app, louq_core)]
@@ -96,10 +111,8 @@ class _Worker:
         command = [sys.executable, "-P", "-m", "louq_app.web.jobs.worker"]
         if self._background:
             command.append("--background")
-        # In a process group of its own, a worker that is still loading does not get the terminal's Ctrl-C.
-        process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, process_group=0
-        )
+        options = start_options(sys.platform, self._background)
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **options)
         if self._background and hasattr(os, "setpriority"):
             # A visitor's drag goes before anyone's long run.
             os.setpriority(os.PRIO_PROCESS, process.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
@@ -127,6 +140,7 @@ class _Worker:
 
     def _converse(self, job: Job) -> Ending:
         """Send the request, and pass the process's reports on until the last."""
+        self._wait_until_ready()
         with self._writing:
             self._write(job.request)
             if job.cancelled:
@@ -137,6 +151,15 @@ class _Worker:
             if isinstance(report, Ending):
                 return report
             job.report(report)
+
+    def _wait_until_ready(self) -> None:
+        """Pass on to the log whatever the process prints as it loads."""
+        while not self._is_ready:
+            line = self._process.stdout.readline()  # type: ignore[union-attr]
+            if not line:
+                raise EOFError
+            self._is_ready = line.endswith(READY)
+            sys.stderr.write(line.removesuffix(READY).decode(errors="replace"))
 
     def stop(self, job: Job) -> None:
         with self._writing, suppress(OSError, ValueError):
@@ -159,7 +182,7 @@ class _Worker:
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):
             with suppress(OSError):
                 pipe.close()
-        self._process = self._start()
+        self._process, self._is_ready = self._start(), False
 
     def _write(self, message: Request | Cancel) -> None:
         if pipe := self._process.stdin:

@@ -10,18 +10,20 @@ import signal
 import sys
 import threading
 import traceback
+from typing import BinaryIO
 
 from louq_app.web.jobs import planning
 from louq_app.web.jobs.messages import Cancel, Channel, Crashed, Done, Failed, Report, Request
 from louq_core.errors import LouqError
 
+# Ends the line after which standard output holds only answers. A library may have printed as it loaded.
+READY = b"louq worker ready\n"
 # Each request, with the event that is set when it is cancelled.
 _Inbox = queue.SimpleQueue[tuple[Request, threading.Event]]
 
 
 def main() -> None:
-    answers = sys.stdout.buffer
-    sys.stdout = sys.stderr  # a stray print must not get among the answers
+    answers = _take_standard_output()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose exit ends us
     inbox = _Inbox()
     threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
@@ -35,6 +37,16 @@ def main() -> None:
     while True:
         request, cancelled = inbox.get()
         _run(request, Channel(send, cancelled.is_set))
+
+
+def _take_standard_output() -> BinaryIO:
+    """Keep the pipe for answers alone. What anything else prints, from Python or from C, goes to standard error."""
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    sys.stdout = sys.stderr
+    answers.write(READY)
+    answers.flush()
+    return answers
 
 
 def _run(request: Request, channel: Channel) -> None:
