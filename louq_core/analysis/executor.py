@@ -2,19 +2,19 @@
 
 import multiprocessing
 import os
+import signal
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from louq_core.errors import BadInput
+from louq_core.analysis.cluster import WORKERS_KEEP_DYING, WorkersLost, open_cluster
 
 T = TypeVar("T")
 R = TypeVar("R")
 _ATTEMPTS = 4
 _MOST_WORKERS = 8
-_CONNECT_SECONDS = 10
 
 
 def fan_out(work: Callable[[T], R], items: Sequence[T], executor: Executor | None) -> Generator[R, None, None]:
@@ -28,12 +28,15 @@ def fan_out(work: Callable[[T], R], items: Sequence[T], executor: Executor | Non
             attempts = 1
             while _is_lost(futures[n]):
                 if attempts == _ATTEMPTS:
-                    raise BadInput("Worker processes keep dying, perhaps for want of memory. Try fewer workers.")
+                    raise WorkersLost(WORKERS_KEEP_DYING)
                 attempts += 1
                 for k in range(n, len(items)):
                     if futures[k].done() and _is_lost(futures[k]):
                         futures[k] = executor.submit(work, items[k])
             yield futures[n].result()
+    except WorkersLost as loss:
+        loss.finished = tuple(future.result() for future in futures[n:] if future.done() and not future.exception())
+        raise
     finally:
         for future in futures:
             future.cancel()
@@ -48,18 +51,67 @@ class LocalWorkers(Executor):
     """The standard library's process pool, started afresh when one of its processes has died."""
 
     def __init__(self, workers: int) -> None:
-        self._start = partial(ProcessPoolExecutor, workers, multiprocessing.get_context("spawn"))
+        self._start = partial(ProcessPoolExecutor, workers, multiprocessing.get_context("spawn"), _Interrupt.listen)
         self._pool = self._start()
 
     def submit(self, work: Callable[..., R], /, *args: Any, **kwargs: Any) -> Future[R]:
+        task = partial(work, *args, **kwargs)
         try:
-            return self._pool.submit(work, *args, **kwargs)
+            return self._submit(task)
         except BrokenExecutor:
             self._pool = self._start()
-            return self._pool.submit(work, *args, **kwargs)
+            return self._submit(task)
+
+    def _submit(self, task: Callable[[], R]) -> Future[R]:
+        with _interrupts_held():  # processes start here
+            return self._pool.submit(_Interrupt.run, task)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._pool.shutdown(wait, cancel_futures=cancel_futures)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, so Ctrl-C cannot break into its imports. Windows has no mask."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+class _Interrupt:
+    """Ctrl-C in a worker. It ends the task at hand and all later ones, but not the process, which would print."""
+
+    came = False
+    has_task = False
+
+    @classmethod
+    def listen(cls) -> None:
+        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+            signal.signal(signal.SIGINT, cls._receive)
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+
+    @classmethod
+    def run(cls, task: Callable[[], R]) -> R:
+        try:
+            cls.has_task = True
+            if cls.came:
+                raise KeyboardInterrupt
+            return task()
+        finally:
+            cls.has_task = False
+
+    @classmethod
+    def _receive(cls, *_: object) -> None:
+        cls.came = True
+        if cls.has_task:
+            cls.has_task = False
+            raise KeyboardInterrupt
 
 
 def usable_cores() -> int:
@@ -72,16 +124,8 @@ def usable_cores() -> int:
 def open_executor(scheduler: str | None = None, workers: int | None = None) -> Iterator[Executor | None]:
     """The Dask cluster at `scheduler`, or else local `workers`: one for each core by default, and none for 1."""
     if scheduler is not None:
-        try:
-            from distributed import Client
-        except ImportError as cause:
-            raise BadInput('A scheduler needs Dask. In the checkout, run: pip install ".[dask]"') from cause
-        try:
-            client: Any = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as cause:
-            raise BadInput(f"Cannot reach the Dask scheduler at {scheduler}: {cause}") from cause
-        with client:
-            yield client.get_executor(pure=False)  # Dask itself reruns what a lost worker held
+        with open_cluster(scheduler) as cluster:
+            yield cluster
     elif (count := workers or usable_cores()) > 1:
         with LocalWorkers(count) as pool:
             yield pool

@@ -1,6 +1,5 @@
 """The `louq` command. Each subcommand is the function `command` in the module of its name."""
 
-import io
 import os
 import sys
 from importlib import import_module
@@ -8,6 +7,8 @@ from importlib.metadata import version
 from typing import Annotated
 
 import typer
+
+from louq_app.cli import paths, spelling
 
 COMMANDS = ("serve", "bound", "search", "diameters", "explain", "sweep", "init", "plan", "report")
 
@@ -30,7 +31,7 @@ def build(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
         """Proved bounds on the probability of failure, from a few past experiments."""
 
     for name in names:
-        app.command(name)(import_module(f"{__name__}.{name}").command)
+        app.command(name)(paths.expanding(import_module(f"{__name__}.{name}").command))
     return app
 
 
@@ -38,10 +39,10 @@ def main() -> None:
     # The solvers' matrices are tiny, and threads only slow them. Worker processes inherit this.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a Windows pipe has no θ
+    spelling.spell_out_on(sys.stdout)
+    spelling.spell_out_on(sys.stderr)
     # Importing only the command that runs keeps `louq bound` quick to start.
     names: tuple[str, ...] = COMMANDS
     if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
         names = (sys.argv[1],)
-    build(names)(prog_name="louq")
+    build(names)(prog_name="louq", windows_expand_args=False)

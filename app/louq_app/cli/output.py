@@ -5,13 +5,15 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
+from louq_app.cli import paths
+from louq_app.cli.columns import fitted_tables
+from louq_app.cli.spelling import spelled
 from louq_core.bounds.bracket import Sampled
 from louq_core.errors import LouqError
 from louq_core.files.study_file import open_study
@@ -24,10 +26,11 @@ _MOST_WORKERS = 61  # the limit of a process pool on Windows
 _CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # all but the line break
 
 StudyArgument = Annotated[
-    str, typer.Argument(metavar="STUDY", help="A study file, or a bundled example such as sphir.")
+    str, typer.Argument(metavar="STUDY", callback=paths.one, help="A study file, or a bundled example such as sphir.")
 ]
 StudiesArgument = Annotated[
-    list[str], typer.Argument(metavar="STUDY...", help="Study files, or bundled examples such as sphir.")
+    list[str],
+    typer.Argument(metavar="STUDY...", callback=paths.several, help="Study files, or bundled examples such as sphir."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on one line for each study.")]
 ThresholdOption = Annotated[float | None, typer.Option(help="Use this threshold instead of the study's.")]
@@ -61,12 +64,14 @@ def warn(text: str, style: str = "yellow") -> None:
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(box=None, padding=(0, 0, 0, 2), show_header=any(columns))
-    for column in columns:
-        table.add_column(_plain(column), overflow="fold")
-    for row in rows:
-        table.add_row(*(_plain(f"{cell:.8g}" if isinstance(cell, float) else cell) for cell in row))
-    _out.print(table)
+    def written(cell: object) -> str:
+        return spelled(_plain(f"{cell:.8g}" if isinstance(cell, float) else cell).plain, _out.encoding)
+
+    headers, cells = [written(column) for column in columns], [[written(cell) for cell in row] for row in rows]
+    for number, table in enumerate(fitted_tables(headers, cells, _out.width)):
+        if number:
+            say()
+        _out.print(table)
 
 
 def print_json(record: dict[str, Any]) -> None:
@@ -82,6 +87,10 @@ def _without_infinity(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_without_infinity(item) for item in value]
     return None if isinstance(value, float) and math.isinf(value) else value
+
+
+def error_json(error: LouqError) -> dict[str, Any]:
+    return {"error": {"kind": error.kind, "message": str(error)}}
 
 
 def sampled_json(found: Sampled | None) -> dict[str, float] | None:
@@ -135,10 +144,16 @@ def reported(source: str, as_json: bool = False) -> Iterator[None]:
         yield
     except LouqError as error:
         if as_json:
-            print_json({"error": {"kind": error.kind, "message": str(error)}})
+            print_json(error_json(error))
         else:
             warn(f"{source}: {error}", "red")
         raise typer.Exit(1) from error
+
+
+def end_unfinished(source: str, error: LouqError, kept: str) -> NoReturn:
+    """After printing the results that were done: say why there are no more, and exit with status 1."""
+    warn(f"{source}: {error} {kept}", "red")
+    raise typer.Exit(1)
 
 
 def for_each(sources: Sequence[str], as_json: bool, run: Callable[[str], None]) -> None:

@@ -10,6 +10,7 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.ranges import evenly_spaced, sweep_range
 from louq_app.present.tables import sweep_sheet
+from louq_core.analysis.cluster import WorkersLost
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.sensitivity import Parameter, SweepPoint, sweep
 from louq_core.bounds.solve import GAP
@@ -51,18 +52,28 @@ def command(
         with np.errstate(invalid="ignore"):  # an infinite end is refused by name below
             values = evenly_spaced(low if start is None else start, high if stop is None else stop, points)
         found: list[SweepPoint] = []
-        with open_executor(scheduler, workers) as executor, io.progress() as show:
-            for point in sweep(study.problem, parameter, values, gap=gap, time_limit=time_limit, executor=executor):
-                found.append(point)
-                show(f"{len(found)} of {points}")
+        loss = None
+        try:
+            with open_executor(scheduler, workers) as executor, io.progress() as show:
+                for point in sweep(study.problem, parameter, values, gap=gap, time_limit=time_limit, executor=executor):
+                    found.append(point)
+                    show(f"{len(found)} of {points}")
+        except WorkersLost as error:
+            found += error.finished
+            if not found:
+                raise
+            loss = error
         sheet = sweep_sheet(words.parameter_name(study.problem, parameter), found)
         if output:
             write_file(output, csv_bytes(*sheet), overwrite=force)
             io.warn(f"Wrote {output}.", "")
     if as_json:
-        io.print_json({"over": over, "points": [_point_json(point) for point in found]})
+        record = {"over": over, "points": [_point_json(point) for point in found]}
+        io.print_json(record | io.error_json(loss) if loss else record)
     else:
         io.print_table(*sheet)
+    if loss:
+        io.end_unfinished(source, loss, f"Done and kept: {len(found)} of {points} values.")
 
 
 def _parameter(study: Study, over: str) -> Parameter:
