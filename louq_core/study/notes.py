@@ -13,8 +13,13 @@ class NoteKind(StrEnum):
     DECIMAL_MARK_GUESSED = "decimal_mark_guessed"
     PREAMBLE_SKIPPED = "preamble_skipped"
     FOOTER_SKIPPED = "footer_skipped"
+    HIDDEN_ROWS = "hidden_rows"
+    PER_CENT_CELLS = "per_cent_cells"
+    MERGED_CELLS = "merged_cells"
+    FORMAT_1_READING = "format_1_reading"
     # Using its rows
     ROW_LEFT_OUT = "row_left_out"
+    ROW_EXCLUDED = "row_excluded"
     UNITS_DISAGREE = "units_disagree"
     NO_ROW_SELECTED = "no_row_selected"
     # Using a service log
@@ -28,9 +33,21 @@ class NoteKind(StrEnum):
     MEAN_IS_ASSUMED = "mean_is_assumed"
     SLOPES_FITTED = "slopes_fitted"
     DIRECTIONS_FROM_SOME_ROWS = "directions_from_some_rows"
+    ROLE_DOUBTFUL = "role_doubtful"
+    CATEGORY_IGNORED = "category_ignored"
+    CODE_SUSPECTED = "code_suspected"
+    LOG_SCALE_OFFERED = "log_scale_offered"
+    WHOLE_NUMBERS = "whole_numbers"
+    INPUTS_TIED = "inputs_tied"
     # Cutting a distribution to its range
     DISTRIBUTION_CUT = "distribution_cut"
     CUT_OFF_MATTERS = "cut_off_matters"
+    # Giving a verdict
+    ROWS_WITHOUT_NUMBER = "rows_without_number"
+    LEFT_OUT_MAY_FAIL = "left_out_may_fail"
+    MEAN_FAR_FROM_DATA = "mean_far_from_data"
+    ASSUMPTIONS_FITTED = "assumptions_fitted"
+    OPEN_BRACKET = "open_bracket"
     # Reading a run sheet
     RESULTS_RECORDED = "results_recorded"
     RESULT_MISSING = "result_missing"
