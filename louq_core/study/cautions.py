@@ -1,0 +1,124 @@
+"""What must be said beside a verdict: the rows that it leaves out, and the assumptions that deserve a second look."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from louq_core.arrays import Floats, Ints, Mask
+from louq_core.bounds.bracket import Bound
+from louq_core.study.cut_off import cut_off_warnings
+from louq_core.study.fitted import fitted
+from louq_core.study.names import LONGEST_QUOTE
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.study import Study
+from louq_core.study.ties import ties
+
+_ROWS_NAMED = 8
+# A mean is far from the data when it lies beyond them all by this part of their spread.
+_FAR = 0.5
+
+
+def cautions(study: Study, result: Bound) -> list[Note]:
+    """Every warning that goes with the study's verdict, the gravest first."""
+    return [*study_cautions(study), *cut_off_warnings(study, result)]
+
+
+def study_cautions(study: Study) -> list[Note]:
+    """Those that hold whatever the bound is."""
+    return [*_failures_left_out(study), *_far_mean(study), *_ties(study), *_rows_left_out(study), *_fits(study)]
+
+
+def named_rows(study: Study, rows: Ints | Sequence[int]) -> str:
+    """Rows by their number and, where they have one, their name: the two are easily mistaken for each other."""
+    names = []
+    for row in rows[:_ROWS_NAMED]:
+        name = study.row_ids[row][:LONGEST_QUOTE]
+        if study.id is not None:
+            names.append(f"row {row + 1} ({study.id[:LONGEST_QUOTE]} {name})")
+        else:
+            names.append(f"row {row + 1}" if name == str(row + 1) else f"row {row + 1} ({name})")
+    more = f" and {len(rows) - _ROWS_NAMED:,} more" if len(rows) > _ROWS_NAMED else ""
+    return ", ".join(names) + more
+
+
+def _switched_off(study: Study) -> Mask:
+    return study.selected & np.isin(np.arange(len(study.table.rows)) + 1, list(study.exclude))
+
+
+def _rows_left_out(study: Study) -> Iterator[Note]:
+    off = _switched_off(study)
+    if len(rows := np.flatnonzero(study.selected & ~study.complete & ~off)):
+        yield Note(NoteKind.ROWS_WITHOUT_NUMBER, f"Left out for want of a number: {named_rows(study, rows)}.")
+    if len(rows := np.flatnonzero(off)):
+        yield Note(NoteKind.ROW_EXCLUDED, f"Switched off, and left out: {named_rows(study, rows)}.")
+
+
+def _failures_left_out(study: Study) -> Iterator[Note]:
+    """A left-out row failed if all that its cell allows fails, and may have unless all of that passes."""
+    left_out = _switched_off(study) | (study.selected & ~study.complete)
+    if not left_out.any():
+        return
+    values, errors = study.table.numbers(study.column(study.output.name)), _stated_errors(study)
+    low, high = values - errors, values + errors
+    threshold = study.question.threshold
+    if study.question.fails == "below":
+        failed, passed = high <= threshold, low > threshold
+    else:
+        failed, passed = low >= threshold, high < threshold
+    clauses = []
+    if len(rows := np.flatnonzero(left_out & failed)):
+        clauses.append(f"{named_rows(study, rows)} failed")
+    if len(rows := np.flatnonzero(left_out & ~failed & ~passed)):
+        clauses.append(f"{named_rows(study, rows)} may have failed")
+    if clauses:
+        message = f"Of the rows left out, {', and '.join(clauses)}. The bound takes no account of that."
+        yield Note(NoteKind.LEFT_OUT_MAY_FAIL, message)
+
+
+def _stated_errors(study: Study) -> Floats | float:
+    error = study.output.error
+    if isinstance(error, str):
+        return np.abs(np.nan_to_num(study.table.numbers(study.column(error))))
+    return error
+
+
+def _far_mean(study: Study) -> Iterator[Note]:
+    problem, output = study.problem, study.output
+    if not len(problem.values):
+        return
+    low, high = float(problem.values.min()), float(problem.values.max())
+    margin = _FAR * (high - low or abs(high))
+    # "At least" a mean below the data claims little, but it may as well be in the wrong unit.
+    for mean in dict.fromkeys((problem.mean_at_least, problem.mean_at_most)):
+        if mean is not None and not low - margin <= mean <= high + margin:
+            yield Note(
+                NoteKind.MEAN_FAR_FROM_DATA,
+                f"The mean of {output.amount(mean)} lies far outside all the data, which run from {low:g} to"
+                f" {output.amount(high)}. Check it, and its unit.",
+            )
+
+
+def _ties(study: Study) -> Iterator[Note]:
+    if study.problem.independent:
+        for tie in ties(study.problem):
+            message = f"The inputs are taken to vary independently, yet every row has {tie.equation}, or nearly."
+            yield Note(NoteKind.INPUTS_TIED, f"{message} If that holds in service too, set independent = false.")
+
+
+def _fits(study: Study) -> Iterator[Note]:
+    found = fitted(study)
+
+    def of_inputs(noun: str, axes: tuple[int, ...]) -> str:
+        if len(axes) == len(study.inputs):
+            return f"the {noun}s" if len(axes) > 1 else f"the {noun}"
+        return f"the {noun} of {' and of '.join(study.inputs[axis].short_name for axis in axes)}"
+
+    parts = []
+    if found.slopes:
+        parts.append(of_inputs("slope", found.slopes))
+    if found.tolerance:
+        parts.append("the tolerance")
+    if found.ranges:
+        parts.append(of_inputs("range", found.ranges))
+    if parts:
+        yield Note(NoteKind.ASSUMPTIONS_FITTED, f"Fitted to the rows, and so only assumed: {', '.join(parts)}.")
