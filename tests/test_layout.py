@@ -39,7 +39,7 @@ LAYERS = [
 RELEASED = {
     "Problem": (
         "points values ranges lipschitz threshold mean_at_least mean_at_most fails tolerance error independent ids"
-        " names slopes limits scale exponent setting_error service log confidence planned_from"
+        " names slopes limits scale exponent setting_error service log confidence planned_from relation"
     ),
     "Rig": "steps levels ranges limits candidates pending error",
     "Bound": "attained proved status witness least sampled",

@@ -4,7 +4,7 @@ import numpy as np
 
 from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.knowledge.envelope import Envelope, blurs, ceiling, depth, rounding_errors
+from louq_core.knowledge.envelope import Envelope, ceiling, depth, has_cone, rounding_errors, safe_side
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import Rises, row_blocks
@@ -13,17 +13,18 @@ from louq_core.knowledge.scenario import response_slack
 _SETTINGS, _HALVINGS = 40_000, 24
 
 
-def _rows_with_cones(problem: Problem) -> Ints:
-    """The observations that an envelope's first cones stand for. The others' are infinite; its last are limits."""
-    return np.flatnonzero(np.isfinite(blurs(problem)))
+def _rows_with_cones(problem: Problem, sign: int) -> Ints:
+    """The observations that the first cones of the ceiling (`sign` 1) or the depth (−1) stand for. Limits come last."""
+    return np.flatnonzero(has_cone(problem, sign * safe_side(problem)))
 
 
 def redundant_rows(problem: Problem) -> Mask:
     """The observations without any one of which both envelopes are shown to be the same all over the ranges."""
-    rows, redundant = _rows_with_cones(problem), np.ones(len(problem.values), dtype=bool)
-    slack = response_slack(problem) + 2 * rounding_errors(problem)[rows]
-    for envelope in (ceiling(problem), depth(problem)):
-        redundant[rows] &= _hidden(problem, envelope, problem.points[rows], slack)
+    redundant = np.ones(len(problem.values), dtype=bool)
+    slack = response_slack(problem) + 2 * rounding_errors(problem)
+    for sign, envelope in ((1, ceiling(problem)), (-1, depth(problem))):
+        rows = _rows_with_cones(problem, sign)
+        redundant[rows] &= _hidden(problem, envelope, problem.points[rows], slack[rows])
     return redundant
 
 
@@ -65,7 +66,7 @@ class Shelter:
     """Seeded settings of service, and the cones that make each sure to pass. It guides, and proves no bound."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._depth, self._rows = problem, depth(problem), _rows_with_cones(problem)
+        self._problem, self._depth, self._rows = problem, depth(problem), _rows_with_cones(problem, -1)
         settings = service_settings(problem, affordable_count(problem, _SETTINGS))
         self._in_service = self._sheltering(settings)
         self._at_border = self._sheltering(self._just_passing(settings))

@@ -16,7 +16,7 @@ from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import gap_size
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.errors import BadInput
-from louq_core.knowledge.envelope import distance_blocks, rounding_errors
+from louq_core.knowledge.envelope import distance_blocks, observed_limits, rounding_errors
 from louq_core.knowledge.problem import NO_LIMITS, Problem, keep_observations
 from louq_core.rounding import round_outward
 
@@ -66,7 +66,8 @@ def replicate_tolerance(problem: Problem) -> tuple[float, Pair | None]:
     if not len(problem.values):
         return 0.0, None
     setting = np.unique(problem.points, axis=0, return_inverse=True)[1].ravel()
-    low, high = problem.values - problem.error, problem.values + problem.error
+    least, greatest = observed_limits(problem)
+    low, high = least - problem.error, greatest + problem.error
     ceiling = np.full(setting.max() + 1, np.inf)
     np.minimum.at(ceiling, setting, high)
     first = int((low - ceiling[setting]).argmax())
@@ -154,17 +155,17 @@ class Fitter:
         """
         problem, program, found = self._problem, self._program, Surprises([], [])
         everyone = np.arange(len(problem.values))
+        least, greatest = observed_limits(problem)
         forcing = {row for pair in fit.forcing for row in (pair.first, pair.second)}
         for row in sorted(forcing):
             slopes = self.least_sum(fit.tolerance, row, thorough=False).lipschitz
             swings = program.swings(slopes) * program.spread
             to_row, from_row = program.offsets(row, everyone) @ swings, program.offsets(everyone, row) @ swings
-            change = problem.values[row] - problem.values
-            allowed = np.where(change > 0, to_row, from_row)
+            above, below = least[row] - greatest, least - greatest[row]
             blur = fit.tolerance + problem.error + problem.error[row] + 4 * program.noise
-            if (np.abs(change) > allowed + blur).any():
+            if ((above > to_row + blur) | (below > from_row + blur)).any():
                 found.without_factor.append(row)
-            if (np.abs(change) > factor * allowed + blur).any():
+            if ((above > factor * to_row + blur) | (below > factor * from_row + blur)).any():
                 found.with_factor.append(row)
         return found
 

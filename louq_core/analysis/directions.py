@@ -7,7 +7,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.consistency import check_consistent
-from louq_core.knowledge.envelope import rounding_errors, widenings
+from louq_core.knowledge.envelope import observed_limits, rounding_errors, widenings
 from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.rounding import round_outward
 
@@ -75,7 +75,8 @@ def pair_tolerance(problem: Problem) -> tuple[float, tuple[int, int] | None]:
     rises = problem.rises
     # Less rounding is forgiven here than by a fit or by the check of consistency, so that both accept the result.
     errors = problem.error + widenings(problem) + rounding_errors(problem.replace(tolerance=0)) / 4
-    low, high = problem.values - errors, problem.values + errors
+    least, greatest = observed_limits(problem)
+    low, high = least - errors, greatest + errors
     if not len(low):
         return 0.0, None
     sites = rises.coordinates(problem.points)

@@ -8,7 +8,7 @@ import numpy as np
 from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.knowledge.envelope import envelopes, widenings
+from louq_core.knowledge.envelope import envelopes, observed_limits, widenings
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import row_blocks
 
@@ -86,7 +86,8 @@ def least_fitting(problem: Problem, parameter: Parameter) -> float:
     strict = with_value(problem, parameter, start)
     growth = _growth(problem, parameter) if isinstance(parameter, int) else None
     sites, errors = problem.rises.coordinates(problem.points), problem.error + widenings(strict)
-    low, high = problem.values - errors, problem.values + errors + strict.tolerance
+    least, greatest = observed_limits(problem)
+    low, high = least - errors, greatest + errors + strict.tolerance
     noise = _RESPONSE_ROUNDING * float(np.abs(problem.values).max(initial=0))
     more = 0.0
     for rows in row_blocks(len(sites), len(sites)):

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from louq_core.analysis.directions import direction_of
 from louq_core.arrays import Floats, Ints
 from louq_core.errors import BadInput
-from louq_core.knowledge.envelope import rounding_errors
+from louq_core.knowledge.envelope import observed_limits, rounding_errors
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.rounding import round_outward
@@ -58,8 +58,9 @@ class SlopeProgram:
         Violated pairs are added until none is left. The observation `without` is left out.
         """
         problem = self._problem
-        low = (problem.values - problem.error - self.noise) / self.spread
-        high = (problem.values + problem.error + self.noise + tolerance) / self.spread
+        least, greatest = observed_limits(problem)
+        low = (least - problem.error - self.noise) / self.spread
+        high = (greatest + problem.error + self.noise + tolerance) / self.spread
         if without is not None:
             low[without], high[without] = -np.inf, np.inf
         while True:
@@ -113,7 +114,7 @@ class SlopeProgram:
         ranked = self.sites[order]
         partner = np.zeros(len(low), dtype=np.intp)
         for start in range(0, len(low), _ROWS_AT_ONCE):
-            # Only an observation with a lower response can be the partner of a violated pair.
+            # Only an observation whose own low end is lower can be the partner of a violated pair.
             end = start + _ROWS_AT_ONCE
             block = order[start:end]
             for rows in row_blocks(len(block), end):

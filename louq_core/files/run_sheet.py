@@ -12,6 +12,7 @@ from louq_core.study.cells import Cell, as_text
 from louq_core.study.names import find_column, matches, unique
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Shot
+from louq_core.study.results import Result
 from louq_core.study.shots import accepted, find_shot, recorded
 from louq_core.study.study import Study
 from louq_core.study.table import Table
@@ -37,7 +38,7 @@ class _Entry(NamedTuple):
     place: str
     name: str
     x: Floats
-    result: float
+    result: Result
     error: float
 
 
@@ -105,16 +106,16 @@ def _entries(table: Table, columns: _Columns) -> Iterator[_Entry]:
         return
     name_column = find_column(columns.shot, table.columns)
     settings = table.numbers_under(columns.inputs)
-    results = table.numbers(find_column(columns.result, table.columns))
+    results = table.results(find_column(columns.result, table.columns))
     errors = np.full(len(table.rows), np.nan)
     if columns.error is not None and matches(columns.error, table.columns):
         errors = table.numbers(find_column(columns.error, table.columns))
     for n, row in enumerate(table.rows):
-        yield _Entry(table.place(n), as_text(row[name_column]), settings[n], float(results[n]), float(errors[n]))
+        yield _Entry(table.place(n), as_text(row[name_column]), settings[n], results.of_row(n), float(errors[n]))
 
 
 def _lacking_column(entry: _Entry, columns: _Columns) -> str | None:
-    for name, value in zip([*columns.inputs, columns.result], [*entry.x, entry.result], strict=True):
+    for name, value in zip([*columns.inputs, columns.result], [*entry.x, entry.result.value], strict=True):
         if np.isnan(value):
             return name
     return None
@@ -126,10 +127,10 @@ def _with_unplanned_shot(study: Study, entry: _Entry) -> Study:
     return study.with_plan(shots=(*study.plan.shots, Shot(entry.name, tuple(entry.x.tolist()))))
 
 
-def _earlier_result(study: Study, shot: Shot) -> float | None:
+def _earlier_result(study: Study, shot: Shot) -> Result | None:
     if shot.position is None:
         return None
-    return float(study.table.numbers(study.column(study.output.name))[shot.position])
+    return study.results.of_row(shot.position)
 
 
 def _notes_on_changes(study: Study, shot: Shot, entry: _Entry) -> Iterator[Note]:
@@ -139,5 +140,6 @@ def _notes_on_changes(study: Study, shot: Shot, entry: _Entry) -> Iterator[Note]
         yield Note(NoteKind.SETTING_CHANGED, message, entry.place)
     earlier = _earlier_result(study, shot)
     if earlier is not None and earlier != entry.result:
-        message = f"{entry.place}: the result of {shot.id} was {earlier:.10g}, and is now {entry.result:.10g}."
+        was, now = as_text(earlier.as_cell()), as_text(entry.result.as_cell())
+        message = f"{entry.place}: the result of {shot.id} was {was}, and is now {now}."
         yield Note(NoteKind.RESULT_CHANGED, message, entry.place)

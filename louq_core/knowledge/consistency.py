@@ -6,7 +6,7 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.errors import InconsistentData
-from louq_core.knowledge.envelope import blurs, range_size, rounding_errors, widenings
+from louq_core.knowledge.envelope import blurs, observed_limits, range_size, rounding_errors, widenings
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.rounding import round_outward
@@ -29,7 +29,8 @@ def _check_pairs(problem: Problem) -> None:
     """
     sites, noise = problem.rises.coordinates(problem.points), rounding_errors(problem)
     errors = problem.error + widenings(problem)
-    low, high = problem.values - errors, problem.values + errors + problem.tolerance
+    least, greatest = observed_limits(problem)
+    low, high = least - errors, greatest + errors + problem.tolerance
     found: list[tuple[float, int, int]] = []
     count, factor = 0, 1.0
     for rows in row_blocks(len(sites), len(sites)):
@@ -64,7 +65,12 @@ def _contradiction(
     excess, higher, lower = found[0]
     ids, rise = problem.ids, problem.values[higher] - problem.values[lower]
     tolerance, factor = round_outward(problem.tolerance + excess, up=True), round_outward(factor, up=True)
-    if (problem.rises.up == problem.rises.down).all():
+    if not problem.measured[[higher, lower]].all():
+        message = (
+            f"Observation {ids[higher]} is {problem.values[higher]:.6g} or more and {ids[lower]} is "
+            f"{problem.values[lower]:.6g} or less, which is {excess:.6g} further apart than the assumptions allow."
+        )
+    elif (problem.rises.up == problem.rises.down).all():
         message = (
             f"Observations {ids[pairs[0][0]]} and {ids[pairs[0][1]]} differ by {rise:.6g}, "
             f"but the assumptions allow only {max(0.0, rise - excess):.6g} between them."
@@ -95,14 +101,17 @@ def _least_rise(problem: Problem, rises: Rises, starts: Floats) -> Floats:
 def _check_limits(problem: Problem) -> None:
     """No observation may force the response past a limit anywhere in the ranges, and nor may the slopes alone."""
     floor, top = problem.limits
+    if not np.isfinite(problem.limits).any():
+        return
+    least, greatest = observed_limits(problem)
     rises, noise = problem.rises, rounding_errors(problem)
     sites = rises.coordinates(problem.points)
     if np.isfinite(top):
-        at_least = problem.values - blurs(problem) - _least_rise(problem, rises.reversed(), sites)
+        at_least = least - blurs(problem) - _least_rise(problem, rises.reversed(), sites)
         if (at_least - noise > top).any():
             raise _past_limit(problem, at_least, top, up=True)
     if np.isfinite(floor):
-        at_most = problem.values + blurs(problem) + _least_rise(problem, rises, sites)
+        at_most = greatest + blurs(problem) + _least_rise(problem, rises, sites)
         if (at_most + noise < floor).any():
             raise _past_limit(problem, at_most, floor, up=False)
 

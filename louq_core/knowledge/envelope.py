@@ -78,11 +78,28 @@ def mean_heights(problem: Problem) -> tuple[float, float]:
     return (least, greatest) if problem.fails == "below" else (-greatest, -least)
 
 
+def has_cone(problem: Problem, sign: int) -> Mask:
+    """The observations that limit the response from above (`sign` 1), or from below (−1), shape (N,).
+
+    A one-sided result limits one side only. An error in a setting, on a slope with no limit, leaves nothing.
+    """
+    limits_it = np.isfinite(blurs(problem))
+    if not problem.measured.all():
+        limits_it &= np.array(problem.relation) != (">=" if sign > 0 else "<=")
+    return limits_it
+
+
+def observed_limits(problem: Problem) -> tuple[Floats, Floats]:
+    """The least and the greatest response (N,) that each observation gives, before any error; infinite if none."""
+    relations = np.array(problem.relation, dtype=str)
+    return np.where(relations == "<=", -np.inf, problem.values), np.where(relations == ">=", np.inf, problem.values)
+
+
 def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
     """The upper envelope of sign × (response − origin), and how far rounding can move each of its cones."""
     rises = problem.rises if sign > 0 else problem.rises.reversed()
     sites = rises.coordinates(problem.points)
-    tips = sign * (problem.values - origin) + blurs(problem)
+    tips = np.where(has_cone(problem, sign), sign * (problem.values - origin) + blurs(problem), np.inf)
     rounding = height_rounding(problem.values, origin) + ROUNDING * (distance_sizes(problem) + blurs(problem))
     flat = np.zeros(sites.shape, dtype=bool)
     limit = problem.limits[1] if sign > 0 else problem.limits[0]
@@ -96,7 +113,7 @@ def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]
         flat = np.vstack([flat, np.ones_like(falls), ~falls])
         carried = ROUNDING * (2 * range_size(problem) + problem.tolerance)
         rounding = np.append(rounding, height_rounding(limit, origin) + np.array([0, carried]))
-    says_something = np.isfinite(tips)  # an error in a setting, on a slope with no limit, leaves nothing
+    says_something = np.isfinite(tips)
     return Envelope(rises, sites, tips, flat).only(says_something), rounding[says_something]
 
 

@@ -58,6 +58,8 @@ class Problem:
         log: Records of the inputs in service: a DataFrame, a mapping of columns, or shape (n, K). NaN is unknown.
         confidence: The confidence of the statement that is drawn from the log.
         planned_from: The positions of the log's records that shots were planned from. They are not counted.
+        relation: For all observations or for each: "=" if its value was measured, or "<=" or ">=" if the response is
+            only known to be at most, or at least, that value.
     """
 
     points: Floats
@@ -82,6 +84,7 @@ class Problem:
     log: Floats | None
     confidence: float
     planned_from: tuple[int, ...]
+    relation: tuple[str, ...]
 
     def __init__(
         self,
@@ -108,6 +111,7 @@ class Problem:
         log: object = None,
         confidence: float = CONFIDENCE,
         planned_from: Sequence[int] = (),
+        relation: str | Sequence[str] = "=",
     ) -> None:
         box = np.atleast_2d(numbers("ranges", ranges))
         if box.ndim != 2 or box.shape[1] != 2 or not 1 <= len(box) <= MAX_INPUTS:
@@ -144,6 +148,7 @@ class Problem:
             "log": records,
             "confidence": one_number("confidence", confidence),
             "planned_from": positions_in(records, planned_from),
+            "relation": _relations(relation, count),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
@@ -161,6 +166,8 @@ class Problem:
                 raise BadInput(f"The range of {name} runs from {low:g} down to {high:g}. Swap its ends.")
             if slope < 0:
                 raise BadInput(f"The Lipschitz constant of {name} is {slope:g}. It must be 0 or more.")
+        for relation in set(self.relation) - {"=", "<=", ">="}:
+            raise BadInput(f'A relation must be "=", "<=" or ">=", not {relation!r}.')
         if self.tolerance < 0:
             raise BadInput(f"The tolerance is {self.tolerance:g}. It must be 0 or more.")
         if not isinstance(self.independent, bool | np.bool_):
@@ -228,6 +235,11 @@ class Problem:
         parts = zip(self.service, self.ranges.tolist(), self.names, strict=True)
         return [marginal_of(service, low, high, name) for service, (low, high), name in parts]
 
+    @cached_property
+    def measured(self) -> Mask:
+        """The observations whose value is a measurement, and no mere limit, shape (N,)."""
+        return np.array([relation == "=" for relation in self.relation], dtype=bool)
+
     @property
     def has_service(self) -> bool:
         """Whether more than its range is known of some input in service. A log does not count."""
@@ -235,9 +247,9 @@ class Problem:
 
     @property
     def is_lipschitz(self) -> bool:
-        """Whether all that is known of the response is the paper's: one finite constant for each input."""
+        """Whether all that is known of the response is the paper's: measurements, and a constant for each input."""
         rises = self.rises
-        symmetric = rises.linear.all() and (rises.up == rises.down).all()
+        symmetric = self.measured.all() and rises.linear.all() and (rises.up == rises.down).all()
         return bool(
             symmetric and self.limits == NO_LIMITS and not (rises.logarithmic.any() or self.setting_error.any())
         )
@@ -260,6 +272,7 @@ def keep_observations(problem: Problem, rows: Ints | Mask | Sequence[int]) -> Pr
         values=problem.values[kept],
         error=problem.error[kept],
         ids=[problem.ids[row] for row in kept],
+        relation=[problem.relation[row] for row in kept],
     )
 
 
@@ -272,6 +285,7 @@ def add_observation(
         values=np.append(problem.values, value),
         error=np.append(problem.error, error),
         ids=(*problem.ids, name or str(len(problem.ids) + 1)),
+        relation=(*problem.relation, "="),
     )
 
 
@@ -285,6 +299,15 @@ def _slopes(lipschitz: ArrayLike | None, slopes: ArrayLike | None, inputs: int) 
     if lipschitz is not None and not np.array_equal(np.ravel(lipschitz), steepest):
         raise BadInput("Give lipschitz or slopes, not both: lipschitz = L means slopes = (-L, L).")
     return steepest, pairs
+
+
+def _relations(given: str | Sequence[str], count: int) -> tuple[str, ...]:
+    """Any number of "=" serves, so that a copy of a problem with only measurements can be given other rows."""
+    if isinstance(given, str):
+        return (given,) * count
+    if all(relation == "=" for relation in given):
+        return ("=",) * count
+    return _labels("relation", given, "", count)
 
 
 def _services(given: object, names: tuple[str, ...]) -> tuple[Service | None, ...]:

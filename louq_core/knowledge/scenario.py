@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from louq_core.arrays import Floats, Mask, distinct_rows
-from louq_core.knowledge.envelope import blurs, range_size, rounding_errors, safe_side
+from louq_core.knowledge.envelope import blurs, observed_limits, range_size, rounding_errors, safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import row_blocks
 from louq_core.knowledge.service import Facts, Values
@@ -101,11 +101,11 @@ def clearances(problem: Problem, scenario: Scenario) -> Floats:
     """
     rises = problem.rises
     observed, sites = rises.coordinates(problem.points), rises.coordinates(scenario.points)
+    least, greatest = observed_limits(problem)
     room = np.empty(len(observed))
     for rows in row_blocks(len(observed), len(sites)):
-        above = problem.values[rows, None] - scenario.values
-        under_cone = rises.reversed().between(observed[rows], sites) + above
-        over_cone = rises.between(observed[rows], sites) - above
+        under_cone = rises.reversed().between(observed[rows], sites) + (greatest[rows, None] - scenario.values)
+        over_cone = rises.between(observed[rows], sites) + (scenario.values - least[rows, None])
         room[rows] = np.minimum(under_cone, over_cone).min(axis=1, initial=np.inf)
     noise = _slack(problem, scenario) + 4 * rounding_errors(problem) + np.finfo(np.float64).tiny
     with np.errstate(over="ignore"):

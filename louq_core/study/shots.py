@@ -13,6 +13,7 @@ from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.study.cells import Cell
 from louq_core.study.parts import Shot
+from louq_core.study.results import Result
 from louq_core.study.study import Study
 
 _SHOT_NAME = re.compile(r"N(?P<number>\d{1,9})")
@@ -78,19 +79,25 @@ def withdrawn(study: Study, name: str, withdraw: bool = True) -> Study:
 
 
 def recorded(
-    study: Study, name: str, value: float, *, x: Sequence[float] | None = None, error: float | None = None
+    study: Study, name: str, value: float | Result, *, x: Sequence[float] | None = None, error: float | None = None
 ) -> Study:
     """Enter a shot's result as a row of the table, even if it contradicts the assumptions.
 
     `x` is the setting as fired. With a column of errors, the default `error` is the largest so far.
     """
     shot = find_shot(study, name)
-    if not math.isfinite(value):
+    result = value if isinstance(value, Result) else Result(value)
+    if not math.isfinite(result.value):
         raise BadInput(f"The result of {name} must be a number.")
     fired = shot.x if x is None else tuple(x)
-    numbers = [*fired, value]
+    if study.plain_cells and result != Result(result.value):
+        raise BadInput(
+            f"This study reads its cells as format 1 does, where {result.as_cell()} is no result. Upgrade it."
+        )
+    numbers: list[Cell] = [*fired, result.as_cell()]
     if study.output.error_column is not None:
-        numbers.append(float(study.stated_problem.error.max(initial=0)) if error is None else error)
+        default = 0.0 if result.error else float(study.stated_problem.error.max(initial=0))
+        numbers.append(default if error is None else error)
     cells: dict[int, Cell] = dict(zip(study.used_columns, numbers, strict=True))
     if study.id is not None:
         cells.setdefault(study.column(study.id), name)

@@ -17,7 +17,7 @@ from louq_core.study.log import ServiceLog
 from louq_core.study.names import LONGEST_QUOTE, did_you_mean, find_column, unique, units_disagree
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Filter, Input, Output, Planning, Question, Shot, ShotStatus
-from louq_core.study.table import Table
+from louq_core.study.table import Results, Table
 
 _LONGEST_ID_SHOWN = 20
 
@@ -30,6 +30,7 @@ class Study:
         id: The column that names each row.
         exclude: The numbers, from 1, of rows that are switched off.
         off: The names of facts that are switched off. They are kept, but the problem leaves them out.
+        plain_cells: Whether a result must be a plain number, as in format 1, so that "<0.5" is none.
     """
 
     table: Table
@@ -43,6 +44,7 @@ class Study:
     plan: Planning = field(default_factory=Planning)
     log: ServiceLog | None = None
     off: frozenset[str] = frozenset()
+    plain_cells: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.inputs) <= MAX_INPUTS:
@@ -98,7 +100,27 @@ class Study:
     @cached_property
     def complete(self) -> Mask:
         """The rows with a number in every used column."""
-        return np.asarray(np.isfinite([self.table.numbers(k) for k in self.used_columns]).all(axis=0))
+        return np.asarray(np.isfinite([self._numbers(k) for k in self.used_columns]).all(axis=0))
+
+    @cached_property
+    def results(self) -> Results:
+        """What each row of the table says of the response."""
+        column = self.column(self.output.name)
+        if not self.plain_cells:
+            return self.table.results(column)
+        values = self.table.numbers(column)
+        return Results(values, np.full(len(values), "="), np.zeros(len(values)))
+
+    def _numbers(self, column: int) -> Floats:
+        """A used column's values. With a column of errors, a result that is one-sided or has its own needs none there."""
+        if column == self.column(self.output.name):
+            return self.results.values
+        values = self.table.numbers(column)
+        if column not in self.used_columns[len(self.inputs) + 1 :]:
+            return values
+        is_blank = np.array([row[column] == "" for row in self.table.rows], dtype=bool)
+        needs_none = (self.results.relations != "=") | (self.results.errors > 0)
+        return np.where(is_blank & needs_none, 0.0, values)
 
     @cached_property
     def used_rows(self) -> Ints:
@@ -125,6 +147,7 @@ class Study:
             fails=question.fails,
             tolerance=self.output.tolerance,
             error=self._errors(),
+            relation=self.results.relations[self.used_rows].tolist(),
             independent=question.independent,
             ids=[self.row_ids[row] for row in self.used_rows],
             names=names,
@@ -150,16 +173,18 @@ class Study:
 
     def _observed(self, name: str) -> Floats:
         """A column's value for each observation."""
-        return self.table.numbers(self.column(name))[self.used_rows]
+        return self._numbers(self.column(name))[self.used_rows]
 
     def _errors(self) -> float | Floats:
+        """The study's error, and on top of it any that a cell carries itself."""
+        own = self.results.errors[self.used_rows]
         if not isinstance(self.output.error, str):
-            return self.output.error
+            return self.output.error + own if own.any() and self.output.error >= 0 else self.output.error
         errors = self._observed(self.output.error)
         if (errors < 0).any():
             place = self.table.place(self.used_rows[errors.argmin()])
             raise BadInput(f"{place}: the measurement error is {errors.min():g}. It must be 0 or more.")
-        return errors
+        return errors + own
 
     @cached_property
     def rig(self) -> Rig:
@@ -194,7 +219,7 @@ class Study:
 
     def _note_on_incomplete(self, row: int) -> Note:
         table, place = self.table, self.table.place(row)
-        column = next(k for k in self.used_columns if np.isnan(table.numbers(k)[row]))
+        column = next(k for k in self.used_columns if np.isnan(self._numbers(k)[row]))
         cell = as_text(table.rows[row][column])
         fault = f'"{cell[:LONGEST_QUOTE]}" is not a number' if cell else "the value is missing"
         named = "" if self.id is None else f" ({self.row_ids[row][:_LONGEST_ID_SHOWN]})"

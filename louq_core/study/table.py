@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.study.cells import Cell, number_in
 from louq_core.study.names import find_column
+from louq_core.study.results import Relation, Result, result_of
 
 MAX_ROWS = 20_000
 MAX_COLUMNS = 1_000
@@ -26,6 +28,17 @@ def check_shape(rows: int, columns: int, *, other_lines: int = 0) -> None:
             f"The table is too wide, at {columns:,} columns: the limits are {MAX_COLUMNS:,} columns and "
             f"{MAX_CELLS:,} cells. Save only the columns you need."
         )
+
+
+class Results(NamedTuple):
+    """The fields of each row's `Result`, each (rows,). A row that has none has the value NaN."""
+
+    values: Floats
+    relations: NDArray[np.str_]
+    errors: Floats
+
+    def of_row(self, row: int) -> Result:
+        return Result(float(self.values[row]), cast(Relation, str(self.relations[row])), float(self.errors[row]))
 
 
 @dataclass(frozen=True)
@@ -60,6 +73,15 @@ class Table:
                     values[row] = number_in(cell, f"{self.place(row)}, {self.columns[column]}")
             self._numbers[column] = np.array(values, dtype=float)
         return self._numbers[column]
+
+    def results(self, column: int) -> Results:
+        """A column read as results: as `numbers`, but a cell such as "<0.5" or "31 ± 2" has its value."""
+        values = self.numbers(column).copy()
+        relations, errors = np.full(len(values), "=", dtype="<U2"), np.zeros(len(values))
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if (found := result_of(self.rows[row][column])) is not None:
+                values[row], relations[row], errors[row] = found
+        return Results(values, relations, errors)
 
     def numbers_under(self, names: Sequence[str]) -> Floats:
         """The values of the named columns, of shape (rows, names)."""

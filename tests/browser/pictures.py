@@ -53,8 +53,12 @@ def main(folder=None):
                 picture(tab).save(Path(folder) / f"{screen}-{page}-{'dark' if dark else 'light'}.png")
                 tab.close()
             return
-        for page in ("explore", "study", "plan"):
-            picture(opened(browser, f"{url}?page={page}"), full_page=True).save(
+        for page, more in (
+            ("explore", ""),
+            ("study", "&study=sphir-service&tab=know"),
+            ("plan", "&study=sphir-service"),
+        ):
+            picture(opened(browser, f"{url}?page={page}{more}"), full_page=True).save(
                 ASSETS / "pictures" / f"{page}.png", optimize=True
             )
         animate_drag(opened(browser, url), ASSETS / "pictures" / "drag.gif")

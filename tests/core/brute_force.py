@@ -47,8 +47,10 @@ def heights(problem, points):
     """The least and greatest admissible height above the threshold, on the safe side."""
     data, blurs = _sign(problem) * (problem.values - problem.threshold), _blurs(problem)
     falls = np.swapaxes(rises(problem, problem.points, points), -1, -2)
-    low = (data - blurs - falls).max(axis=-1, initial=-UNLIMITED)
-    high = (data + blurs + rises(problem, points, problem.points)).min(axis=-1, initial=UNLIMITED)
+    relations = np.array(problem.relation, dtype=str)
+    no_floor, no_ceiling = ((relations == side) * 10 * UNLIMITED for side in ("<=", ">=")[:: _sign(problem)])
+    low = (data - no_floor - blurs - falls).max(axis=-1, initial=-UNLIMITED)
+    high = (data + no_ceiling + blurs + rises(problem, points, problem.points)).min(axis=-1, initial=UNLIMITED)
     # The limits also hold at every other point, and the corners of the box are the ones that press hardest.
     floor, top = np.sort(_sign(problem) * (np.array(problem.limits) - problem.threshold))
     if np.isfinite(problem.limits).any():

@@ -107,9 +107,7 @@ def _with_a_mean(problem: Problem, gap: float, ranges: _RangesOnly) -> Iterator[
                 yield search.progress(proved)
         progress = search.progress(proved)
         if progress is None and not is_busy:
-            raise NoScenarioFound(
-                "No response was found that has this mean under the service conditions. Ease the mean."
-            )
+            raise NoScenarioFound("No response with this mean was found under the service conditions. Ease the mean.")
         yield progress
         if progress is not None and (progress.proved - search.attained <= gap or not is_busy):
             return

@@ -165,16 +165,22 @@ class Stretches:
         fill(self._source, left=[left for left, _ in stretches], right=[right for _, right in stretches])
 
 
+SIGNS = {"=": "", "<=": "≤ ", ">=": "≥ "}
+_MARKERS = {"=": "circle", "<=": "inverted_triangle", ">=": "triangle"}
+
+
 class ObservationDots:
-    """Observations on a slice. Those that lie farther from it are fainter."""
+    """Observations on a slice. Those that lie farther from it are fainter. A one-sided one points to its open side."""
 
     def __init__(self, plot: Any, look: Look) -> None:
-        self._source = source("x", "y", "alpha", "name", "value")
+        self._sizes = look.dot(8), look.dot(13)
+        self._source = source("x", "y", "alpha", "name", "value", "marker", "size")
         self.renderer = plot.scatter(
             "x",
             "y",
             source=self._source,
-            size=look.dot(8),
+            size="size",
+            marker="marker",
             color=look.colours.ink,
             alpha="alpha",
             line_color=look.colours.card,
@@ -192,5 +198,7 @@ class ObservationDots:
             y=y[near],
             alpha=1 - 0.8 * np.sqrt(fade),
             name=[problem.ids[row] for row in near],
-            value=problem.values[near],
+            value=[f"{SIGNS[problem.relation[row]]}{problem.values[row]:.6g}" for row in near],
+            marker=[_MARKERS[problem.relation[row]] for row in near],
+            size=np.where(problem.measured[near], *self._sizes),
         )

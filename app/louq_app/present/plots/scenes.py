@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from louq_app.present.plots.base import FONT, PROBABILITY_LABEL
+from louq_app.present.plots.marks import SIGNS
 from louq_app.present.sketch import Sketch
 from louq_app.present.theme import Look
 from louq_core.analysis.line_formulas import closed_form_of
@@ -124,14 +125,12 @@ def scatter(look: Look, study: Study, witness: Scenario, axes: Sequence[int]) ->
     every = slice(None, None, 1 + len(problem.values) // _SCATTER_POINTS)
     observed = np.column_stack([problem.points, problem.values])[every]
     names = [
-        escape(f"{name}: {study.output.amount(value)}", quote=False)
-        for name, value in zip(problem.ids[every], observed[:, -1], strict=True)
+        escape(f"{name}: {SIGNS[relation]}{study.output.amount(value)}", quote=False)
+        for name, relation, value in zip(problem.ids[every], problem.relation[every], observed[:, -1], strict=True)
     ]
-    traces = [
-        _dots(
-            "Observed", observed[:, axes], {"color": colours.ink, "size": look.dot(3.5)}, text=names, hoverinfo="text"
-        )
-    ]
+    symbols = np.where(problem.measured[every], "circle", "square-open").tolist()
+    marker = {"color": colours.ink, "size": look.dot(3.5), "symbol": symbols}
+    traces = [_dots("Observed", observed[:, axes], marker, text=names, hoverinfo="text")]
     atoms, fails = np.column_stack([witness.points, witness.values]), failing_points(problem, witness)
     for name, chosen, colour, symbol in (
         ("Worst case, fails", fails, colours.failure, "diamond"),

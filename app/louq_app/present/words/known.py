@@ -159,7 +159,7 @@ def _distribution(known: Distribution, part: Input) -> str:
 
 def _values(known: Values, part: Input) -> str:
     pairs = zip(known.values, known.weights, strict=True)
-    return joined([f"{part.amount(value, 10)} in {percent(weight)} of runs" for value, weight in pairs], _VALUES_NAMED)
+    return joined([f"{part.amount(value, 10)} for {percent(weight)} of runs" for value, weight in pairs], _VALUES_NAMED)
 
 
 def _service_facts(known: Facts, part: Input) -> str:

@@ -8,11 +8,11 @@ from louq_app.present.markup import part
 from louq_app.present.notes import first_few
 from louq_app.present.plots import charts
 from louq_app.present.tables import history_sheet, shot_sheet
-from louq_app.web import links
 from louq_app.web.jobs import planning, tasks
 from louq_app.web.pages.study.data import clashing_rows
 from louq_app.web.pages.study.files import file_name
 from louq_app.web.pages.view import View
+from louq_app.web.state.typed import typed_result
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, set_class, stack
@@ -110,6 +110,6 @@ class Results(View):
         if name != "result":
             self._store.change(withdrawn(study, shot.id, withdraw=name != "restore"))
         elif typed.strip():
-            self._store.change(recorded(study, shot.id, links.number(typed)))
+            self._store.change(recorded(study, shot.id, typed_result(typed)))
         elif shot.row is not None:
             raise BadInput(f"To take back the result of {shot.id}, retract it.")

@@ -11,13 +11,14 @@ from louq_app.web import links
 from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.view import View
 from louq_app.web.state.remedies import culprit
+from louq_app.web.state.typed import typed_result
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_app.web.widgets.table import Control, TableView
 from louq_core.errors import InconsistentData
 from louq_core.study import facts
-from louq_core.study.cells import as_text
+from louq_core.study.cells import Cell, as_text
 from louq_core.study.study import Study
 
 
@@ -37,6 +38,14 @@ def clashing_rows(visit: Visit, *, later_only: bool = False) -> set[int]:
     else:
         observations = [observation for pair in solved.error.pairs for observation in pair]
     return {int(visit.study.value.used_rows[observation]) for observation in observations}
+
+
+def _typed_cell(study: Study, column: int, text: str) -> Cell:
+    if not text.strip():
+        return ""
+    if column == study.column(study.output.name) and not study.plain_cells:
+        return typed_result(text).as_cell()
+    return links.number(text)
 
 
 class Data(View):
@@ -85,7 +94,7 @@ class Data(View):
             self._store.change(study.with_row_used(int(argument), bool(value)))
         else:
             row, column = map(int, argument.split(","))
-            self._store.change(study.with_cells(row, {column: links.number(value) if value.strip() else ""}))
+            self._store.change(study.with_cells(row, {column: _typed_cell(study, column, value)}))
 
     def _add(self) -> None:
         study = self._store.value

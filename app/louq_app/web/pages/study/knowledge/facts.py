@@ -20,7 +20,8 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_core.analysis.directions import Agreement, direction_of, directions
 from louq_core.errors import LouqError
-from louq_core.files.tables.reader import Reading, read_table
+from louq_core.files.log_section import read_log
+from louq_core.files.tables.reader import Reading
 from louq_core.study import cut_off, facts
 from louq_core.study.log import ServiceLog
 from louq_core.study.study import Study
@@ -185,5 +186,5 @@ class Facts(View):
 
         wanted = [part.name for part in self._store.value.inputs]
         self._reading.run(
-            "Reading the log", tasks.call, read_table, content, None, wanted, done=self.guard(attach), failed=failed
+            "Reading the log", tasks.call, read_log, content, wanted, done=self.guard(attach), failed=failed
         )
