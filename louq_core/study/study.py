@@ -112,7 +112,7 @@ class Study:
         return Results(values, np.full(len(values), "="), np.zeros(len(values)))
 
     def _numbers(self, column: int) -> Floats:
-        """A used column's values. With a column of errors, a result that is one-sided or has its own needs none there."""
+        """A used column's values. A result that is one-sided, or has its own error, may leave an error column blank."""
         if column == self.column(self.output.name):
             return self.results.values
         values = self.table.numbers(column)

@@ -94,6 +94,8 @@ class Tab:
         self.page, self.faults = self.context.new_page(), []
         self.close = self.page.close if shares else self.context.close
         self.page.set_default_timeout(_PATIENCE)
+        # Drawing a moving progress bar in software takes a core from the work that it waits for.
+        self.page.emulate_media(reduced_motion="reduce")
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.add_init_script(path=Path(__file__).with_name("waiting.js"))
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))

@@ -58,7 +58,7 @@ def main(folder=None):
             ("study", "&study=sphir-service&tab=know"),
             ("plan", "&study=sphir-service"),
         ):
-            picture(opened(browser, f"{url}?page={page}{more}"), full_page=True).save(
+            picture(opened(browser, f"{url}?page={page}{more}"), full_page=page != "study").save(
                 ASSETS / "pictures" / f"{page}.png", optimize=True
             )
         animate_drag(opened(browser, url), ASSETS / "pictures" / "drag.gif")
