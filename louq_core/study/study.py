@@ -195,8 +195,16 @@ class Study:
             limits=self.plan.limits,
             candidates=self.plan.candidates,
             pending=[shot.x for shot in self.pending_shots],
+            avoid=self._settings_with_no_result(),
             error=None if isinstance(self.output.error, str) else self.output.error,
         )
+
+    def _settings_with_no_result(self) -> list[list[float]]:
+        """Those of the rows that have every input and no response. Switching such a row off frees its setting."""
+        settings = self.table.numbers_under([part.name for part in self.inputs])
+        tried = self.selected & np.isfinite(settings).all(axis=1) & np.isnan(self.results.values)
+        tried[[number - 1 for number in self.exclude]] = False
+        return [setting.tolist() for setting in settings[tried]]
 
     @property
     def pending_shots(self) -> list[Shot]:

@@ -41,8 +41,8 @@ def test_the_rig_binds_proposals_edits_and_clicks(visit):
     tab.says("the rig cannot make it")
     tab.press("Reject proposal 5")
     tab.settle()
-    tab.page.mouse.click(*tab.pixel(2620, 0.12, "gain"))
-    expect(tab.page.get_by_role("textbox", name="Candidate")).to_have_value(re.compile(r"^0\.125 .* 2600$"))
+    tab.page.mouse.click(*tab.pixel(2620, 15.5, "gain"))
+    expect(tab.page.get_by_role("textbox", name="Candidate")).to_have_value(re.compile(r"^0\.(062|125) +15\S* +2600$"))
     tab.press("Add to the batch")
     expect(tab.page.get_by_label("v of proposal 5")).to_have_value("2600")
 

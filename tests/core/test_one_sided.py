@@ -146,3 +146,9 @@ def test_such_a_result_is_recorded_by_hand_and_from_a_run_sheet():
     columns, rows = run_sheet(planned)
     from_sheet, _ = read_run_sheet(planned, csv_bytes(columns, [[*rows[0][:-1], ">0.25"]]))
     assert from_sheet == by_hand
+
+
+def test_a_setting_that_gave_no_result_is_avoided_until_its_row_is_switched_off():
+    study = parse_study(STUDY, None)[0]
+    assert list(study.rig.avoid) == [[0.7]]
+    assert list(study.with_row_used(3, False).rig.avoid) == []
