@@ -8,10 +8,11 @@ from typing import Any
 
 from louq_core.errors import BadInput
 from louq_core.files.limits import read_file
-from louq_core.files.tables.reader import ReadOptions, read_table
+from louq_core.files.tables.reader import Reading, ReadOptions, read_table
+from louq_core.files.upgrade import with_results_stored
 from louq_core.study.cells import INTEGER_LIMIT, Cell, converted
 from louq_core.study.names import did_you_mean, unique
-from louq_core.study.notes import Note
+from louq_core.study.notes import NoteKind
 from louq_core.study.parts import Filter
 from louq_core.study.table import Table, check_shape
 
@@ -34,14 +35,25 @@ class DataSection(TableSection):
     id: str | None = None
     filter: Any = None
     exclude: tuple[int | str, ...] = ()
+    plain_cells: bool = False
 
 
-def table_of(data: DataSection, wanted: Sequence[str], folder: Path | None) -> tuple[Table, Sequence[Note]]:
-    """The table, which should have the `wanted` columns. With no `folder`, it may not be in another file."""
+def reading_of(data: DataSection, wanted: Sequence[str], folder: Path | None, *, plain: bool) -> Reading:
+    """The table, which should have the `wanted` columns, the output's last. `plain` reads it as format 1 does.
+
+    With no `folder`, it may not be in another file.
+    """
     if data.file is None:
-        return inline_table(data, wanted, "[data]"), ()
-    reading = read_table(file_content(data, data.file, folder, "[data]"), data, wanted)
-    return reading.table, reading.notes
+        table = inline_table(data, wanted, "[data]")
+        return Reading(table if plain else with_results_stored(table, wanted[-1], data.decimal), "Inline rows.", ())
+    reading = read_table(file_content(data, data.file, folder, "[data]"), data, wanted, plain=plain)
+    notes = tuple(
+        replace(note, message=f"{note.message} Hidden rows are switched off: show them there to use them.")
+        if note.kind == NoteKind.HIDDEN_ROWS
+        else note
+        for note in reading.notes
+    )
+    return replace(reading, notes=notes)
 
 
 def file_content(section: TableSection, file: str, folder: Path | None, where: str) -> bytes:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from louq_core.errors import BadInput
+from louq_core.files.upgrade import result_cells
 from louq_core.study import facts
 from louq_core.study.parts import Input, Question
 from louq_core.study.study import Study
@@ -15,6 +16,7 @@ _NEW_KEYS = {
     "the study file": ("service", "off"),
     "[[inputs]]": ("slopes", "scale", "exponent", "error", "service"),
     "[output]": ("limits",),
+    "[data]": ("plain_cells",),
 }
 
 
@@ -55,8 +57,9 @@ def _sections(document: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
     yield "the study file", document
     for section in input_sections(document):
         yield "[[inputs]]", section
-    if isinstance(document.get("output"), dict):
-        yield "[output]", document["output"]
+    for name in ("output", "data"):
+        if isinstance(document.get(name), dict):
+            yield f"[{name}]", document[name]
 
 
 def check_whole_in_format_1(inputs: tuple[Input, ...], question: Question) -> None:
@@ -78,6 +81,8 @@ def in_format_1(study: Study) -> Study | None:
     """The same study in the keys of format 1, if they can say all that it means."""
     problem = study.stated_problem
     if not problem.is_lipschitz or problem.mean is None or problem.has_service or study.log is not None:
+        return None
+    if not study.plain_cells and result_cells(study.table, study.output.name):
         return None
     if study.off & set(facts.facts_in(problem)):
         return None

@@ -7,11 +7,11 @@ from pathlib import Path
 from louq_core.errors import BadInput
 from louq_core.files.data_section import TableSection, file_content, inline_table
 from louq_core.files.tables.reader import Reading, ReadOptions, read_table
-from louq_core.files.tables.workbook import Workbook, is_workbook
+from louq_core.files.tables.workbook import is_workbook, open_workbook
 from louq_core.knowledge.service_log import CONFIDENCE
 from louq_core.study.log import ServiceLog
 from louq_core.study.names import listing, matches
-from louq_core.study.notes import Note
+from louq_core.study.notes import Note, NoteKind
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,12 @@ def read_log(content: bytes, input_names: Sequence[str], options: ReadOptions | 
             reading = _table_with_inputs(content, input_names, options)
     except BadInput as cause:
         raise BadInput(f"In the service log: {cause}") from cause
-    notes = tuple(replace(note, message=f"In the service log: {note.message}") for note in reading.notes)
-    return replace(reading, notes=notes)
+    return replace(reading, notes=tuple(map(_about_the_log, reading.notes)))
+
+
+def _about_the_log(note: Note) -> Note:
+    effect = " Hidden records count like the others." if note.kind == NoteKind.HIDDEN_ROWS else ""
+    return replace(note, message=f"In the service log: {note.message}{effect}")
 
 
 def _table_with_inputs(content: bytes, input_names: Sequence[str], options: ReadOptions) -> Reading:
@@ -83,7 +87,7 @@ def _one_column(content: bytes, name: str, options: ReadOptions) -> Reading | No
 def _only_sheet_with_inputs(content: bytes, input_names: Sequence[str], options: ReadOptions) -> Reading:
     """A sheet of past shots names the inputs too, and is no fair draw from service. So no sheet is ever guessed."""
     readings, refusals = {}, []
-    for sheet in Workbook(content).names:
+    for sheet in open_workbook(content).names:
         try:
             readings[sheet] = _table_with_inputs(content, input_names, replace(options, sheet=sheet))
         except BadInput as refusal:

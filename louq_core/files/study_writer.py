@@ -41,7 +41,12 @@ def _document(study: Study, version: int) -> str:
     choices = {"output": as_section(study.output), "question": as_section(study.question)}
     if plan := as_section(study.plan):
         choices["plan"] = plan
-    sections = [_toml(head), *map(_input, study.inputs), _toml(choices), _table("data", study.table, _data_keys(study))]
+    sections = [
+        _toml(head),
+        *map(_input, study.inputs),
+        _toml(choices),
+        _table("data", study.table, _data_keys(study, version)),
+    ]
     if study.filter:
         sections.append(_toml({"data": {"filter": dict(study.filter)}}))
     if study.log is not None:
@@ -56,12 +61,14 @@ def _input(part: Input) -> str:
     return "[[inputs]]\n" + "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
 
 
-def _data_keys(study: Study) -> dict[str, Any]:
+def _data_keys(study: Study, version: int) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     if study.id is not None:
         keys["id"] = study.id
     if study.exclude:
         keys["exclude"] = sorted(study.exclude)
+    if study.plain_cells and version > 1:
+        keys["plain_cells"] = True
     return keys
 
 

@@ -14,11 +14,17 @@ Cell = float | int | str
 INTEGER_LIMIT = 2**63
 _MOST_DIGITS = 18  # any whole number of this many digits is under that limit
 _LONGEST_NUMBER = 64
+_LONGEST_DOUBT = 300
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 NUMBER_WITH_UNIT = re.compile(
     r"(?P<number>[+\-−]?[0-9][0-9.,]*(?:[eE][+-]?[0-9]+)?)\s?(?P<unit>%|°[CF]?|[^\W\d_][\w/^·]{0,7})"
+)
+_IN_DOUBT = re.compile(r"(?P<first>.+) \(or (?P<second>.+), by the decimal mark\)")
+_CHOOSE_MARK = (
+    'Choose the decimal mark: decimal = "." or decimal = "," under [data] (for a log, under [service]), '
+    "or the same option on import."
 )
 
 
@@ -82,6 +88,11 @@ def _is_code(text: str) -> bool:
     return len(text) > _MOST_DIGITS or (len(text) > 1 and text.startswith("0"))
 
 
+def in_doubt(first: str, second: str) -> str:
+    """The cell for a result such as <1,234, which has two meanings. `number_in` refuses it."""
+    return f"{first} (or {second}, by the decimal mark)"
+
+
 def number_in(cell: Cell, where: str) -> float:
     """The value of a cell in a used column; NaN if it is missing or text."""
     if not isinstance(cell, str):
@@ -89,10 +100,9 @@ def number_in(cell: Cell, where: str) -> float:
     values = {float(value) for value in meanings(cell) if value is not None}
     if len(values) > 1:
         small, large = sorted(values, key=abs)
-        raise BadInput(
-            f'{where}: "{cell}" could mean {small:g} or {large:g}. Choose the decimal mark: '
-            'decimal = "." or decimal = "," under [data] (for a log, under [service]), or the same option on import.'
-        )
+        raise BadInput(f'{where}: "{cell}" could mean {small:g} or {large:g}. {_CHOOSE_MARK}')
+    if len(cell) < _LONGEST_DOUBT and (doubt := _IN_DOUBT.fullmatch(cell)):
+        raise BadInput(f"{where}: the cell could mean {doubt['first']} or {doubt['second']}. {_CHOOSE_MARK}")
     return values.pop() if values else math.nan
 
 

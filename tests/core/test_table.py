@@ -215,7 +215,7 @@ def bomb():
         (lambda: "x,y\n" + "1,2\n" * 900_000, "20,000 rows"),
         (lambda: "1," * 2000, "too wide"),
         (bomb, "unpacks to 70 MB"),
-        (lambda: b"\xd0\xcf\x11\xe0 old", "old xls"),
+        (lambda: b"\xd0\xcf\x11\xe0 old", "not a readable xls "),
         (lambda: b"PK\x03\x04 torn", "not a readable xlsx"),
         (lambda: b"", "No table"),
     ],

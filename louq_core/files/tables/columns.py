@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from louq_core.files.tables.result_cells import ResultText, marked, spellings, stored_result
 from louq_core.study.cells import NUMBER_WITH_UNIT, Cell, converted, is_number, meanings
 from louq_core.study.notes import Note, NoteKind
 
@@ -24,6 +25,19 @@ def split_unit(column: Column, unit: str) -> tuple[Column, str]:
             return column, ""
         unit = units.pop()
     return [bare.get(cell, cell) for cell in column], unit
+
+
+def results_without_unit(column: Column, unit: str) -> Column:
+    """A column in which '<0.5 mm' has become '<0.5'."""
+
+    def bare(cell: Cell) -> Cell:
+        if not unit or not isinstance(cell, str) or unit not in cell:
+            return cell
+        shortened = marked(" ".join(cell.replace(unit, " ").split()))
+        ends_a_number = all(part.rstrip()[-1:].isdigit() for part in cell.split(unit)[:-1])
+        return shortened if isinstance(shortened, ResultText) and ends_a_number else cell
+
+    return [bare(cell) for cell in column]
 
 
 @dataclass(frozen=True)
@@ -59,7 +73,7 @@ def _marks_shown(column: Column) -> set[str]:
     marks = set()
     for cell in set(column):
         if isinstance(cell, str):
-            with_point, with_comma = meanings(cell)
+            with_point, with_comma = spellings(cell) if isinstance(cell, ResultText) else meanings(cell)
             if with_comma is None and with_point is not None:
                 marks.add(".")
             elif with_point is None and with_comma is not None:
@@ -72,21 +86,29 @@ def _usual_marks(columns: Sequence[Column], delimiter: str | None) -> set[str]:
     if delimiter == ";":
         return set()
     with_commas = (cell for column in columns for cell in column if "," in str(cell))
-    if any(converted(cell, ",") != cell for cell in with_commas):
+    if any(_converted(cell, ",") != cell for cell in with_commas):
         return set()
     return {"."}
 
 
 def _with_marks(column: Column, marks: set[str]) -> Column:
     mark = next(iter(marks)) if len(marks) == 1 else None
-    values = {cell: converted(cell, mark) for cell in set(column)}
+    values = {cell: _converted(cell, mark) for cell in set(column)}
     return [values[cell] for cell in column]
+
+
+def _converted(cell: Cell, mark: str | None) -> Cell:
+    return stored_result(cell, mark) if isinstance(cell, ResultText) else converted(cell, mark)
 
 
 def _note_on_thousands(name: str, column: Column, numbers: Column) -> Note | None:
     """A note on the first cell that was read as thousands, though it could be a decimal."""
     for cell, number in zip(column, numbers, strict=True):
-        if isinstance(cell, str) and isinstance(number, int) and converted(cell, None) == cell:
+        if isinstance(cell, ResultText):
+            is_guess = number not in (cell, _converted(cell, None))
+        else:
+            is_guess = isinstance(cell, str) and isinstance(number, int) and converted(cell, None) == cell
+        if is_guess:
             message = f'In {name}, "{cell}" was read as {number}, going by the decimals in other columns.'
             return Note(NoteKind.DECIMAL_MARK_GUESSED, message)
     return None

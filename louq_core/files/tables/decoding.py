@@ -15,7 +15,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp950")
-CODE_PAGES = (*_WINDOWS_PAGES, "cp850", "mac-roman")
+# These are never guessed from a file's letters alone, but can be chosen, or known by the wanted names.
+_RARER_WINDOWS_PAGES = ("cp1255", "cp1256", "cp1258", "cp874")
+_DOS_PAGES = ("cp437", "cp852", "cp866")
+CODE_PAGES = (*_WINDOWS_PAGES, "cp850", "mac-roman", *_RARER_WINDOWS_PAGES, *_DOS_PAGES)
 _USUAL_PAGE = "cp1252"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _BYTES_THAT_SHOW_UTF16 = 2_000

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from louq_core.errors import BadInput
 from louq_core.files.limits import MAX_OTHER_LINES
 from louq_core.files.tables.records import FEWEST_NUMBERS, OPENING_LINES, Record, row_likeness
-from louq_core.study.cells import as_text, converted, is_number
+from louq_core.files.tables.result_cells import is_datum
+from louq_core.study.cells import as_text, converted
 from louq_core.study.names import LONGEST_QUOTE, folded, matches
 from louq_core.study.notes import Note, NoteKind
 
@@ -97,7 +98,7 @@ def _is_rule(record: Record) -> bool:
 def _survey(records: list[Record]) -> _Survey:
     """A column is numeric by a vote of the records, in which those that look like data weigh most."""
     likeness = [row_likeness(record.cells) for record in records]
-    numbers_at = [{k for k, cell in enumerate(record.cells) if is_number(cell)} for record in records]
+    numbers_at = [{k for k, cell in enumerate(record.cells) if is_datum(cell)} for record in records]
     votes = defaultdict[int, float](float)
     for columns, weight in zip(numbers_at, likeness, strict=True):
         for column in columns:
@@ -146,7 +147,7 @@ def _named_header(records: list[Record], wanted: Sequence[str]) -> int | None:
             continue
         column = matches(wanted[0], names)[0]
         following = records[position + 1 : position + 1 + _RECORDS_BEFORE_NUMBERS]
-        if any(is_number(later.cell(column)) for later in following):
+        if any(is_datum(later.cell(column)) for later in following):
             return position
         found.append(position)
     return found[0] if found else None
@@ -155,14 +156,14 @@ def _named_header(records: list[Record], wanted: Sequence[str]) -> int | None:
 def _holds_names(record: Record, numeric: set[int]) -> bool:
     """Whether it has distinct words over at least half of the numeric columns, and few blanks, as for an index."""
     cells = [record.cell(column) for column in numeric]
-    words = {cell for cell in cells if isinstance(cell, str) and not is_number(cell) and folded(cell) not in _MISSING}
+    words = {cell for cell in cells if isinstance(cell, str) and not is_datum(cell) and folded(cell) not in _MISSING}
     return len(words) >= max(FEWEST_NUMBERS, len(cells) / 2) and cells.count("") <= max(1, len(cells) // 4)
 
 
 def _holds_units(record: Record) -> bool:
     """Whether about half of its cells or more are units, and none is a number. "1" is the unit of a ratio."""
     cells = [as_text(cell) for cell in record.filled_cells]
-    if any((is_number(cell) and cell != "1") or cell == _DIVISION_ERROR for cell in cells):
+    if any((is_datum(cell) and cell != "1") or cell == _DIVISION_ERROR for cell in cells):
         return False
     units = [cell for cell in cells if _UNIT.fullmatch(cell[:_LONGEST_UNIT]) and folded(cell) not in _MISSING]
     return len(units) >= max(1, len(cells) // 2)
@@ -209,7 +210,7 @@ def _is_remark_or_summary(record: Record, width: int) -> bool:
     first, *others = record.filled_cells
     if isinstance(first, str) and _SUMMARY.fullmatch(folded(first)):
         return True
-    is_unfinished_row = is_number(first) and len(record.cells) == width
+    is_unfinished_row = is_datum(first) and len(record.cells) == width
     return not others and not is_unfinished_row
 
 

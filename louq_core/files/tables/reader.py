@@ -7,12 +7,21 @@ from dataclasses import dataclass, replace
 from louq_core.errors import BadInput
 from louq_core.files.limits import MAX_OTHER_LINES, check_size
 from louq_core.files.tables.alignment import align
-from louq_core.files.tables.columns import convert_columns, split_unit
+from louq_core.files.tables.columns import convert_columns, results_without_unit, split_unit
 from louq_core.files.tables.decoding import decode
 from louq_core.files.tables.layout import Layout, find_layout
 from louq_core.files.tables.records import DELIMITERS, Record, delimited_records
+from louq_core.files.tables.result_cells import closed_up, is_datum, marked
+from louq_core.files.tables.sheet import Sheet, Workbook, spread_merges
 from louq_core.files.tables.spaced import spaced_records
-from louq_core.files.tables.workbook import Workbook, is_workbook
+from louq_core.files.tables.workbook import (
+    is_workbook,
+    note_on_hidden,
+    note_on_per_cent,
+    notes_on_merges,
+    open_workbook,
+    without_marks,
+)
 from louq_core.study.names import did_you_mean, listing, name_and_unit, unique
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.table import Table, check_shape
@@ -44,40 +53,57 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Reading:
-    """A table, the `form` it was found in, `notes` on all that was skipped or guessed, and the file's `sheets`."""
+    """A table, the `form` it was found in, `notes` on all that was skipped or guessed, and the file's `sheets`.
+
+    `hidden` has the positions in the table of the rows that a workbook hides.
+    """
 
     table: Table
     form: str
     notes: tuple[Note, ...]
     sheets: tuple[str, ...] = ()
+    hidden: tuple[int, ...] = ()
 
 
-def read_table(content: bytes, options: ReadOptions | None = None, wanted: Sequence[str] = ()) -> Reading:
-    """Read CSV, TSV, space-aligned text or xlsx. The `wanted` column names, if known, help to find the header."""
+def read_table(
+    content: bytes, options: ReadOptions | None = None, wanted: Sequence[str] = (), *, plain: bool = False
+) -> Reading:
+    """Read CSV, TSV, space-aligned text or a workbook. The `wanted` column names, if known, help to find the header.
+
+    `plain` reads as a study of format 1 does: "<0.5" is mere text, and a workbook's cells are as stored, not as shown.
+    """
     check_size(len(content))
     options = options or ReadOptions()
     if is_workbook(content):
-        return _read_workbook(Workbook(content), options, wanted)
-    return _read_text(content, options, wanted)
+        return _read_workbook(open_workbook(content), options, wanted, plain)
+    return _read_text(content, options, wanted, plain)
 
 
-def _read_text(content: bytes, options: ReadOptions, wanted: Sequence[str]) -> Reading:
+def _read_text(content: bytes, options: ReadOptions, wanted: Sequence[str], plain: bool) -> Reading:
     text, notes = decode(content, options.encoding, wanted)
     text = _LINE_END.sub("\n", text)
     declared = None
     if declaration := _DECLARATION.match(text):
         declared, text = declaration["delimiter"], text[declaration.end() :]
-    delimiter = options.delimiter or declared or _detect_delimiter(text, wanted, options.header_line)
-    layout = find_layout(_split(text, delimiter), wanted, options.header_line)
+    delimiter = options.delimiter or declared or _detect_delimiter(text, wanted, options.header_line, plain)
+    layout = find_layout(_split(text, delimiter, plain), wanted, options.header_line)
     source = f"Text separated by {DELIMITERS.get(delimiter, delimiter)}"
-    return _reading(layout, source, notes, decimal=options.decimal, delimiter=delimiter)
+    return _reading(layout, source, notes, decimal=options.decimal, delimiter=delimiter, plain=plain)
 
 
-def _split(text: str, delimiter: str) -> list[Record]:
-    return spaced_records(text) if delimiter == " " else delimited_records(text, delimiter)
+def _split(text: str, delimiter: str, plain: bool) -> list[Record]:
+    if delimiter == " ":
+        records = spaced_records(text if plain else closed_up(text))
+    else:
+        records = delimited_records(text, delimiter)
+    return records if plain else _with_results_marked(records)
 
 
-def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None) -> str:
+def _with_results_marked(records: list[Record]) -> list[Record]:
+    return [Record(line, [marked(cell) for cell in cells]) for line, cells in records]
+
+
+def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None, plain: bool) -> str:
     """The delimiter that shows the wanted names, then gives rows like data, then gives a header."""
     sample = "\n".join(text[:_SAMPLE_CHARACTERS].split("\n")[:_SAMPLE_LINES])
     layouts: dict[str, Layout] = {}
@@ -86,7 +112,7 @@ def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None)
         if delimiter not in sample:
             continue
         try:
-            layouts[delimiter] = find_layout(_split(sample, delimiter), wanted, header_line)
+            layouts[delimiter] = find_layout(_split(sample, delimiter, plain), wanted, header_line)
         except BadInput as refusal:
             refusals.append(refusal)
     best_likeness = max((layout.likeness for layout in layouts.values()), default=0)
@@ -100,12 +126,17 @@ def _detect_delimiter(text: str, wanted: Sequence[str], header_line: int | None)
     return max(layouts, key=merit, default=",")
 
 
-def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str]) -> Reading:
+def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str], plain: bool) -> Reading:
     layouts: dict[str, Layout] = {}
+    sheets: dict[str, Sheet] = {}
     refusals = []
     for name in _sheets_to_try(book, options.sheet):
         try:
-            layouts[name] = find_layout(book.records(name), wanted, options.header_line)
+            sheet = sheets[name] = book.sheet(name, plain=plain)
+            records = sheet.records if plain else _with_results_marked(sheet.records)
+            # Text is spread only once the body is known, since a merged title or name belongs to no row.
+            spread_merges(records, sheet.merges, is_datum)
+            layouts[name] = find_layout(records, wanted, options.header_line)
         except BadInput as refusal:
             refusals.append(refusal)
     if wanted:
@@ -122,7 +153,13 @@ def _read_workbook(book: Workbook, options: ReadOptions, wanted: Sequence[str]) 
     notes = []
     if others := fitting[1:]:
         notes.append(Note(NoteKind.SHEET_GUESSED, f'Sheet "{name}" was read; also there: {listing(others)}.'))
-    reading = _reading(layouts[name], f'Sheet "{name}" of a workbook', notes, decimal=options.decimal, delimiter=None)
+    layout, sheet = layouts[name], sheets[name]
+    spread_merges(layout.body, sheet.merges, lambda cell: not is_datum(cell))
+    notes += notes_on_merges(layout.body, sheet.merges)
+    source = f'Sheet "{name}" of a workbook'
+    reading = _reading(layout, source, notes, decimal=options.decimal, delimiter=None, plain=plain)
+    if hidden := tuple(row for row, line in enumerate(reading.table.lines) if line in sheet.hidden_lines):
+        reading = replace(reading, hidden=hidden, notes=(*reading.notes, note_on_hidden(reading.table, hidden)))
     return replace(reading, sheets=book.names)
 
 
@@ -137,7 +174,9 @@ def _sheets_to_try(book: Workbook, chosen: str | None) -> Sequence[str]:
     return [chosen]
 
 
-def _reading(layout: Layout, source: str, notes: list[Note], *, decimal: str | None, delimiter: str | None) -> Reading:
+def _reading(
+    layout: Layout, source: str, notes: list[Note], *, decimal: str | None, delimiter: str | None, plain: bool
+) -> Reading:
     if not layout.body and not layout.named:
         raise BadInput("No table was found. It needs a row of names, then rows with at least two numbers each.")
     names, stated_units, rows = align(layout)
@@ -145,8 +184,11 @@ def _reading(layout: Layout, source: str, notes: list[Note], *, decimal: str | N
     columns, units = [], []
     for k, name in enumerate(names):
         _, unit_in_name = name_and_unit(name)
-        column, unit = split_unit([row[k] for row in rows], stated_units[k] or unit_in_name)
-        columns.append(column)
+        cells, unit = [row[k] for row in rows], stated_units[k] or unit_in_name
+        if per_cent := note_on_per_cent(name or f"column {k + 1}", cells):
+            cells, unit, notes = [without_marks(cell) for cell in cells], "%", [*notes, per_cent]
+        column, unit = split_unit(cells, unit)
+        columns.append(column if plain else results_without_unit(column, unit))
         units.append(unit)
     numbers = convert_columns(names, columns, decimal, delimiter)
     kept = [k for k, name in enumerate(names) if name or any(cell != "" for cell in columns[k])]

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from louq_core.errors import BadInput
 from louq_core.files.limits import MAX_OTHER_LINES
-from louq_core.study.cells import Cell, is_number
+from louq_core.files.tables.result_cells import is_datum
+from louq_core.study.cells import Cell
 from louq_core.study.table import check_shape
 
 # In order of preference: a comma or a space may also be part of a number.
@@ -38,12 +39,12 @@ class Record(NamedTuple):
 
 def holds_numbers(cells: Sequence[Cell]) -> bool:
     """Whether there are enough numbers for a row."""
-    return sum(map(is_number, cells)) >= FEWEST_NUMBERS
+    return sum(map(is_datum, cells)) >= FEWEST_NUMBERS
 
 
 def row_likeness(cells: Sequence[Cell]) -> float:
     """How much a line looks like a row of data, and not like prose with a number or two in it."""
-    numbers = sum(map(is_number, cells))
+    numbers = sum(map(is_datum, cells))
     if numbers < FEWEST_NUMBERS:
         return 0.0
     return numbers**2 / (len(cells) - cells.count(""))

@@ -1,103 +1,70 @@
-"""The sheets of an xlsx workbook as records, with guards against files that unpack to far more."""
+"""Telling the kinds of workbook apart, and the notes on what a sheet shows otherwise than it stores."""
 
-import io
-import math
-import warnings
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
 
-from louq_core.errors import BadInput
-from louq_core.files.limits import MAX_BYTES
-from louq_core.files.tables.records import Record, filled, tidy
-from louq_core.study.cells import INTEGER_LIMIT, Cell
-from louq_core.study.table import MAX_CELLS
+from louq_core.files.tables.ods import Ods
+from louq_core.files.tables.records import Record
+from louq_core.files.tables.sheet import Merge, PerCent, Workbook, checked_archive, damage_named
+from louq_core.files.tables.xls import Xls
+from louq_core.files.tables.xlsx import Xlsx
+from louq_core.study.cells import Cell, as_text
+from louq_core.study.names import LONGEST_QUOTE
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.table import Table
 
-_MAX_UNPACKED = 64 << 20
-_LAST_ROW = 1 << 20  # in Excel
-_MAX_VISITED = 2 * MAX_CELLS  # empty cells count too
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
-# A damaged workbook surfaces as any of these, from deep inside the zip and XML readers.
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    OSError,
-    EOFError,
-    ValueError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    SyntaxError,
-    RuntimeError,
-    ArithmeticError,
-)
+_MOST_NAMED = 15
 
 
 def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE))
+
+
+def open_workbook(content: bytes) -> Workbook:
     if content.startswith(_XLS_SIGNATURE):
-        raise BadInput("This is an old xls workbook, or one with a password. Save it as xlsx or CSV, with none.")
-    return content.startswith(_ZIP_SIGNATURE)
+        return Xls(content)
+    with damage_named("xlsx or ods"):
+        is_ods = "mimetype" in checked_archive(content).namelist()
+    return Ods(content) if is_ods else Xlsx(content)
 
 
-@contextmanager
-def _damage_named() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions it skips
-            yield
-    except BadInput:
-        raise
-    except _DAMAGE as cause:
-        raise BadInput(f"The file is not a readable xlsx workbook ({cause}). Save it again as xlsx or CSV.") from cause
+def note_on_hidden(table: Table, hidden: Sequence[int]) -> Note:
+    def named(row: int) -> str:
+        first = table.rows[row][0]
+        name = f" ({first[:LONGEST_QUOTE]})" if first and isinstance(first, str) else ""
+        return f"{table.lines[row]}{name}"
+
+    lines = _some([named(row) for row in hidden])
+    subject = f"Line {lines} is" if len(hidden) == 1 else f"Lines {lines} are"
+    return Note(NoteKind.HIDDEN_ROWS, f"{subject} hidden in the workbook.", table.place(hidden[0]))
 
 
-class Workbook:
-    """`names` lists the sheets, hidden ones last."""
-
-    def __init__(self, content: bytes) -> None:
-        import openpyxl  # slow to import, and only workbooks need it
-
-        with _damage_named():
-            # zipfile never hands out more than the sizes that the archive declares.
-            unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            if unpacked > _MAX_UNPACKED:
-                raise BadInput(
-                    f"The workbook unpacks to {unpacked >> 20} MB, past the limit of {_MAX_UNPACKED >> 20} MB. "
-                    "Save just the table, as xlsx or CSV."
-                )
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            sheets: list[Any] = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-        self._sheets = {sheet.title: sheet for sheet in sheets}
-        self.names = tuple(self._sheets)
-
-    def records(self, name: str) -> list[Record]:
-        with _damage_named():
-            records = filled(self._rows(self._sheets[name]))
-        width = max((len(record.cells) for record in records), default=0)
-        return [Record(line, cells + [""] * (width - len(cells))) for line, cells in records]
-
-    @staticmethod
-    def _rows(sheet: Any) -> Iterator[Record]:
-        sheet.reset_dimensions()  # the declared size is often wrong
-        characters = visited = 0
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells = [_cell(value) for value in values]
-            visited += len(cells)
-            while cells and cells[-1] == "":
-                cells.pop()
-            characters += sum(len(str(cell)) + 1 for cell in cells)
-            if characters > MAX_BYTES or visited > _MAX_VISITED or line > _LAST_ROW:
-                raise BadInput(f"The sheet holds more than the limit of {MAX_BYTES >> 20} MB. Save just the table.")
-            yield Record(line, cells)
+def notes_on_merges(body: Sequence[Record], merges: Sequence[Merge]) -> list[Note]:
+    in_body = {record.line for record in body}
+    lines = sorted({merge.first_line for merge in merges} & in_body)
+    if not lines:
+        return []
+    starts = f"line{'s' if len(lines) > 1 else ''} {_some([str(line) for line in lines])}"
+    message = f"Merged cells start on {starts}. Each value counts for all the cells that it covers."
+    return [Note(NoteKind.MERGED_CELLS, message, f"Line {lines[0]}")]
 
 
-def _cell(value: object) -> Cell:
-    if isinstance(value, float) and math.isfinite(value):
-        return value
-    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < INTEGER_LIMIT:
-        return value
-    if value is None:
-        return ""
-    return tidy(str(value).removesuffix(" 00:00:00"))  # a date comes as its midnight
+def note_on_per_cent(name: str, column: Sequence[Cell]) -> Note | None:
+    example = next((as_text(cell) for cell in column if isinstance(cell, PerCent)), None)
+    if example is None:
+        return None
+    message = f"In {name}, per cent cells are read as they are shown: {example}% is {example}."
+    if others := [cell for cell in column if not isinstance(cell, str | PerCent)]:
+        message += f" Its other numbers, such as {as_text(others[0])}, are not multiplied by 100. Check them."
+    return Note(NoteKind.PER_CENT_CELLS, message)
+
+
+def without_marks(cell: Cell) -> Cell:
+    """A per cent cell as an ordinary number."""
+    return float(cell) if isinstance(cell, PerCent) else cell
+
+
+def _some(items: Sequence[str]) -> str:
+    rest = len(items) - _MOST_NAMED
+    return ", ".join(items[:_MOST_NAMED]) + (f" and {rest} more" if rest > 0 else "")

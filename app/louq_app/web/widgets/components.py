@@ -120,7 +120,7 @@ class FilePicker(_Receiver):
     """`on_file(name, content)` gets the upload, or `on_refusal(size)` the size of one that is too large."""
 
     label = param.String("")
-    accept = param.String(".csv,.tsv,.txt,.dat,.prn,.xlsx,.xlsm,.xls,.toml")
+    accept = param.String(".csv,.tsv,.txt,.dat,.prn,.xlsx,.xlsm,.xls,.ods,.data,.toml")
     limit = param.Integer(MAX_BYTES)
     study_limit = param.Integer(MAX_SAVED_BYTES)
     _esm = asset("js/picker.js")
