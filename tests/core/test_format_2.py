@@ -36,6 +36,7 @@ def test_format_2_keeps_opening_whole():
     assert problem.slope_limits.tolist() == [[0, 2], [-INF, 0], [-0.5, 0.5], [-INF, INF]]
     assert (problem.scale[0], problem.exponent[2], problem.setting_error[0]) == ("log", 0.5, 0.125)
     assert (problem.limits, problem.ids) == ((0, INF), ("A", "N1"))
+    assert study.results.of_row(1) == (9, ">=", 0)
     assert (problem.confidence, problem.planned_from) == (0.99, (0, 2))
     assert (problem.mean, problem.service[3]) == (None, None)
     assert (study.stated_problem.mean, study.stated_problem.service[3].mean) == (2, (0.5, 0.5))

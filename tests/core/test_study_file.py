@@ -54,7 +54,7 @@ def test_text_that_looks_like_the_layout_of_a_list_survives_saving():
 def test_the_examples_solve_and_survive_saving(name):
     assert 0 < bound(load_study(name).problem).proved < 1
     assert parse_study(study_bytes(example(name)), None)[0] == example(name)
-    assert name == "sphir" or "synthetic" in example(name).title or "illustrative" in example(name).title
+    assert name == "sphir" or "synthetic" in example(name).title or "illustrative" in example(name).title.lower()
 
 
 numbers = st.floats(-1e50, 1e50) | st.integers(-(2**62), 2**62)

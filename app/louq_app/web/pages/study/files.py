@@ -2,18 +2,22 @@
 
 import re
 
+from louq_app.present.markup import part
 from louq_app.present.sketch import Sketch
 from louq_app.web.jobs import reporting, tasks
 from louq_app.web.pages.view import View
 from louq_app.web.state.importing import Import
 from louq_app.web.visit import Visit
+from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_core.files.study_file import example, examples, parse_study
 from louq_core.files.study_writer import study_bytes
+from louq_core.files.upgrade import old_reading_of_cells, upgraded
 from louq_core.study.notes import Note
 from louq_core.study.study import Study
 
 _LONGEST_STEM = 60
+_UPGRADE = "Upgrade and count them"
 
 
 def file_name(study: Study, ending: str) -> str:
@@ -33,7 +37,10 @@ class Files(View):
         opening = row(
             self.picker("Open a file…", self._open), self.buttons({"Paste cells…": lambda: self._import(Import())})
         )
-        self.panel = stack(self._examples, opening, self._buttons, self.activity(self._work), style="card")
+        self._old_reading = Html(on_action=lambda *_: self.guard(self._upgrade)(), visible=False)
+        self.panel = stack(
+            self._examples, opening, self._buttons, self._old_reading, self.activity(self._work), style="card"
+        )
         self.watch(self._store, "value moving", self._show)
 
     def _show(self) -> None:
@@ -44,6 +51,13 @@ class Files(View):
         current = "" if own is self._store.value else self._store.example_name
         self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
+        warning = old_reading_of_cells(self._store.value)
+        offer = part("text", [warning], "warning") + part("buttons", [_UPGRADE], [], "") if warning else ""
+        self._old_reading.param.update(html=offer, visible=bool(offer))
+
+    def _upgrade(self) -> None:
+        self._store.change(upgraded(self._store.value))
+        self.visit.notify("Upgraded: those results now count. Save the study to keep it so.")
 
     def _open_example(self, name: str) -> None:
         study = example(name) if name else self._store.own
