@@ -29,8 +29,9 @@ _IN_FOLDED_GROUP = "ancestor::table:table-row-group[@table:display='false']/@tab
 class Ods:
     def __init__(self, content: bytes) -> None:
         from odfdo import Document  # slow to import, and only these workbooks need it
+        from odfdo.security import SecurityError
 
-        with damage_named("ods"):
+        with damage_named("ods", SecurityError):
             archive = checked_archive(content)
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):
                 raise BadInput("This workbook has a password. Save it as xlsx or CSV, with none.")

@@ -52,7 +52,7 @@ class Files(View):
         self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
         warning = old_reading_of_cells(self._store.value)
-        offer = part("text", [warning], "warning") + part("buttons", [_UPGRADE], [], "") if warning else ""
+        offer = part("text", [warning], "callout") + part("buttons", [_UPGRADE], [], "") if warning else ""
         self._old_reading.param.update(html=offer, visible=bool(offer))
 
     def _upgrade(self) -> None:
