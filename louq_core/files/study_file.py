@@ -92,7 +92,8 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     """A study from its file's bytes. With no `folder`, as for an upload, it may not name any other file."""
     saved_by_louq = SIGNATURE.encode() in content[:_SIGNATURE_WITHIN]
     check_size(len(content), MAX_SAVED_BYTES if saved_by_louq else MAX_BYTES)
-    file = _parse_file(_parse_toml(content))
+    text, encoding_notes = _text_of(content)
+    file = _parse_file(_parse_toml(text))
     data, plan = file.data or DataSection(), file.plan or Planning()
     wanted = [part.name for part in (*file.inputs, file.output)]
     plain = file.format == 1 or data.plain_cells
@@ -116,7 +117,7 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
         study = replace(study, exclude=study.exclude | excluded_rows(data, study.row_ids))
     on_file = _note_on_newer_reading(study, file.format, data, folder) if plain and data.file is not None else None
     on_format = [note for note in (note_on_cells(study, file.format), on_file) if note]
-    return study, [*on_format, *reading.notes, *log_notes, *study.notes()]
+    return study, [*on_format, *encoding_notes, *reading.notes, *log_notes, *study.notes()]
 
 
 def _note_on_newer_reading(study: Study, version: int, data: DataSection, folder: Path | None) -> Note | None:
@@ -128,18 +129,29 @@ def _note_on_newer_reading(study: Study, version: int, data: DataSection, folder
         return Note(NoteKind.FORMAT_1_READING, message)
 
 
-def _parse_toml(content: bytes) -> dict[str, Any]:
+def _text_of(content: bytes) -> tuple[str, list[Note]]:
+    # `decode` drops invisible characters, and a saved study must come back exactly.
+    if b"\0" not in content and is_utf8(content):
+        return content.decode("utf-8-sig"), []
     try:
-        # `decode` drops invisible characters, and a saved study must come back exactly.
-        if b"\0" not in content and is_utf8(content):
-            text = content.decode("utf-8-sig")
-        else:
-            text, _ = decode(content)
-        return tomllib.loads(text)
+        text, guesses = decode(content)
+    except BadInput as cause:
+        raise _no_study(cause) from cause
+    message = "The study file is not UTF-8, so its encoding is a guess. If names or signs look wrong, save it as UTF-8."
+    return text, [replace(note, message=message) for note in guesses]
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
     except (ValueError, RecursionError) as cause:
-        raise BadInput(
-            f"This is not a study file, which is TOML: {cause}. To start from a table, use louq init or import it."
-        ) from cause
+        raise _no_study(cause) from cause
+
+
+def _no_study(cause: Exception) -> BadInput:
+    return BadInput(
+        f"This is not a study file, which is TOML: {cause}. To start from a table, use louq init or import it."
+    )
 
 
 def _parse_file(document: dict[str, Any]) -> _File:

@@ -1,7 +1,10 @@
 """Workbooks as their authors saw them, cells that hold a result, and format 1, which reads neither."""
 
+import io
 import tomllib
+import zipfile
 
+import openpyxl
 import pytest
 
 from louq_core.errors import BadInput
@@ -11,7 +14,7 @@ from louq_core.files.study_writer import study_bytes
 from louq_core.files.tables.decoding import CODE_PAGES
 from louq_core.files.tables.reader import ReadOptions, read_table
 from louq_core.files.upgrade import upgraded
-from tests.core.workbooks import KINDS, NAMES, SHOWN, ods, xlsx
+from tests.core.workbooks import KINDS, NAMES, SHOWN, ods, saved, xlsx
 
 STUDY = """format = {}
 [[inputs]]
@@ -69,6 +72,14 @@ def test_repeated_rows_meet_the_limit_on_rows():
     assert read_table(ods(3)).hidden == (3, 4, 5)
     with pytest.raises(BadInput, match="20,000 rows"):
         read_table(ods(10**12))
+
+
+def test_an_ods_that_its_library_finds_too_tightly_packed_is_refused():
+    content = io.BytesIO(ods())
+    with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("styles.xml", " " * 5_000_000)
+    with pytest.raises(BadInput, match="compression"):
+        read_table(content.getvalue())
 
 
 def test_a_log_names_its_hidden_rows_and_keeps_them():
@@ -135,6 +146,20 @@ def test_format_1_with_no_such_cell_counts_one_that_comes_later():
     study, warning = opened(1, INLINE.format("broke"))
     assert not warning
     assert study.with_cells(1, {1: "<0.5"}).problem.values.tolist() == [2, 0.5]
+
+
+@pytest.mark.parametrize("other", [0.5, "0.5"])
+def test_a_bare_number_among_per_cent_cells_is_pointed_out(other):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx()))
+    book.active.append(["R5", 190, other])
+    assert any("such as 0.5, are not multiplied" in note.message for note in read_table(saved(book)).notes)
+
+
+def test_a_study_file_may_end_its_lines_in_returns_and_is_warned_of_a_guessed_encoding():
+    text = STUDY.format(2, INLINE.format("3 ± 1"))
+    study, notes = parse_study(text.replace("\n", "\r").encode("cp1252"), None)
+    assert study == parse_study(text.encode(), None)[0]
+    assert [note.kind for note in notes] == ["encoding_guessed"]
 
 
 def test_every_windows_code_page_is_offered():

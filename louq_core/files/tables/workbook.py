@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from louq_core.files.tables.ods import Ods
 from louq_core.files.tables.records import Record
+from louq_core.files.tables.result_cells import is_datum
 from louq_core.files.tables.sheet import Merge, PerCent, Workbook, checked_archive, damage_named
 from louq_core.files.tables.xls import Xls
 from louq_core.files.tables.xlsx import Xlsx
@@ -55,7 +56,7 @@ def note_on_per_cent(name: str, column: Sequence[Cell]) -> Note | None:
     if example is None:
         return None
     message = f"In {name}, per cent cells are read as they are shown: {example}% is {example}."
-    if others := [cell for cell in column if not isinstance(cell, str | PerCent)]:
+    if others := [cell for cell in column if is_datum(cell) and not isinstance(cell, PerCent) and "%" not in str(cell)]:
         message += f" Its other numbers, such as {as_text(others[0])}, are not multiplied by 100. Check them."
     return Note(NoteKind.PER_CENT_CELLS, message)
 
