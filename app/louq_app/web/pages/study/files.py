@@ -17,7 +17,6 @@ from louq_core.study.notes import Note
 from louq_core.study.study import Study
 
 _LONGEST_STEM = 60
-_UPGRADE = "Upgrade and count them"
 
 
 def file_name(study: Study, ending: str) -> str:
@@ -37,10 +36,9 @@ class Files(View):
         opening = row(
             self.picker("Open a file…", self._open), self.buttons({"Paste cells…": lambda: self._import(Import())})
         )
-        self._old_reading = Html(on_action=lambda *_: self.guard(self._upgrade)(), visible=False)
-        self.panel = stack(
-            self._examples, opening, self._buttons, self._old_reading, self.activity(self._work), style="card"
-        )
+        self._old_reading = Html()
+        self._offer = stack(self._old_reading, self.buttons({"Upgrade and count them": self._upgrade}))
+        self.panel = stack(self._examples, opening, self._buttons, self._offer, self.activity(self._work), style="card")
         self.watch(self._store, "value moving", self._show)
 
     def _show(self) -> None:
@@ -52,8 +50,8 @@ class Files(View):
         self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
         warning = old_reading_of_cells(self._store.value)
-        offer = part("text", [warning], "callout") + part("buttons", [_UPGRADE], [], "") if warning else ""
-        self._old_reading.param.update(html=offer, visible=bool(offer))
+        self._old_reading.html = part("text", [warning], "callout")
+        self._offer.visible = warning is not None
 
     def _upgrade(self) -> None:
         self._store.change(upgraded(self._store.value))
