@@ -2,17 +2,34 @@
 
 import itertools
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
 
 from louq_core.bounds.bracket import Bound, check_order
 from louq_core.bounds.clock import Clock
-from louq_core.bounds.solve import solve
+from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
+from louq_core.bounds.solve import GAP, Enough, solve
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import probability_slack
 
 # Past so many observations a step's cost grows in proportion to them.
 _CHEAP_OBSERVATIONS = 2000
+# With many inputs, the search for a witness ends after so many steps in a row that move neither end of the bracket.
+IDLE_STEPS = 2
+_DEPENDENT_STEPS = 120
+
+
+def has_many_inputs(problem: Problem) -> bool:
+    """Whether more inputs can move the response than a bracket is known to close with."""
+    moves = (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
+    return bool(moves.sum() > CLOSES_UP_TO)
+
+
+def rests_on_ceiling(problem: Problem) -> bool:
+    """Whether the proved end is as a rule the bound for dependent inputs, which dearer steps seldom better."""
+    return problem.independent and problem.mean is not None and not problem.has_service and has_many_inputs(problem)
 
 
 def affordable_steps(problem: Problem, steps: int) -> int:
@@ -20,25 +37,45 @@ def affordable_steps(problem: Problem, steps: int) -> int:
     return math.ceil(steps * _CHEAP_OBSERVATIONS / max(len(problem.values), _CHEAP_OBSERVATIONS))
 
 
-def budgeted_bound(
-    problem: Problem, gap: float, steps: int, enough: Callable[[float, float], bool] | None = None
-) -> Bound:
+def budgeted_bound(problem: Problem, gap: float, steps: int, enough: Enough = lambda *_: False) -> Bound:
     """The bracket for consistent data after so many `steps`, or as soon as it is `enough(attained, proved)`.
 
     Steps count from the first witness on, since there is no bracket without one.
     """
+    if not rests_on_ceiling(problem):
+        return _solved(problem, gap, steps, enough)
+    result = until_idle(problem, gap, steps, IDLE_STEPS, enough)
+    if result.status == "converged" or enough(result.attained, result.proved):
+        return result
+    # Independent inputs are a case of dependent ones, so this proof holds for them.
+    ceiling = _solved(problem.replace(independent=False), gap, steps, enough)
+    return with_earlier_proof(problem, result, ceiling.proved)
+
+
+@lru_cache(maxsize=2)  # a plan and its remedy both ask
+def dependent_bound(problem: Problem) -> Bound:
+    """The bracket if the inputs may depend on each other. Its proof holds for independent ones too."""
+    return _solved(problem.replace(independent=False), GAP, _DEPENDENT_STEPS, lambda *_: False)
+
+
+def _solved(problem: Problem, gap: float, steps: int, enough: Enough) -> Bound:
     taken = itertools.count(1)
+    return solve(problem, gap, Clock(None), lambda *ends: enough(*ends) or next(taken) >= steps)
+
+
+def until_idle(problem: Problem, gap: float, steps: int, idle: int, enough: Enough = lambda *_: False) -> Bound:
+    """The bracket once a witness can fail and so many `idle` steps in a row have moved neither end, if that is soon."""
+    brackets: list[tuple[float, float]] = []
 
     def is_finished(attained: float, proved: float) -> bool:
-        if enough is not None and enough(attained, proved):
-            return True
-        return next(taken) >= steps
+        brackets.append((attained, proved))
+        return enough(attained, proved) or (attained > 0 and brackets.count((attained, proved)) > idle)
 
-    return solve(problem, gap, Clock(None), is_finished)
+    return _solved(problem, gap, steps, is_finished)
 
 
 def with_earlier_proof(problem: Problem, result: Bound, earlier: float) -> Bound:
-    """`result`, narrowed by a bound that was proved from fewer observations. More data never raise P̂.
+    """`result`, narrowed by a bound that was proved from less knowledge. Knowing more never raises P̂.
 
     Raises:
         BrokenProof: The new witness fails more often than the earlier proof allows.

@@ -3,12 +3,20 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache, partial
 from typing import Literal
 
-from louq_core.analysis.budget import affordable_steps, budgeted_bound
+from louq_core.analysis.budget import (
+    IDLE_STEPS,
+    affordable_steps,
+    budgeted_bound,
+    dependent_bound,
+    has_many_inputs,
+    rests_on_ceiling,
+    until_idle,
+)
 from louq_core.analysis.executor import fan_out
 from louq_core.analysis.parameters import (
     Parameter,
@@ -25,13 +33,17 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.solve import GAP, bound, practical_gap
 from louq_core.errors import InconsistentData, NoScenarioFound, UnreachableMean
 from louq_core.knowledge.consistency import check_consistent
-from louq_core.knowledge.envelope import safe_side
+from louq_core.knowledge.envelope import observed_limits, safe_side
 from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.rounding import round_outward
 
 __all__ = ["Parameter", "Remedy", "SweepPoint", "assumptions", "sweep", "value_of", "what_it_would_take", "with_value"]
 
 _BISECTIONS = 15
+# Where solves are dear, a remedy is found to a hundredth or so of the interval.
+_DEAR_BISECTIONS = 6
+# A margin that is worked out, and not searched for, is tried this part over itself and this part under.
+_PAST_THE_EDGE, _SHORT_OF_EDGE = 1e-3, 0.02
 _DOUBLINGS = 12
 # Where nothing caps the response, means are tried up to so many of its usual swings from the threshold.
 _FAR_MEAN = 4
@@ -67,15 +79,22 @@ def sweep(
     """The bound at each of `values`, in order, as each is ready. `time_limit` is for each."""
     for value in values:
         with_value(problem, parameter, value)  # refuse a bad value before any work
-    return fan_out(partial(_sweep_point, problem, parameter, gap, time_limit), values, executor)
+    solver = partial(bound, gap=gap, time_limit=time_limit)
+    return fan_out(partial(_sweep_point, problem, parameter, solver), values, executor)
+
+
+def rough_curve(problem: Problem, thresholds: Sequence[float]) -> list[SweepPoint]:
+    """For consistent data with many inputs: at each threshold, the bracket once it has stopped moving quickly."""
+    solver = partial(until_idle, gap=practical_gap(problem), steps=_DEAR_STEPS, idle=IDLE_STEPS)
+    return [_sweep_point(problem, "threshold", solver, value) for value in thresholds]
 
 
 def _sweep_point(
-    problem: Problem, parameter: Parameter, gap: float, time_limit: float | None, value: float
+    problem: Problem, parameter: Parameter, solver: Callable[[Problem], Bound], value: float
 ) -> SweepPoint:
     changed = with_value(problem, parameter, value)
     try:
-        result = bound(changed, gap=gap, time_limit=time_limit)
+        result = solver(changed)
         return SweepPoint(value, result, None if changed.mean is None else markov_bound(changed))
     except (InconsistentData, UnreachableMean, NoScenarioFound) as error:
         return SweepPoint(value, error=error)
@@ -86,19 +105,29 @@ class Remedy:
     """The loosest `value` of one assumption that is proved to reach the acceptable probability.
 
     `outcome` is "none" if no value that fits the data does, "any" if the assumption does not matter, and
-    "unknown" if the brackets were too wide to find one.
+    "unknown" if the brackets were too wide to find one. A mean is `beyond_data` if it is safer than every result.
     """
 
     parameter: Parameter
     current: float
     outcome: Literal["value", "none", "any", "unknown"]
     value: float | None = None
+    beyond_data: bool = False
 
 
 def what_it_would_take(problem: Problem, acceptable: float) -> Iterator[Remedy]:
     """For each of the `assumptions` in turn, with the others held. The data must be consistent."""
     for parameter in assumptions(problem):
-        yield _remedy(problem, parameter, acceptable)
+        found = _remedy(problem, parameter, acceptable)
+        yield replace(found, beyond_data=_is_beyond_data(problem, found))
+
+
+def _is_beyond_data(problem: Problem, found: Remedy) -> bool:
+    """A one-sided result that is open on the safe side may lie anywhere there."""
+    if found.parameter != "mean" or found.value is None or not len(problem.values):
+        return False
+    least, greatest = observed_limits(problem)
+    return bool(found.value > greatest.max() if problem.fails == "below" else found.value < least.min())
 
 
 class _Finding(Enum):
@@ -145,28 +174,41 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
     """P̂ never falls on the way from the strict end to the loose one, so the loosest safe value is bisected for."""
     current = value_of(problem, parameter)
     attempt = cache(partial(_try_value, problem, parameter, acceptable))
+    strict = _strict_end(problem, parameter)
+    if attempt(strict).is_too_loose:
+        return Remedy(parameter, current, "unknown" if attempt(strict) is _Finding.UNDECIDED else "none")
     if isinstance(parameter, int) and attempt(math.inf) is _Finding.SAFE:
         return Remedy(parameter, current, "any")
-    strict = _strict_end(problem, parameter)
     loose = _loose_end(problem, parameter, attempt)
     if attempt(loose) is _Finding.SAFE:
         if isinstance(parameter, int):  # steeper ones may do too, but not all
             return Remedy(parameter, current, "value", loose)
         return Remedy(parameter, current, "any")
-    if attempt(strict).is_too_loose:
-        loose = strict
-    else:
-        edge, beyond = _bisect(strict, loose, attempt)
-        tidy = _rounded_to_strict(edge, strict, loose)
-        fits = parameter == "mean" or tidy >= least_fitting(problem, parameter)
-        if fits and attempt(tidy) is _Finding.SAFE:
-            return Remedy(parameter, current, "value", tidy)
-        if attempt(edge) is _Finding.SAFE:
-            return Remedy(parameter, current, "value", edge)
-        if attempt(edge) is _Finding.NO_SCENARIO:
-            return Remedy(parameter, current, "unknown")
-        loose = beyond
-    return Remedy(parameter, current, "unknown" if attempt(loose) is _Finding.UNDECIDED else "none")
+    if parameter == "mean" and (mean := _mean_by_ceiling(problem, acceptable, attempt)) is not None:
+        return Remedy(parameter, current, "value", mean)
+    edge, beyond = _bisect(problem, strict, loose, attempt)
+    if attempt(edge) is _Finding.NO_SCENARIO:
+        return Remedy(parameter, current, "unknown")
+    tidy = _rounded_to_strict(edge, strict, loose)
+    fits = parameter == "mean" or tidy >= least_fitting(problem, parameter)
+    if fits and attempt(tidy) is _Finding.SAFE:
+        return Remedy(parameter, current, "value", tidy)
+    if attempt(edge) is _Finding.SAFE:
+        return Remedy(parameter, current, "value", edge)
+    return Remedy(parameter, current, "unknown" if attempt(beyond) is _Finding.UNDECIDED else "none")
+
+
+def _mean_by_ceiling(problem: Problem, acceptable: float, attempt: _Try) -> float | None:
+    """The loosest safe mean without a search, where the bound is 1 − a/R. None unless two solves bear it out."""
+    margin = value_of(problem, "mean") - problem.threshold
+    if not rests_on_ceiling(problem) or not 0 < (ceiling := dependent_bound(problem).proved) < 1:
+        return None
+    needed = margin * (1 - acceptable) / (1 - ceiling)
+    safer = problem.threshold + needed * (1 + _PAST_THE_EDGE)
+    mean = _rounded_to_strict(safer, safer, problem.threshold)
+    if attempt(mean) is _Finding.SAFE and attempt(problem.threshold + needed * (1 - _SHORT_OF_EDGE)).is_too_loose:
+        return mean
+    return None
 
 
 def _strict_end(problem: Problem, parameter: Parameter) -> float:
@@ -197,10 +239,20 @@ def _loose_end(problem: Problem, parameter: Parameter, attempt: _Try) -> float:
     return loose
 
 
-def _bisect(strict: float, loose: float, attempt: _Try) -> tuple[float, float]:
-    """The same two ends, close together."""
-    for _ in range(_BISECTIONS):
+def _bisect(problem: Problem, strict: float, loose: float, attempt: _Try) -> tuple[float, float]:
+    """The same two ends, close together. Where solves are dear, only as close as is worth while."""
+    is_dear = has_many_inputs(problem) or (problem.has_service and problem.mean is not None)
+    whole = strict, loose
+    for count in range(_BISECTIONS):
+        ends = attempt(strict), attempt(loose)
+        if ends == (_Finding.NO_SCENARIO, _Finding.UNDECIDED):  # neither end is proved, and each try is at its dearest
+            break
+        if is_dear and count >= _DEAR_BISECTIONS and ends[0] is _Finding.SAFE:
+            break
         middle = (strict + loose) / 2
+        tidy = _rounded_to_strict(middle, *whole)
+        if is_dear and min(strict, loose) < tidy < max(strict, loose):
+            middle = tidy  # a value that is fit to quote need not be solved for again
         if attempt(middle).is_too_loose:
             loose = middle
         else:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
-_OTHER_BOUND_SECONDS = 3.0
+OTHER_BOUND_SECONDS = 3.0
 _SUMMIT_STEPS, _BOXES = 40, 120
 
 
@@ -40,6 +41,7 @@ def is_proved_unsafe(result: Bound, acceptable: float) -> bool:
     return not is_acceptable(result.least, acceptable)
 
 
+@lru_cache(maxsize=2)  # Markov's bound and a remedy each ask
 def highest_height(problem: Problem) -> float:
     """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ); may be ∞."""
     if not problem.is_lipschitz:
@@ -94,11 +96,13 @@ class OtherBound(NamedTuple):
     tight: bool = True
 
 
-def other_bounds(problem: Problem, sizes: Diameters | None) -> Iterator[OtherBound]:
+def other_bounds(
+    problem: Problem, sizes: Diameters | None, seconds: float = OTHER_BOUND_SECONDS
+) -> Iterator[OtherBound]:
     """Bounds that use less of the information than P̂ does, of those that apply. McDiarmid's need the `sizes`."""
 
     def solved(name: str, uses: str, weaker: Problem) -> OtherBound:
-        result = solve(weaker, practical_gap(weaker), Clock(_OTHER_BOUND_SECONDS))
+        result = solve(weaker, practical_gap(weaker), Clock(seconds))
         return OtherBound(name, uses, result.proved, result.status == "converged")
 
     if problem.mean is not None and len(problem.values):

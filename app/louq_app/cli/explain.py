@@ -6,10 +6,11 @@ import typer
 
 from louq_app.cli import output as io
 from louq_app.present import words
+from louq_app.present.words.shots import advice, independence
 from louq_core.analysis.relevance import TIME_LIMIT, Explanation, explain
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.rounding import probability_up
-from louq_core.study.cut_off import cut_off_warnings
+from louq_core.study.cautions import cautions
 from louq_core.study.study import Study
 
 
@@ -33,10 +34,11 @@ def command(
     with io.reported(source, as_json), io.progress() as show:
         study = io.load(source, threshold, mean)
         found = explain(study.problem, gap=gap, time_limit=time_limit, callback=show)
-        io.print_notes(source, cut_off_warnings(study, found.bound))
+        io.print_notes(source, cautions(study, found.bound))
         acceptable = study.question.acceptable
         remedies = []
         if acceptable is not None and not as_json:
+            show("Finding what it would take")
             remedies = list(what_it_would_take(study.problem, acceptable))
     if as_json:
         _print_json(found)
@@ -61,7 +63,10 @@ def _print_json(found: Explanation) -> None:
 
 def _print_text(study: Study, found: Explanation, remedies: list[Remedy]) -> None:
     claim = words.claim(study.problem, study.output, found.bound)
-    io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {claim}\n", "bold")
+    io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {claim}", "bold")
+    if assumed := independence(study):
+        io.say(assumed)
+    io.say()
     for kind, members in words.relevance(found):
         io.say(f"{kind}: {members}")
     io.say("\nThe simplex-like loop:")
@@ -70,5 +75,5 @@ def _print_text(study: Study, found: Explanation, remedies: list[Remedy]) -> Non
         io.say(f"\nWhat it would take to be within {study.question.acceptable:g}, changing one thing:")
         io.print_table(
             ["", ""],
-            [(words.parameter_name(study.problem, one.parameter), words.remedy(study, one)) for one in remedies],
+            [(words.parameter_name(study.problem, one.parameter), advice(study, one)) for one in remedies],
         )

@@ -9,16 +9,18 @@ import typer
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import proposal_sheet
-from louq_app.present.words.shots import HOW_TO_SPLIT, log_split
+from louq_app.present.words.shots import HOW_TO_SPLIT, independence, log_split, open_bracket, open_note
 from louq_core.analysis.executor import open_executor
-from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, plan
+from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, is_open, plan
+from louq_core.analysis.planning.brackets import start_of
 from louq_core.analysis.planning.outlook import Outlook, outlook
-from louq_core.analysis.planning.split import needs_split
+from louq_core.analysis.planning.split import needs_split, without_log
 from louq_core.files.candidates import read_candidates
 from louq_core.files.export import check_free, csv_bytes, write_file, xlsx_bytes
 from louq_core.files.limits import read_file
 from louq_core.files.run_sheet import run_sheet
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cautions import cautions
 from louq_core.study.cut_off import cut_off_notes
 from louq_core.study.shots import accepted
 from louq_core.study.study import Study
@@ -50,16 +52,20 @@ def command(
             check_free(output, overwrite=force)
         problem, acceptable = study.problem, study.question.acceptable
         with open_executor(scheduler, workers) as executor, io.progress() as show:
+            show(f"Planning shot 1 of {shots}")
             found = plan(
                 problem,
                 shots,
                 rig=study.rig,
                 executor=executor,
                 acceptable=acceptable,
-                callback=lambda so_far: show(f"{len(so_far.shots)} of {shots}"),
+                callback=lambda so_far: show(f"Planned {len(so_far.shots)} of {shots} shots"),
             )
+            show("Counting the shots that the acceptable probability needs")
             ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
-        io.print_notes(source, cut_off_notes(study))
+        io.print_notes(source, [*cut_off_notes(study), *cautions(study, start_of(without_log(problem)).stated)])
+        if as_json and is_open(found):
+            io.print_notes(source, [open_note(found.attained, found.start)])
         if needs_split(problem):  # this command never rewrites a study, so it has nowhere to keep a new split
             found = replace(found, note=f"{found.note} {HOW_TO_SPLIT}".lstrip())
         if output:
@@ -91,6 +97,8 @@ def _plan_json(found: Plan, ahead: Outlook | None) -> dict[str, object]:
             for shot in found.shots
         ],
         "start": found.start,
+        "attained": found.attained,
+        "open": is_open(found),
         "space_filling": found.space_filling,
         "shots_needed": ahead.needed if ahead and ahead.verdict == "safe" else None,
         "outlook": None if ahead is None else _outlook_json(ahead),
@@ -115,6 +123,10 @@ def _print_plan(study: Study, found: Plan) -> None:
     if study.pending_shots:
         headline += f", if {words.counted(len(study.pending_shots), 'pending shot')} turn out as predicted"
     io.say(f"{headline}.", "bold")
+    if assumed := independence(study):
+        io.say(assumed)
+    if still_open := open_bracket(found):
+        io.say(still_open)
     if found.shots:
         columns, rows = proposal_sheet(study, found.shots)
         io.print_table(

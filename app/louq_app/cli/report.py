@@ -7,9 +7,7 @@ import typer
 
 from louq_app.cli import output as io
 from louq_core.bounds.bracket import Bound
-from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.files.export import check_free, write_file
-from louq_core.study.cut_off import cut_off_warnings
 
 
 def command(
@@ -22,12 +20,19 @@ def command(
     ] = None,
     threshold: io.ThresholdOption = None,
     mean: io.MeanOption = None,
-    time_limit: io.TimeOption = TIME_LIMIT,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            help="Seconds for the bound. The other parts get time in proportion.",
+            show_default="30; 1 with more than four inputs",
+        ),
+    ] = None,
     force: io.ForceOption = False,
     as_json: io.JsonOption = False,
 ) -> None:
     """A report in one HTML file, which opens offline."""
-    from louq_app.present.report import report_bytes  # Bokeh is slow to load, and --help does not need it
+    from louq_app.present.report import report_bytes, report_warnings  # Bokeh is slow, and --help needs none
 
     target = output or Path(f"{Path(source).stem}.html")
     with io.reported(source, as_json), io.progress() as show:
@@ -35,7 +40,7 @@ def command(
         check_free(target, overwrite=force)
 
         def warn(result: Bound) -> None:
-            io.print_notes(source, cut_off_warnings(study, result))
+            io.print_notes(source, report_warnings(study, result))
 
         report = report_bytes(study, time_limit=time_limit, callback=show, solved=warn)
         write_file(target, report or b"", overwrite=force)

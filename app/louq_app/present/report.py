@@ -19,17 +19,24 @@ from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
 from louq_app.present.words import maps
+from louq_app.present.words.shots import advice, independence, open_note
 from louq_core import LouqError, bound, diameters, explain
+from louq_core.analysis.budget import has_many_inputs, rests_on_ceiling
 from louq_core.analysis.planning.batch import plan, replay
-from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
+from louq_core.analysis.planning.brackets import start_of
+from louq_core.analysis.planning.split import without_log
+from louq_core.analysis.sensitivity import SweepPoint, rough_curve, sweep, what_it_would_take
 from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
-from louq_core.analysis.verdict import markov_bound, other_bounds
-from louq_core.bounds.bracket import Bound
+from louq_core.analysis.verdict import OTHER_BOUND_SECONDS, markov_bound, other_bounds
+from louq_core.bounds.bracket import Bound, narrowest
 from louq_core.bounds.clock import TIME_LIMIT, Clock
 from louq_core.bounds.solve import GAP, practical_gap
+from louq_core.knowledge.problem import Problem
 from louq_core.rounding import probability_down, probability_up
-from louq_core.study.cut_off import cut_off_notes, cut_off_warnings
+from louq_core.study.cautions import cautions
+from louq_core.study.cut_off import cut_off_notes
 from louq_core.study.history import bound_history
+from louq_core.study.notes import Note
 from louq_core.study.study import Study
 from louq_core.study.worth import Kind, no_lower_than, steps_of, worths
 
@@ -38,18 +45,26 @@ _FIGURE_SIZE = {"width": 660, "height": 330}
 _MAP_HEIGHT = 440
 _SUGGESTED_SHOTS = 3
 _CURVE_POINTS = 20
+# With many inputs a bracket soon stops moving, and as a rule stays open however long it is given.
+_MANY_INPUTS_SECONDS, _MANY_INPUTS_CURVE_POINTS = 1.0, 6
 
 
 def report_bytes(
     study: Study,
     *,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float | None = None,
     callback: Callable[[str], bool | None] = lambda _: False,
     solved: Callable[[Bound], None] = lambda _: None,
 ) -> bytes | None:
     """The report, or None if `callback`, which hears of each part, cancels. `solved` is given its bracket."""
     problem = study.problem
+    if time_limit is None:
+        time_limit = _MANY_INPUTS_SECONDS if _stays_open(problem) else TIME_LIMIT
     result = bound(problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving"))
+    if result.status == "time_limit" and rests_on_ceiling(problem):  # the plan's start is reached on any machine
+        result = narrowest(problem, start_of(without_log(problem)).stated, result)
+        if result.proved - result.attained <= practical_gap(problem):
+            result = replace(result, status="converged")
     solved(result)
     report = _Report(study, result, time_limit / 3)
     parts = {
@@ -67,6 +82,16 @@ def report_bytes(
     return report.html().encode(errors="replace")
 
 
+def report_warnings(study: Study, result: Bound) -> list[Note]:
+    still_open = [] if result.status == "converged" else [open_note(result.attained, result.proved)]
+    return [*cautions(study, result), *still_open]
+
+
+def _stays_open(problem: Problem) -> bool:
+    """A log or service conditions keep the usual time, which their sampled statement needs."""
+    return has_many_inputs(problem) and not problem.has_service and problem.log is None
+
+
 class _Report:
     """Each part adds to the template's `content` and `figures`, and has so many `seconds`."""
 
@@ -74,21 +99,24 @@ class _Report:
         self._study, self._problem, self._result, self._seconds = study, study.problem, result, seconds
         self._acceptable = acceptable = study.question.acceptable
         self._figures: dict[str, Any] = {}
-        cautions = [words.FIT_IS_ASSUMPTION] if np.isfinite(study.problem.lipschitz).any() else []
+        reminders = [words.FIT_IS_ASSUMPTION] if np.isfinite(study.problem.lipschitz).any() else []
         if study.problem.mean is not None:
-            cautions.append(words.MEAN_FROM_SERVICE)
+            reminders.append(words.MEAN_FROM_SERVICE)
         least = probability_down(result.least)
+        details = [f"{words.bracket(study, result)} The least probability of failure is {least}."]
+        if assumed := independence(study):
+            details.append(assumed)
         self._content: dict[str, Any] = {
             "title": study.title or "Untitled study",
             "made": f"louq {version('louq')}, {date.today().isoformat()}",
             "number": probability_up(result.proved),
             "claim": words.claim(study.problem, study.output, result),
-            "details": [f"{words.bracket(study, result)} The least probability of failure is {least}."],
+            "details": details,
             "verdict": words.judgement(result, acceptable),
             "assumptions": words.assumptions(study),
             "sampled": words.sampled(result),
-            "warnings": cut_off_warnings(study, result),
-            "cautions": [*cut_off_notes(study), *cautions],
+            "warnings": report_warnings(study, result),
+            "cautions": [*cut_off_notes(study), *reminders],
             "data": tables.data_sheet(study),
             "used": len(study.problem.values),
             "notes": study.notes(),
@@ -129,9 +157,11 @@ class _Report:
 
     def curve(self) -> None:
         problem, span = self._problem, sweep_range(self._problem, "threshold")
-        thresholds = round_steps(*span, _CURVE_POINTS)
-        gap, seconds = max(practical_gap(problem), GAP), self._seconds / _CURVE_POINTS
-        points = list(sweep(problem, "threshold", thresholds, gap=gap, time_limit=seconds))
+        if _stays_open(problem) and self._seconds < _MANY_INPUTS_SECONDS:
+            points = rough_curve(problem, round_steps(*span, _MANY_INPUTS_CURVE_POINTS))
+        else:
+            gap, seconds = max(practical_gap(problem), GAP), self._seconds / _CURVE_POINTS
+            points = list(sweep(problem, "threshold", round_steps(*span, _CURVE_POINTS), gap=gap, time_limit=seconds))
         points.append(
             SweepPoint(problem.threshold, self._result, None if problem.mean is None else markov_bound(problem))
         )
@@ -143,7 +173,7 @@ class _Report:
 
     def comparison(self) -> None:
         sizes = None if self._problem.mean is None else diameters(self._problem, time_limit=self._seconds)
-        if others := list(other_bounds(self._problem, sizes)):
+        if others := list(other_bounds(self._problem, sizes, min(self._seconds, OTHER_BOUND_SECONDS))):
             self._figures["other_bounds"] = charts.other_bounds(_LOOK, others, self._result.proved, self._acceptable)
         self._content["other_bounds"] = words.other_bound_terms(others)
         if sizes is not None:
@@ -154,8 +184,7 @@ class _Report:
         if self._acceptable is not None:
             remedies = what_it_would_take(self._problem, self._acceptable)
             self._content["remedies"] = [
-                (words.parameter_name(self._problem, found.parameter), words.remedy(self._study, found))
-                for found in remedies
+                (words.parameter_name(self._problem, found.parameter), advice(self._study, found)) for found in remedies
             ]
 
     def shots(self) -> None:

@@ -22,10 +22,14 @@ from louq_core.knowledge.problem import Problem
 MOST_SHOTS = 200
 # A bracket that is narrower than this part of its upper end leaves nothing to settle.
 _CLOSED = 1e-9
+# The bracket on P̂ is called open if it is wider than this, or than this part of its upper end.
+_OPEN_GAP, _OPEN_PART = 1e-3, 0.01
 
 _NO_MORE_SETTINGS = "The rig has no more settings that have not been fired or planned."
 _REACHES_ZERO = "If these shots turn out as predicted the bound is 0, so no more are proposed."
 _SPREADING_WINS = "Here a space-filling design is predicted to gain most, so it is proposed."
+_NO_GAIN = "These shots are not predicted to lower the bound{reason}. They are spread out, and test the assumptions."
+_ONLY_TOLERANCE = ": it rests on the tolerance, which no number of shots reduces"
 _STUCK_AT_ONE = (
     "The bound is stuck at 1, because the mean is not on the safe side of the threshold: every run could fail. "
     "Only shots that rule out failure everywhere can lower it. Work on the mean first."
@@ -65,6 +69,8 @@ class Plan:
         least: The proved lower end of the bracket before the first.
         planned_from: The positions of the log's records that the planner has seen. Give them to every later `Problem`
             with that log, or its sampled statement will be too low.
+        attained: What a scenario attains before the first. If it is well under `start`, the bracket is open, and the
+            plan's bounds are valid but may not be the tightest.
     """
 
     start: float
@@ -73,6 +79,12 @@ class Plan:
     space_filling: tuple[float, ...] = ()
     least: float = 0.0
     planned_from: tuple[int, ...] = ()
+    attained: float = 0.0
+
+
+def is_open(found: Plan) -> bool:
+    """Whether the bracket on P̂ that the plan starts from has been left open."""
+    return found.start - found.attained > min(_OPEN_GAP, _OPEN_PART * found.start)
 
 
 def plan(
@@ -137,7 +149,8 @@ def replay(problem: Problem, rig: Rig, points: Sequence[Floats]) -> Plan:
 
 
 def _empty_plan(problem: Problem, campaign: Campaign) -> Plan:
-    return Plan(campaign.bound.proved, (), "", least=campaign.least, planned_from=problem.planned_from)
+    start, attained = campaign.bound.proved, campaign.attained()
+    return Plan(start, (), "", least=campaign.least, planned_from=problem.planned_from, attained=attained)
 
 
 def _propose(campaign: Campaign, point: Floats) -> Proposal:
@@ -154,9 +167,20 @@ def _against_space_filling(problem: Problem, rig: Rig, chosen: Plan) -> Plan:
     spread = tuple(space_filling(problem, len(chosen.shots), rig))
     spread_bounds = tuple(shot.bound_if_predicted for shot in spread)
     chosen = replace(chosen, space_filling=spread_bounds)
-    if len(spread) > 1 and _width(spread[-1]) < _width(chosen.shots[-1]) - GAP:
+    if spread and _width(spread[-1]) < _width(chosen.shots[-1]) - GAP:
         return replace(chosen, shots=spread, note=_SPREADING_WINS)
+    if chosen.shots and not chosen.note and _aims_at_mean(problem) and not _gains(chosen):
+        reason = _ONLY_TOLERANCE if problem.tolerance and not problem.lipschitz.any() else ""
+        return replace(chosen, note=_NO_GAIN.format(reason=reason))
     return chosen
+
+
+def _aims_at_mean(problem: Problem) -> bool:
+    return problem.mean is not None and not problem.has_service and not problem.planned_from
+
+
+def _gains(found: Plan) -> bool:
+    return _width(found.shots[-1]) < found.start - found.least - GAP
 
 
 def _width(shot: Proposal) -> float:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from louq_core.analysis.budget import with_earlier_proof
-from louq_core.analysis.planning.brackets import TRIAL_GAP, chosen_bound, least_of, trial_bound
+from louq_core.analysis.budget import rests_on_ceiling, with_earlier_proof
+from louq_core.analysis.planning.brackets import TRIAL_GAP, cannot_move, chosen_bound, least_of, start_of, trial_bound
 from louq_core.analysis.planning.fit import SmoothFit, unit_coordinates
 from louq_core.analysis.planning.forecast import Forecast
 from louq_core.analysis.planning.reach import ReachForecast
@@ -57,6 +57,8 @@ class Campaign:
         self.settings = Settings(problem, rig)
         self.error = float(problem.error.max(initial=0)) if rig.error is None else rig.error
         self._start = problem
+        if rests_on_ceiling(problem):
+            problem = start_of(problem).problem
         self._guess = with_stated_mean(problem, SmoothFit(problem))
         self.forecast = self._forecast_for(problem)
         self.pending = np.array(rig.pending, dtype=float).reshape(-1, len(problem.names))
@@ -71,11 +73,24 @@ class Campaign:
     @cached_property
     def bound(self) -> Bound:
         """The first solve waits until it is needed, which a map of the stand-in never does."""
-        return chosen_bound(self._start)
+        return start_of(self._start).bound
 
     @cached_property
     def least(self) -> float:
-        return least_of(self._start, self.bound)
+        start = start_of(self._start)
+        return least_of(start.problem, start.bound)
+
+    def attained(self) -> float:
+        """What a scenario of the problem as it was stated is known to attain now."""
+        if self.problem.independent == self._start.independent:
+            return self.bound.attained
+        if len(self.problem.values) == len(self._start.values):
+            return start_of(self._start).stated.attained
+        return min(trial_bound(self.problem.replace(independent=True)).attained, self.bound.proved)
+
+    def is_idle(self, trial: Trial) -> bool:
+        """Whether that outcome is known to leave the bracket as it is."""
+        return cannot_move(self.bound, add_observation(self.problem, trial.x, trial.value, error=self.error))
 
     def _forecast_for(self, problem: Problem) -> Forecast:
         if self._records is not None:
@@ -103,12 +118,16 @@ class Campaign:
         *first_choices, last = [value for value in (self._prediction(point), upper, lower) if np.isfinite(value)]
         for value in first_choices:
             try:
-                self._solve(add_observation(self.problem, point, value, error=self.error))
+                self._observe(Trial(point, value))
             except UnreachableMean:
                 continue
             return value
-        self._solve(add_observation(self.problem, point, last, error=self.error))
+        self._observe(Trial(point, last))
         return last
+
+    def _observe(self, trial: Trial) -> None:
+        after = add_observation(self.problem, trial.x, trial.value, error=self.error)
+        self._solve(after, self.bound if self.is_idle(trial) else None)
 
     def look_again(self) -> None:
         """Make the forecast afresh, with probes that suit the outcomes assumed so far."""
@@ -132,8 +151,8 @@ class Campaign:
         lower, upper = envelopes(self.problem, point[None])
         return tidy if lower[0] <= tidy <= upper[0] else value
 
-    def _solve(self, problem: Problem) -> None:
-        result = with_earlier_proof(problem, chosen_bound(problem), self.bound.proved)
+    def _solve(self, problem: Problem, known: Bound | None = None) -> None:
+        result = known or with_earlier_proof(problem, chosen_bound(problem), self.bound.proved)
         self.bound, self.least = result, least_of(problem, result, self.least)
         self.forecast = self._forecast_for(problem)
 
@@ -148,9 +167,18 @@ class Campaign:
         if not len(pool):
             return None
         taken = self.problem.points if len(self.problem.values) else pool[:1]
-        blocks = distance_blocks(spacing(self.problem, pool), spacing(self.problem, taken))
-        to_nearest = np.concatenate([distance.min(axis=1) for _, distance in blocks])
-        return np.asarray(pool[to_nearest.argmax()])
+        room = _to_nearest(spacing(self.problem, pool), spacing(self.problem, taken))
+        if not room.any():  # the settings differ only in inputs with no slope
+            room = self.room(pool)
+        return np.asarray(pool[room.argmax()])
+
+    def room(self, points: Floats) -> Floats:
+        """How far (M,) each of `points` (M, K) lies from the nearest shot so far, in parts of the ranges."""
+        return _to_nearest(unit_coordinates(self.problem, points), unit_coordinates(self.problem, self.problem.points))
+
+
+def _to_nearest(points: Floats, sites: Floats) -> Floats:
+    return np.concatenate([distance.min(axis=1, initial=np.inf) for _, distance in distance_blocks(points, sites)])
 
 
 def spacing(problem: Problem, points: Floats) -> Floats:

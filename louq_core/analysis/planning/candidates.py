@@ -10,14 +10,13 @@ import numpy as np
 from louq_core.analysis.budget import with_earlier_proof
 from louq_core.analysis.executor import fan_out
 from louq_core.analysis.parameters import usual_swing
-from louq_core.analysis.planning.brackets import TRIAL_GAP
+from louq_core.analysis.planning.brackets import TRIAL_GAP, witness_survives
 from louq_core.analysis.planning.campaign import Campaign, Trial, bound_if
 from louq_core.analysis.planning.settling import LogForecast, SettlingForecast
 from louq_core.analysis.slices import Grid, grid_through
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.solve import GAP
 from louq_core.knowledge.problem import add_observation
-from louq_core.knowledge.scenario import clearances
 
 # With service conditions a solve costs more, so fewer outcomes are tried.
 _OUTCOMES, _SERVICE_OUTCOMES = 33, 13
@@ -137,8 +136,5 @@ def outcomes(campaign: Campaign, x: Floats, executor: Executor | None = None) ->
 
 def _witness_survives(campaign: Campaign, trial: Trial) -> bool:
     """If so, the outcome cannot lower the bound, and needs no solve."""
-    if not len(campaign.bound.witness.weights):
-        return False
     after = add_observation(campaign.problem, trial.x, trial.value, error=campaign.error)
-    clearance = clearances(after, campaign.bound.witness)[-1]
-    return bool(clearance >= -1)
+    return witness_survives(campaign.bound, after)

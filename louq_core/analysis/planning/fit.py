@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from louq_core.arrays import Floats
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import Problem, keep_observations
 
 # The fit's cost grows with the cube of its rows. The envelopes, which clip it, still use them all.
 _MOST_ROWS = 400
@@ -25,10 +25,12 @@ def unit_coordinates(problem: Problem, points: Floats) -> Floats:
 class SmoothFit:
     """Radial basis functions through the observations, smoothed by as much as the tolerance and the errors allow.
 
-    With no observation it is the stated mean, or else the threshold.
+    A one-sided result is no measurement, and is left to the envelopes that clip the guess. With no measurement the
+    guess is the stated mean, or else the threshold.
     """
 
     def __init__(self, problem: Problem) -> None:
+        problem = keep_observations(problem, problem.measured)
         self._problem, self._spline = problem, None
         if not len(problem.values):
             self._level = problem.threshold if problem.mean is None else problem.mean

@@ -74,7 +74,9 @@ class Forecast(ABC):
     def _blurs(self, points: Floats) -> Floats | float:
         if not self.problem.setting_error.any():
             return self.problem.tolerance + self._error
-        shots = self.problem.replace(points=points, values=np.zeros(len(points)), error=self._error, ids=None)
+        shots = self.problem.replace(
+            points=points, values=np.zeros(len(points)), error=self._error, ids=None, relation="="
+        )
         return blurs(shots)[:, None]
 
     def _to_heights(self, values: Floats | float) -> Floats:

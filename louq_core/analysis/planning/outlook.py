@@ -8,7 +8,7 @@ from functools import cache
 from typing import Literal
 
 from louq_core.analysis.planning.batch import Plan
-from louq_core.analysis.planning.brackets import chosen_bound, least_of
+from louq_core.analysis.planning.brackets import chosen_bound, deciding_bound, least_of
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.choice import quick_shot
 from louq_core.analysis.planning.rig import Rig
@@ -62,7 +62,8 @@ def outlook(
     """The shots that are needed, or else what stands in the way. None if `callback` cancels."""
     if not len(problem.values) and problem.mean is None and not _verdict(planned.least, planned.start, acceptable):
         return Outlook(None, 0, planned.start, least=planned.least)  # there is nothing to predict from
-    problem = problem.replace(planned_from=planned.planned_from or problem.planned_from)
+    if planned.planned_from:
+        problem = problem.replace(planned_from=planned.planned_from)
     limited = count_shots(problem, rig, planned, acceptable, callback)
     if limited is None or limited.needed is not None or limited.needed_by_sampling is not None:
         return limited
@@ -93,16 +94,16 @@ def count_shots(
     campaign.look_again()
 
     @cache
-    def bracket_after(count: int) -> tuple[float, float]:
+    def bracket_after(count: int, *, to_show: bool) -> tuple[float, float]:
         shortened = keep_observations(campaign.problem, range(observed + count))
         try:
-            result = chosen_bound(shortened)
+            result = chosen_bound(shortened) if to_show else deciding_bound(shortened, acceptable)
         except UnreachableMean:  # predictions that refute the mean lead to no verdict
             return brackets[-1]
         return least_of(shortened, result, brackets[-1][0]), min(result.proved, brackets[-1][1])
 
     def is_enough(count: int) -> bool:
-        return _verdict(*bracket_after(count), acceptable) is not None
+        return _verdict(*bracket_after(count, to_show=count == HORIZON), acceptable) is not None
 
     tried = len(planned.shots)
     while tried < HORIZON:
@@ -118,11 +119,11 @@ def count_shots(
             sampled.append(_sampled_limit(campaign))
         if is_enough(tried):
             needed = bisect.bisect_left(range(tried), True, lo=too_few + 1, key=is_enough)
-            least, proved = bracket_after(needed)
+            least, proved = bracket_after(needed, to_show=True)
             return Outlook(needed, needed, proved, verdict=_verdict(least, proved, acceptable), least=least)
         if tried < goal:
             break  # the rig has no more settings
-    least, proved = bracket_after(tried)
+    least, proved = bracket_after(tried, to_show=True)
     within = (count for count, limit in enumerate(sampled) if limit is not None and limit <= acceptable)
     by_sampling = next(within, None)
     limit = sampled[-1 if by_sampling is None else by_sampling]

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from louq_core.analysis.budget import has_many_inputs
 from louq_core.analysis.planning.forecast import Forecast, Guess, clipped, height_envelopes
 from louq_core.analysis.planning.sampling import filling_sample
 from louq_core.arrays import Floats
@@ -14,7 +15,8 @@ from louq_core.knowledge.envelope import range_size
 from louq_core.knowledge.problem import Problem
 from louq_core.tolerances import ROUNDING
 
-_SUMMIT_STEPS = 20
+# The extremes are only probes, and with many inputs each step toward them costs more than the last.
+_SUMMIT_STEPS, _MANY_INPUTS_STEPS = 20, 8
 # The stand-in's maximum is softened over this part of the reach, so that lowering one of two tied peaks counts.
 _SOFTNESS = 0.08
 # Past this many inputs the 2^K directions cost too much, and the box's whole size is taken as the distance.
@@ -129,10 +131,10 @@ def _extremes(problem: Problem, probes: Floats) -> tuple[Floats, Floats]:
     if not problem.is_lipschitz:
         floor, ceiling = height_envelopes(problem, probes)
         return probes[ceiling.argmax()], probes[floor.argmin()]
-    form = canonical(problem)
+    form, steps = canonical(problem), _MANY_INPUTS_STEPS if has_many_inputs(problem) else _SUMMIT_STEPS
 
     def summit_point(tips: Floats) -> Floats:
-        *_, last = itertools.islice(summits(form.widths, form.sites, tips), _SUMMIT_STEPS)
+        *_, last = itertools.islice(summits(form.widths, form.sites, tips), steps)
         return form.to_inputs(last.point)
 
     return summit_point(form.upper), summit_point(-form.lower)

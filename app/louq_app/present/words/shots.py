@@ -7,11 +7,14 @@ from louq_app.present.words.assumed import (
     remedy,
 )
 from louq_app.present.words.phrases import acceptable_share, counted, percent
+from louq_core.analysis.planning.batch import Plan, is_open
 from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.planning.outlook import Outlook
 from louq_core.analysis.planning.split import aims_at_log
+from louq_core.analysis.sensitivity import Remedy
 from louq_core.analysis.standing import best_outcome
-from louq_core.rounding import probability_up, risk_percent
+from louq_core.rounding import probability_down, probability_up, risk_percent
+from louq_core.study.notes import Note, NoteKind
 from louq_core.study.study import Study
 
 PREDICTION_IS_NO_GUARANTEE = (
@@ -56,6 +59,36 @@ def log_split(study: Study) -> str | None:
     )
 
 
+def open_bracket(found: Plan) -> str:
+    """Empty unless the plan starts from an open bracket."""
+    return open_note(found.attained, found.start).message if is_open(found) else ""
+
+
+def open_note(attained: float, proved: float) -> Note:
+    return Note(
+        NoteKind.OPEN_BRACKET,
+        f"The bracket is open: the worst case lies between {probability_down(attained)} and {probability_up(proved)}."
+        " The bounds here are valid, but may not be the tightest.",
+    )
+
+
+def independence(study: Study) -> str:
+    """What a verdict assumes of how the inputs vary together. Empty with one input."""
+    if len(study.inputs) == 1:
+        return ""
+    if study.problem.independent:
+        return "This assumes that the inputs vary independently in service."
+    return "This holds however the inputs depend on each other in service."
+
+
+def advice(study: Study, found: Remedy) -> str:
+    """What one assumption would have to be, with a caution if no result bears that out."""
+    if not found.beyond_data:
+        return remedy(study, found)
+    side = "above" if study.question.fails == "below" else "below"
+    return f"{remedy(study, found)}, which is beyond all the data: it lies {side} every result"
+
+
 def outlook(study: Study, found: Outlook, acceptable: float) -> str:
     limit = acceptable_share(acceptable)
     if found.needed is not None:
@@ -70,7 +103,7 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
         text += f"The rig's limits stand in the way: without them, about {counted(needed, 'shot')} would do. "
     if found.remedy is not None:
         name = parameter_name(problem, found.remedy.parameter)
-        return text + f"Work on this instead. {name}: {remedy(study, found.remedy)}."
+        return text + f"Work on this instead. {name}: {advice(study, found.remedy)}."
     if problem.mean is not None:
         return text + "No single assumption is enough either; the mean and the slopes must be tightened together."
     return text + "No single slope or tolerance is enough either. State more of the directions or of service."
