@@ -14,6 +14,7 @@ _UNIT_FORMS = (
     re.compile(r"(?P<name>.*\S)(?:\s/\s|,\s)(?P<unit>\S{1,8})"),
 )
 _BRACKETS = str.maketrans("（）［］", "()[]")
+_NO_UNIT = ("-", "--", "–", "—", "−", "/")  # as in "Cycles [-]"
 _REPEAT = re.compile(r" #\d+$")
 # Matching and comparing take more than linear time, so a longer text is not taken for a name.
 _LONGEST_NAME = 200
@@ -27,13 +28,18 @@ def name_and_unit(header: str) -> tuple[str, str]:
         plain = header.translate(_BRACKETS)
         for form in _UNIT_FORMS:
             if match := form.fullmatch(plain):
-                return match["name"], match["unit"].strip()
+                unit = match["unit"].strip()
+                return match["name"], "" if unit in _NO_UNIT else unit
     return header, ""
+
+
+def unit_or_none(unit: str) -> str:
+    return "" if unit.strip("[]() ") in _NO_UNIT else unit
 
 
 def units_disagree(first: str, second: str) -> bool:
     """Whether both are given, and differ by more than their spelling."""
-    first, second = (folded(unit).replace("^", "") for unit in (first, second))
+    first, second = (folded(unit_or_none(unit)).replace("^", "") for unit in (first, second))
     return first != "" and second != "" and first != second
 
 

@@ -7,7 +7,7 @@ from louq_core.errors import BadInput
 from louq_core.knowledge.problem import NO_LIMITS
 from louq_core.knowledge.service import Service
 from louq_core.study.cells import Cell
-from louq_core.study.names import name_and_unit
+from louq_core.study.names import name_and_unit, unit_or_none
 
 # A number that a file may give as inf or -inf.
 Unbounded = Annotated[float, "may be infinite"]
@@ -24,17 +24,22 @@ class Quantity:
     unit: str = ""
 
     @property
+    def shown_unit(self) -> str:
+        """A saved study may give "-" for no unit."""
+        return unit_or_none(self.unit)
+
+    @property
     def short_name(self) -> str:
         """The name without the unit, if it ends in it."""
         bare, unit = name_and_unit(self.name)
-        return bare if unit == self.unit else self.name
+        return bare if unit == self.shown_unit else self.name
 
     @property
     def label(self) -> str:
-        return f"{self.short_name} ({self.unit})" if self.unit else self.name
+        return f"{self.short_name} ({self.unit})" if self.shown_unit else self.short_name
 
     def amount(self, value: float, digits: int = 6) -> str:
-        return f"{value:.{digits}g} {self.unit}".rstrip()
+        return f"{value:.{digits}g} {self.shown_unit}".rstrip()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,7 +36,7 @@ def test_bound_gives_a_line_for_each_study_even_past_a_failure(louq, tmp_path):
     first, second, third = louq("bound missing.toml bad.toml sphir --json", status=1)
     assert (first["error"]["kind"], second["error"]["kind"]) == ("bad_input", "inconsistent_data")
     released = {"attained", "proved", "status", "observations", "least", "verdict", "witness"}
-    assert set(third) == released | {"unsafe", "sampled"}
+    assert set(third) == released | {"unsafe", "sampled", "independent"}
     assert (third["unsafe"], third["sampled"], louq.warnings) == (False, None, [[], [], []])
     assert (third["status"], third["observations"], third["verdict"]) == ("converged", 32, "not_provable")
     assert third["witness"][1] == {

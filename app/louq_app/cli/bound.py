@@ -13,7 +13,8 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.solve import GAP, bound
 from louq_core.rounding import probability_down, probability_up
-from louq_core.study.cut_off import cut_off_notes, cut_off_warnings
+from louq_core.study.cautions import cautions
+from louq_core.study.cut_off import cut_off_notes
 from louq_core.study.study import Study
 
 _WITNESS_ROWS = 16
@@ -38,7 +39,7 @@ def command(
                 return interrupted.is_set()
 
             result = bound(study.problem, gap=gap, time_limit=time_limit, callback=report)
-        io.print_notes(source, cut_off_warnings(study, result))
+        io.print_notes(source, cautions(study, result))
         if as_json:
             _print_json(study, result)
         else:
@@ -68,6 +69,7 @@ def _print_json(study: Study, result: Bound) -> None:
             "least": result.least,
             "verdict": None if acceptable is None else verdict(result, acceptable),
             "unsafe": None if acceptable is None else is_proved_unsafe(result, acceptable),
+            "independent": study.problem.independent,
             "sampled": io.sampled_json(result.sampled),
             "witness": io.witness_json(result.witness),
         }
@@ -84,7 +86,7 @@ def _print_text(study: Study, result: Bound) -> None:
         io.say(f"{label}. {reason}")
     if sampled := words.sampled(result):
         io.say(sampled)
-    for line in [words.switched_off(study), *map(str, cut_off_notes(study))]:
+    for line in [words.independence(study), words.switched_off(study), *map(str, cut_off_notes(study))]:
         if line:
             io.say(line, "dim")
     if len(result.witness.weights):

@@ -1,6 +1,7 @@
 """`louq init`."""
 
-from dataclasses import replace
+import re
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -16,12 +17,23 @@ from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
 from louq_core.files.study_writer import study_bytes
 from louq_core.files.tables.reader import ReadOptions, read_table
-from louq_core.study.cells import Cell
-from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_directions, with_fit
+from louq_core.study.cells import Cell, as_text
+from louq_core.study.draft import (
+    OPEN_QUESTION,
+    check_per_cent,
+    draft_study,
+    first_question,
+    with_design,
+    with_directions,
+    with_fit,
+    with_log_scales,
+    without_codes,
+)
+from louq_core.study.hints import spanning_decades, suspected_codes
 from louq_core.study.names import find_column, listing
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Filter
-from louq_core.study.roles import Roles, guess_roles
+from louq_core.study.roles import Column, Roles, categories, guess_columns, guess_roles
 from louq_core.study.study import Study
 from louq_core.study.table import Table
 
@@ -60,6 +72,12 @@ def command(
             "--filter", metavar="COLUMN=VALUE", help="Use only these rows; repeat for more.", rich_help_panel=_COLUMNS
         ),
     ] = None,
+    no_value: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="CODE", help='A number that stands for "no value", such as -999.', rich_help_panel=_COLUMNS
+        ),
+    ] = None,
     threshold: Annotated[float | None, typer.Option(help="Where failure begins.", rich_help_panel=_QUESTION)] = None,
     mean: Annotated[
         float | None, typer.Option(help="A limit on the mean in service, if you know one.", rich_help_panel=_QUESTION)
@@ -80,6 +98,10 @@ def command(
     fit: Annotated[
         Literal["least-gap", "least-sum"], typer.Option(help="Which slopes to write.", rich_help_panel=_FIT)
     ] = "least-gap",
+    log_scale: Annotated[
+        list[str] | None,
+        typer.Option(metavar="INPUT", help="Put this input on a log scale; repeat for more.", rich_help_panel=_FIT),
+    ] = None,
     never_falls: Annotated[
         list[str] | None,
         typer.Option(
@@ -111,23 +133,30 @@ def command(
             delimiter = "\t"
         wanted = [*inputs, response] if inputs and response else []
         reading = read_table(content, ReadOptions(sheet, delimiter, decimal, encoding, header_line), wanted)
-        roles = _roles(reading.table, inputs or [], response, row_id, error, keep or [])
-        study = draft_study(reading.table, roles, OPEN_QUESTION, table.stem)
+        chosen = _chosen(reading.table, inputs or [], response, row_id, error, keep or [])
+        roles, columns = guess_roles(reading.table, chosen), guess_columns(reading.table, chosen)
+        rows = without_codes(reading.table, roles, no_value or [])
+        study = draft_study(rows, roles, OPEN_QUESTION, table.stem, reading.hidden)
+        if any(note.kind is NoteKind.PER_CENT_CELLS for note in reading.notes):
+            check_per_cent(study, threshold, mean)
         study = replace(study, question=first_question(study.problem.values, fails, threshold, mean, acceptable))
+        study = with_log_scales(with_design(study), [_full_name(rows, name) for name in log_scale or []])
         study = with_directions(study, _directions(study, never_falls or [], never_rises or []))
-        io.print_notes(str(table), [*reading.notes, *study.notes()])
+        notes = [*reading.notes, *study.notes(), *words.draft_notes(study), *_hints(study, columns, target)]
+        io.print_notes(str(table), notes)
         advice = advise(study.problem, tolerance, safety_factor)
         study = with_fit(study, advice.fits[fit], safety_factor)
-        remarks = _remarks(threshold, mean)
+        remarks = [*words.whole_numbers(study), *_remarks(threshold, mean)]
         write_file(target, study_bytes(study, [note.message for note in remarks]), overwrite=force)
     if as_json:
         if len(study.problem.values) > ROWS_FOR_DIRECTIONS:
             remarks.append(Note(NoteKind.DIRECTIONS_FROM_SOME_ROWS, words.DIRECTIONS_FROM_SOME_ROWS))
         io.print_notes(str(table), remarks)
-        io.print_json(_summary(study, target, advice.directions[fit]))
+        io.print_json(_summary(study, target, advice.directions[fit]) | {"columns": list(map(asdict, columns))})
         return
     used = words.counted(len(study.problem.values), "row")
     io.say(f"{reading.form} {used} used; the output is {study.output.label}.\n")
+    _print_roles(columns)
     _print_advice(study, advice, fit)
     io.say("\n" + "\n".join(note.message for note in remarks))
     io.say(f"\nWrote {target}. Check it, then run: louq bound {target}", "bold")
@@ -170,6 +199,7 @@ def _summary(study: Study, target: Path, agreements: list[Agreement]) -> dict[st
         "ranges": problem.ranges.tolist(),
         "lipschitz": problem.lipschitz.tolist(),
         "tolerance": problem.tolerance,
+        "independent": problem.independent,
         "directions": [{"never_falls": needs.never_falls, "never_rises": needs.never_rises} for needs in agreements],
     }
 
@@ -188,26 +218,54 @@ def _filter(table: Table, rules: list[str]) -> Filter:
     return tuple((column, tuple(values)) for column, values in allowed.items())
 
 
-def _roles(
+def _chosen(
     table: Table, inputs: list[str], response: str | None, row_id: str | None, error: str | None, keep: list[str]
 ) -> Roles:
-    """The user's choices, and guesses for the rest among the columns that are still free."""
-    rules = _filter(table, keep)
-    guess = guess_roles(table)
-    inputs = [_full_name(table, name) for name in inputs]
+    """The roles that the user gives, by the columns' full names."""
     response, row_id, error = (_full_name(table, name) if name else None for name in (response, row_id, error))
-    taken = [*inputs, response, row_id, error]
-    free = [name for name in (*guess.inputs, guess.output) if name not in taken]
-    if response is None:
-        response = free[-1] if free else guess.output
-    if not inputs:
-        filtered = [column for column, _ in rules]
-        inputs = [name for name in free if name != response and name not in filtered]
-    if row_id is None and guess.id not in taken:
-        row_id = guess.id
-    if error is None and guess.error not in taken:
-        error = guess.error
-    return Roles(tuple(inputs), response, row_id, error, rules)
+    return Roles(tuple(_full_name(table, name) for name in inputs), response or "", row_id, error, _filter(table, keep))
+
+
+def _hints(study: Study, columns: list[Column], target: Path) -> list[Note]:
+    """The doubtful guesses and the offers, each with the option that settles it."""
+    notes = []
+    for column in columns:
+        if column.role == "category" and column.doubtful:
+            runs = [
+                f"--filter {_typed(f'{column.name}={as_text(value)}')} -o {_typed(_target_for(target, value))}"
+                for value in categories(study.table, column.name)
+            ]
+            message = f"{words.doubt(column)} For one study of each, run again with: {'; then '.join(runs)}"
+            notes.append(Note(NoteKind.CATEGORY_IGNORED, message))
+        elif column.doubtful:
+            message = f"{words.doubt(column)} Choose with --input, --response, --error and --id."
+            notes.append(Note(NoteKind.ROLE_DOUBTFUL, message))
+    for code in suspected_codes(study):
+        message = f"{words.suspected_code(code)} If so, add --no-value={as_text(code.value)}"
+        notes.append(Note(NoteKind.CODE_SUSPECTED, message))
+    for name in spanning_decades(study):
+        message = f"{words.spans_decades(name)} To take it, add --log-scale {_typed(name)}"
+        notes.append(Note(NoteKind.LOG_SCALE_OFFERED, message))
+    return notes
+
+
+def _target_for(target: Path, value: Cell) -> str:
+    ending = re.sub(r"[^\w.+]+", "-", as_text(value))
+    return str(target.with_stem(f"{target.stem}-{ending}"))
+
+
+def _typed(argument: str) -> str:
+    return argument if re.fullmatch(r"[\w.=/+-]+", argument) else f'"{argument}"'
+
+
+def _print_roles(columns: list[Column]) -> None:
+    name_width, role_width = max(len(column.name) for column in columns), len("bookkeeping")
+    for column in columns:
+        role = f"{column.role}?" if column.doubtful else column.role
+        io.say(
+            f"  {column.name:{name_width}}  {role:{role_width}}  {column.reason}", "yellow" if column.doubtful else ""
+        )
+    io.say()
 
 
 def _print_advice(study: Study, advice: Advice, fit: str) -> None:

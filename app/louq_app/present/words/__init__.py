@@ -5,6 +5,7 @@ from louq_app.present.words.assumed import (
     MEAN_FROM_SERVICE,
     NO_MEAN,
     assumptions,
+    independence,
     parameter_label,
     parameter_name,
     parameter_unit,
@@ -12,6 +13,7 @@ from louq_app.present.words.assumed import (
     switched_off,
 )
 from louq_app.present.words.comparisons import other_bound_terms, sizes
+from louq_app.present.words.drafts import doubt, draft_notes, spans_decades, suspected_code, whole_numbers
 from louq_app.present.words.headline import bracket, claim, judgement, sampled
 from louq_app.present.words.known import fact, fact_label, service, slope_unit, slopes
 from louq_app.present.words.observations import RELEVANCE, RELEVANCE_OPEN, relevance
@@ -35,8 +37,11 @@ __all__ = [
     "claim",
     "collapse",
     "counted",
+    "doubt",
+    "draft_notes",
     "fact",
     "fact_label",
+    "independence",
     "joined",
     "judgement",
     "other_bound_terms",
@@ -53,6 +58,9 @@ __all__ = [
     "sizes",
     "slope_unit",
     "slopes",
+    "spans_decades",
+    "suspected_code",
     "switched_off",
     "what_if",
+    "whole_numbers",
 ]

@@ -43,6 +43,15 @@ def assumptions(study: Study) -> list[str]:
     return lines
 
 
+def independence(study: Study) -> str | None:
+    """For a verdict that is shown without the whole list of assumptions."""
+    if len(study.inputs) == 1:
+        return None
+    if study.problem.independent:
+        return "The inputs are assumed to vary independently."
+    return "The inputs may depend on each other."
+
+
 def switched_off(study: Study) -> str | None:
     labels = [fact_label(study, name) for name in facts.facts_in(study.stated_problem) if name in study.off]
     return f"Switched off, and not used: {'; '.join(labels)}" if labels else None

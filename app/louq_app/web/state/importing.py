@@ -8,22 +8,31 @@ from louq_app.web import links
 from louq_core.analysis.directions import Direction
 from louq_core.errors import BadInput
 from louq_core.files.tables.reader import Reading, ReadOptions
-from louq_core.study.draft import OPEN_QUESTION, draft_study, first_question, with_directions
-from louq_core.study.roles import Roles
+from louq_core.study.draft import (
+    OPEN_QUESTION,
+    check_per_cent,
+    draft_study,
+    first_question,
+    with_design,
+    with_directions,
+    with_log_scales,
+    without_codes,
+)
+from louq_core.study.notes import NoteKind
+from louq_core.study.roles import NO_ROLES, Roles, check_output
 from louq_core.study.study import Study
 
 UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR = "not used", "input", "output", "row name", "error"
 ROLES = (UNUSED, INPUT, OUTPUT, ROW_NAME, ERROR)
 NOT_STATED = "not stated"
 DIRECTIONS: dict[str, Direction] = {"never falls": "never falls", "never rises": "never rises"}
-NO_ROLES = Roles(inputs=(), output="")
 
 
 @dataclass(eq=False)
 class Import:
     """`file_name` is None for pasted cells. `answers` holds the question as it was typed.
 
-    `directions` holds those that the user has stated, by column.
+    `directions` holds those that the user has stated, by column. `codes` are the numbers that stand for "no value".
     """
 
     file_name: str | None = None
@@ -32,6 +41,8 @@ class Import:
     reading: Reading | None = None
     roles: Roles = NO_ROLES
     directions: dict[str, Direction] = field(default_factory=dict)
+    log_scales: set[str] = field(default_factory=set)
+    codes: list[float] = field(default_factory=list)
     answers: dict[str, str] = field(
         default_factory=lambda: {"fails": "below", "threshold": "", "mean": "", "acceptable": ""}
     )
@@ -80,13 +91,20 @@ class Import:
 
     def study(self) -> Study:
         """The study so far, with no slopes yet."""
+        if self.reading and self.roles.output:
+            check_output(self.reading.table, self.roles.output)
         if not (self.reading and self.roles.inputs and self.roles.output):
             raise BadInput("Choose one output and at least one input, in the boxes under the columns' names.")
-        study = draft_study(self.reading.table, self.roles, OPEN_QUESTION, PurePath(self.name).stem)
+        table = without_codes(self.reading.table, self.roles, self.codes)
+        study = draft_study(table, self.roles, OPEN_QUESTION, PurePath(self.name).stem, self.reading.hidden)
+        study = with_log_scales(study, self.log_scales & set(self.roles.inputs))
         study = with_directions(study, self.directions)
         threshold, mean = self._answer("threshold"), self._answer("mean")
+        if any(note.kind is NoteKind.PER_CENT_CELLS for note in self.reading.notes):
+            check_per_cent(study, threshold, mean)
         acceptable = links.probability(self.answers["acceptable"])
-        return replace(study, question=first_question(study.problem.values, self.fails, threshold, mean, acceptable))
+        question = first_question(study.problem.values, self.fails, threshold, mean, acceptable)
+        return with_design(replace(study, question=question))
 
     def _answer(self, key: str) -> float | None:
         try:

@@ -19,10 +19,15 @@ from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.rounding import probability_down, probability_up
+from louq_core.study.cautions import study_cautions
 from louq_core.study.cut_off import offers
 from louq_core.study.facts import facts_in
+from louq_core.study.notes import Note, NoteKind
+from louq_core.study.study import Study
 
 _LONGER = 4 * TIME_LIMIT
+# These only inform, and share one quiet line. The other cautions stand out.
+_QUIET = (NoteKind.ROWS_WITHOUT_NUMBER, NoteKind.ROW_EXCLUDED, NoteKind.ASSUMPTIONS_FITTED)
 
 
 class Headline(View):
@@ -30,6 +35,8 @@ class Headline(View):
         super().__init__(visit)
         self._store = visit.study
         self._actions: dict[str, Callable[[], None]] = {}
+        self._cautioned: Study | None = None
+        self._cautions: list[Note] = []
         self.panel = Html(on_action=self.guard(self._act), css_classes=["card"])
         self._store.wake()
         self.watch(self._store, "value solved", self._show)
@@ -65,13 +72,20 @@ class Headline(View):
             detail += f" {used:,} of {len(study.table.rows):,} rows are used."
         if off := [name for name in facts_in(study.stated_problem) if name in study.off]:
             detail += f" Switched off: {words.joined([words.fact_label(study, name) for name in off])}."
+        if self._store.current and self._cautioned is not study:  # a dimmed result keeps the cautions that it had
+            self._cautioned, self._cautions = study, study_cautions(study)
+        if independence := words.independence(study):
+            detail += f" {independence}"
+        quiet = " ".join(note.message for note in self._cautions if note.kind in _QUIET)
+        grave = " ".join(note.message for note in self._cautions if note.kind not in _QUIET)
+        warnings = [grave, *self._store.warnings, *(offer.note.message for offer in widenings)]
         return {
             "number": probability_up(result.proved),
             "claim": words.claim(solved.problem, study.output, result),
-            "details": [detail],
+            "details": [f"{detail} {quiet}".rstrip()],
             "verdict": words.judgement(result, study.question.acceptable),
             "sampled": words.sampled(result),
-            "warnings": [*self._store.warnings, *(offer.note.message for offer in widenings)],
+            "warnings": [warning for warning in warnings if warning],
         }
 
     def _offered(self, solved: Solved) -> dict[str, Callable[[], None]]:

@@ -1,9 +1,9 @@
 """From a table to a study, in three steps on one page."""
 
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 
@@ -15,7 +15,7 @@ from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.study.suggestions import Suggestions
 from louq_app.web.pages.view import View
-from louq_app.web.state.importing import DIRECTIONS, NO_ROLES, NOT_STATED, ROLES, Import
+from louq_app.web.state.importing import DIRECTIONS, NOT_STATED, ROLES, Import
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text
@@ -25,8 +25,10 @@ from louq_core.files.limits import MAX_BYTES
 from louq_core.files.tables.decoding import CODE_PAGES
 from louq_core.files.tables.reader import Reading, read_table
 from louq_core.files.tables.records import DELIMITERS
+from louq_core.study.cells import as_text
+from louq_core.study.hints import spanning_decades, suspected_codes
 from louq_core.study.parts import Filter
-from louq_core.study.roles import guess_roles
+from louq_core.study.roles import Column, categories, explained, guess_columns, roles_in
 from louq_core.study.study import Study
 from louq_core.study.table import Table
 
@@ -42,6 +44,8 @@ class Importer(View):
         super().__init__(visit)
         self._draft, self._work = draft, self.slot()
         self._preview, self._notes, self._summary = Html(on_action=self.guard(self._assign)), Html(), Html()
+        self._offers: list[Callable[[], None]] = []
+        self._hints = Html(on_action=self.guard(self._take_offer))
         self._filter = self.own(RowFilter(visit, self._set_filter))
         self._suggestions = self.own(Suggestions(visit, "3. Choose the assumptions", self._accept))
         top = row(
@@ -51,7 +55,9 @@ class Importer(View):
             self.buttons({"Back to the study": self._leave}),
             style="middle",
         )
-        first_step = stack(top, self._paste_box(), self._preview, self._notes, self._option_controls(), style="card")
+        first_step = stack(
+            top, self._paste_box(), self._preview, self._notes, self._hints, self._option_controls(), style="card"
+        )
         self._mean_advice, self._directions = Html(), Html(on_action=self.guard(self._state_direction))
         second_step = stack(self._summary, self._question_controls(), self._mean_advice, self._directions, style="card")
         self._later = stack(second_step, self._suggestions.panel)
@@ -126,14 +132,13 @@ class Importer(View):
         def done(reading: Reading) -> None:
             draft.reading = reading
             if reading.table.columns != earlier_columns:
-                draft.roles, draft.directions = NO_ROLES, {}
-                with suppress(LouqError):  # the user is then asked to choose
-                    draft.roles = guess_roles(reading.table)
+                draft.roles = roles_in(guess_columns(reading.table))
+                draft.directions, draft.log_scales, draft.codes = {}, set(), []
             self._show()
 
         def failed(error: LouqError) -> None:
             self._work.clear()
-            self._preview.html = ""
+            self._preview.html = self._hints.html = ""
             self._notes.html = part("text", [f"{error} Your study is as it was."], "callout error")
 
         if draft.content or not draft.is_pasted:
@@ -161,7 +166,8 @@ class Importer(View):
         reading = draft.reading
         if reading is None:
             return
-        self._show_preview(reading.table)
+        columns = explained(reading.table, draft.roles)
+        self._show_preview(reading.table, columns)
         self._show_options(reading)
         self._mean.label = "Mean in service, at least" if draft.fails == "below" else "Mean in service, at most"
         try:
@@ -169,10 +175,45 @@ class Importer(View):
         except LouqError as error:
             self._notes.html = part("text", [reading.form], "muted") + part("text", [str(error)], "callout error")
             self._suggestions.show(None)
+            self._show_hints(None, columns)
         else:
             self._show_study(study, reading)
+            self._show_hints(study, columns)
 
-    def _show_preview(self, table: Table) -> None:
+    def _show_hints(self, study: Study | None, columns: list[Column]) -> None:
+        """The doubtful guesses and the offers, each with the buttons that settle it. What is taken can be undone."""
+        draft = self._draft
+        hints: list[tuple[str, dict[str, Callable[[], None]]]] = []
+        if study:
+            for column in columns:
+                if column.role == "category" and column.doubtful:
+                    choices: dict[str, Callable[[], None]] = {
+                        f"Study only {as_text(value)}": partial(self._set_filter, ((column.name, (value,)),))
+                        for value in categories(study.table, column.name)
+                    }
+                    hints.append((words.doubt(column), choices))
+            for code in suspected_codes(study):
+                take = partial(draft.codes.append, code.value)
+                hints.append((words.suspected_code(code), {f"Read {as_text(code.value)} as no value": take}))
+            for name in spanning_decades(study):
+                hints.append((words.spans_decades(name), {"Use a log scale": partial(draft.log_scales.add, name)}))
+        for value in draft.codes:
+            hints.append(
+                (f"{as_text(value)} is read as no value.", {"Read it as a number": partial(draft.codes.remove, value)})
+            )
+        for name in sorted(draft.log_scales & set(draft.roles.inputs)):
+            hints.append(
+                (f'"{name}" is on a log scale.', {"Use a linear scale": partial(draft.log_scales.discard, name)})
+            )
+        self._hints.html = part("offers", [(message, list(actions)) for message, actions in hints])
+        self._offers = [action for _, actions in hints for action in actions.values()]
+
+    def _take_offer(self, _: str, number: str, __: Any) -> None:
+        if int(number) < len(self._offers):  # the button may have gone while the click was on its way
+            self._offers[int(number)]()
+            self._show()
+
+    def _show_preview(self, table: Table, columns: list[Column]) -> None:
         roles = [
             Control("choice", f"role:{k}", self._draft.role_of(name), f"Role of {name}", ROLES)
             for k, name in enumerate(table.columns)
@@ -181,7 +222,8 @@ class Importer(View):
             name if unit in name else f"{name} ({unit})" for name, unit in zip(table.columns, table.units, strict=True)
         ]
         rows = [[line, *cells] for line, cells in zip(table.lines[:_PREVIEW_ROWS], table.rows, strict=False)]
-        self._preview.html = part("table", ["line", *heads], [["is the", *roles], *rows], ["roles"])
+        reasons = ["why", *map(_reason, columns)]
+        self._preview.html = part("table", ["line", *heads], [["is the", *roles], reasons, *rows], ["roles", "reasons"])
 
     def _show_options(self, reading: Reading) -> None:
         is_workbook = bool(reading.sheets)
@@ -197,7 +239,8 @@ class Importer(View):
     def _show_study(self, study: Study, reading: Reading) -> None:
         values, output = study.problem.values, study.output
         used = f"{reading.form} {len(values):,} of {words.counted(len(reading.table.rows), 'row')} will be used."
-        notes = first_few([*reading.notes, *study.notes()])
+        notes = first_few([*reading.notes, *study.notes(), *words.draft_notes(study)])
+        used = " ".join([used, *map(str, words.whole_numbers(study))])
         self._notes.html = part("text", [used], "muted") + part("text", notes, "callout")
         span = f"In the table, {output.short_name} runs from {values.min():g} to {output.amount(values.max())}."
         self._summary.html = part("text", [span], "muted", "2. Ask the question")
@@ -227,3 +270,14 @@ class Importer(View):
         self._leave()
         if not self._draft.answers["mean"].strip():
             self.visit.notify(words.NO_MEAN)
+
+
+class _Reason(NamedTuple):
+    kind: str
+    value: str
+
+
+def _reason(column: Column) -> _Reason:
+    """The boxes offer no bookkeeping and no category, so the reason says which kind of unused column it is."""
+    kind = f"{column.role}: " if column.role in ("bookkeeping", "category") else ""
+    return _Reason("doubt" if column.doubtful else "reason", f"{kind}{column.reason}")
