@@ -58,8 +58,10 @@ def _failures_left_out(study: Study) -> Iterator[Note]:
     left_out = _switched_off(study) | (study.selected & ~study.complete)
     if not left_out.any():
         return
-    values, errors = study.table.numbers(study.column(study.output.name)), _stated_errors(study)
-    low, high = values - errors, values + errors
+    values, relations, errors = study.table.results(study.column(study.output.name))
+    errors = errors + _stated_errors(study)
+    low = np.where(relations == "<=", -np.inf, values - errors)
+    high = np.where(relations == ">=", np.inf, values + errors)
     threshold = study.question.threshold
     if study.question.fails == "below":
         failed, passed = high <= threshold, low > threshold

@@ -12,6 +12,7 @@ import numpy as np
 from louq_core.analysis.constants import SAFETY_FACTOR, Fitter, replicate_tolerance, suggested_slopes
 from louq_core.arrays import Floats, Mask
 from louq_core.errors import LouqError
+from louq_core.knowledge.envelope import observed_limits
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.study.study import Study
 
@@ -75,7 +76,8 @@ def _fitted_slopes(problem: Problem) -> Mask:
 
 def _held_by_a_pair(problem: Problem, slopes: Floats, *, any_factor: bool) -> Mask:
     """The inputs along which the pairs with the least room differ, if `slopes` (K, 2) leave those a safety factor."""
-    low, high = problem.values - problem.error, problem.values + problem.error
+    low, high = observed_limits(problem)
+    low, high = low - problem.error, high + problem.error
     upper, lower = np.nonzero(low[:, None] - high > problem.tolerance * (1 + _SLACK))
     sites = problem.rises.coordinates(problem.points)
     steps = sites[upper] - sites[lower]
