@@ -5,15 +5,19 @@ the value is changed. A fit leaves some pair of rows with no room, so fitted slo
 that pair needs.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from louq_core.analysis.constants import SAFETY_FACTOR, Fitter, replicate_tolerance, suggested_slopes
-from louq_core.arrays import Floats, Mask
-from louq_core.errors import LouqError
+from louq_core.analysis.directions import directed, direction_of
+from louq_core.arrays import Mask
+from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import observed_limits
-from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.study.parts import Planning, Question
 from louq_core.study.study import Study
 
 # A suggested slope is rounded up to four digits, and a solver leaves it a little slack.
@@ -34,55 +38,66 @@ class Fitted:
 
 
 def fitted(study: Study) -> Fitted:
-    """A fit is looked for on all the rows in use, and then on those that were there before any recorded shot."""
     problem = study.problem
     if not len(problem.values):
         return Fitted()
-    recorded = [shot.position for shot in study.plan.shots if shot.position is not None]
-    earlier = np.flatnonzero(~np.isin(study.used_rows, recorded))
-    found = _fitted_to(problem)
-    if not found.slopes and 0 < len(earlier) < len(problem.values):
-        return _fitted_to(keep_observations(problem, earlier))
-    return found
-
-
-def _fitted_to(problem: Problem) -> Fitted:
-    slopes = tuple(np.flatnonzero(_fitted_slopes(problem)).tolist())
-    tolerance = problem.tolerance > 0 and problem.tolerance == replicate_tolerance(problem)[0]
-    if not slopes and not tolerance:
+    slopes, ranges = np.zeros((2, len(study.inputs)), dtype=bool)
+    tolerance = False
+    for then in _earlier_states(study):
+        data = then.problem
+        if not len(data.values):
+            continue
+        least_tolerance = replicate_tolerance(data)[0]
+        tolerance |= 0 < problem.tolerance == least_tolerance
+        ranges |= (problem.ranges == np.column_stack([data.points.min(axis=0), data.points.max(axis=0)])).all(axis=1)
+        if not slopes.all():
+            slopes |= _fitted_slopes(then, least_tolerance)
+    if not slopes.any() and not tolerance:
         return Fitted()
-    spans = np.column_stack([problem.points.min(axis=0), problem.points.max(axis=0)])
-    return Fitted(slopes, tolerance, tuple(np.flatnonzero((problem.ranges == spans).all(axis=1)).tolist()))
+    return Fitted(tuple(np.flatnonzero(slopes).tolist()), tolerance, tuple(np.flatnonzero(ranges).tolist()))
 
 
-def _fitted_slopes(problem: Problem) -> Mask:
+def _earlier_states(study: Study) -> list[Study]:
+    """The study with the rows that a fit may have seen: as it is, before any shot, and before any was switched off."""
+    recorded = frozenset(shot.row for shot in study.plan.shots if shot.row is not None)
+    states = [study]
+    for exclude in {study.exclude | recorded, recorded} - {study.exclude}:
+        with suppress(BadInput):  # a row that cannot be used was in no fit
+            states.append(replace(study, exclude=exclude))
+    return states
+
+
+def _fitted_slopes(study: Study, least_tolerance: float) -> Mask:
+    problem = study.problem
     steepest = problem.lipschitz
-    none = np.zeros(len(steepest), dtype=bool)
-    if len(problem.values) > _MOST_ROWS or not np.isfinite(steepest).all():
-        return none
+    found = np.zeros(len(steepest), dtype=bool)
+    if len(problem.values) > _MOST_ROWS or not np.isfinite(steepest).any():
+        return found
     # People type round slopes. Those of many digits are taken for a fit with any round factor.
     many_digits = any(float(f"{slope:.3g}") != slope for slope in steepest)
-    found = _held_by_a_pair(problem, problem.slope_limits, any_factor=many_digits)
-    if many_digits and not found.all() and len(problem.values) <= _MOST_ROWS_TO_FIT_AGAIN:
-        # Where the least-gap fit finds no slope it takes the least-sum fit's, which gives every pair room.
-        borrowed = _as_in_least_sum(problem)
-        found |= borrowed
-        if borrowed.any():
-            found |= _held_by_a_pair(problem, np.where(borrowed[:, None], 0.0, problem.slope_limits), any_factor=False)
+    if np.isfinite(steepest).all():
+        found |= _held_by_a_pair(problem, problem.tolerance, any_factor=many_digits)
+        if least_tolerance != problem.tolerance:
+            found |= _held_by_a_pair(problem, least_tolerance, any_factor=False)
+    # No pair is left tight once one of its slopes is raised, so the others are known only by fitting again.
+    if many_digits and not (found | (steepest == 0)).all() and len(problem.values) <= _MOST_ROWS_TO_FIT_AGAIN:
+        for suggested in _suggestions(_bare(study)):
+            found |= (np.array(suggested) == problem.slope_limits).all(axis=1) & (steepest > 0)
     if found.any():
         found |= (steepest == 0) & (np.ptp(problem.ranges, axis=1) > 0)
     return found
 
 
-def _held_by_a_pair(problem: Problem, slopes: Floats, *, any_factor: bool) -> Mask:
-    """The inputs along which the pairs with the least room differ, if `slopes` (K, 2) leave those a safety factor."""
+def _held_by_a_pair(problem: Problem, tolerance: float, *, any_factor: bool) -> Mask:
+    """The inputs along which the pairs with the least room differ, if the slopes leave those a safety factor."""
+    slopes = problem.slope_limits
     low, high = observed_limits(problem)
     low, high = low - problem.error, high + problem.error
-    upper, lower = np.nonzero(low[:, None] - high > problem.tolerance * (1 + _SLACK))
+    upper, lower = np.nonzero(low[:, None] - high > tolerance * (1 + _SLACK))
     sites = problem.rises.coordinates(problem.points)
     steps = sites[upper] - sites[lower]
     allowed = np.abs(steps) ** problem.exponent * np.where(steps > 0, slopes[:, 1], -slopes[:, 0])
-    room = allowed.sum(axis=1) / (low[upper] - high[lower] - problem.tolerance)
+    room = allowed.sum(axis=1) / (low[upper] - high[lower] - tolerance)
     factor = SAFETY_FACTOR
     least = float(room[room > 0].min(initial=np.inf))
     if any_factor and 1 - _SLACK <= least <= _GREATEST_FACTOR:
@@ -92,10 +107,22 @@ def _held_by_a_pair(problem: Problem, slopes: Floats, *, any_factor: bool) -> Ma
     return np.asarray((allowed[(room > 0) & (room <= factor * (1 + _ROUNDED_UP))] > 0).any(axis=0))
 
 
-def _as_in_least_sum(problem: Problem) -> Mask:
-    try:
-        fit = Fitter(problem).least_sum(problem.tolerance)
-    except LouqError:  # no slopes fit at this tolerance, so these are no fit
-        return np.zeros(len(problem.names), dtype=bool)
-    suggested = np.array(suggested_slopes(problem, fit, SAFETY_FACTOR))
-    return np.asarray((suggested == problem.slope_limits).all(axis=1) & (fit.lipschitz > 0))
+def _bare(study: Study) -> Study:
+    """The study less all that a default fit ignores, so that moving a slider does not fit again."""
+    inputs = []
+    for part in study.inputs:
+        direction = direction_of(*part.slope_limits)
+        slopes = NO_LIMITS if direction is None else directed(*NO_LIMITS, direction)
+        inputs.append(replace(part.with_slopes(*slopes), service=None))
+    output, question = replace(study.output, tolerance=0.0), Question(0.0, study.question.fails)
+    return replace(
+        study, inputs=tuple(inputs), output=output, question=question, plan=Planning(), log=None, off=frozenset()
+    )
+
+
+@lru_cache(maxsize=16)
+def _suggestions(study: Study) -> list[list[tuple[float, float]]]:
+    """The slopes that each of the two fits suggests by default."""
+    fitter = Fitter(study.problem)
+    fits = fitter.least_sum(fitter.least_tolerance), fitter.least_gap(fitter.least_tolerance)
+    return [suggested_slopes(study.problem, fit, SAFETY_FACTOR) for fit in fits]

@@ -153,7 +153,7 @@ def _labels(table: Table, numeric: list[str], chosen: Roles) -> dict[str, Column
         if name in found:
             continue
         is_first = not any(column.role == "name" for column in found.values())
-        is_guess = name in numeric and not headings.is_id(name)
+        is_guess = name in numeric and not headings.is_id(name.lstrip("%#"))
         reason = "it counts up from the first row" if is_guess else "it tells the rows apart"
         found[name] = Column(name, "name", reason, is_guess) if is_first else _spare_name(name)
     return found
@@ -223,7 +223,7 @@ def _likely_output(table: Table, free: list[str], numeric: list[str]) -> Column 
         return Column("y", "output", "it is called y")
     last = candidates[-1]
     if headings.is_response(last):
-        return Column(last, "output", "it comes last, and its heading names a result")
+        return Column(last, "output", "its heading names a result")
     named = [name for name in candidates if headings.is_response(name)]
     if unusable := [name for name in named if name not in numeric]:
         return Column(unusable[-1], "output", "its heading names a result", doubtful=True)
