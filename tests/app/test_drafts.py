@@ -176,6 +176,6 @@ def test_a_fit_is_named_until_it_is_changed():
 def test_a_fit_is_still_named_after_other_changes():
     init("a,b,y\n10,30,5.3\n23,71,8.9\n37,44,9.4\n41,95,14.2\n18,88,9.1\n")
     assert "the slopes," in said(saved().with_output(tolerance=0.7))["assumptions_fitted"]
-    assert "the slope of b," in said(saved().with_input(0, lipschitz=2))["assumptions_fitted"]
+    assert "the slope of a," in said(saved().with_input(1, lipschitz=2))["assumptions_fitted"]
     for row in range(5):
         assert "the slopes," in said(saved().with_row_used(row, False))["assumptions_fitted"]
