@@ -66,7 +66,7 @@ def test_the_assumptions_hold_every_fact_in_use_and_name_the_others():
         "load may be off by ±0.125 kN",
         "triangular (mode 10 kN, low 0.5 kN, high 120 kN)",
         "sag never rises as grade grows",
-        "2 in 75% of runs",
+        "2 for 75% of runs",
         "to the power 0.5",
         "0.75 or more in at least 12.5% and at most 50% of runs",
         "no limit on the slope",

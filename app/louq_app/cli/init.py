@@ -45,7 +45,7 @@ _FORM = "Where the file is ambiguous"
 
 
 def command(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, space-aligned text or xlsx.")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, space-aligned text, xlsx, xls or ods.")],
     output: Annotated[
         Path | None,
         typer.Option(
