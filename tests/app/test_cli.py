@@ -179,7 +179,7 @@ def test_init_shows_the_directions_and_applies_only_those_that_are_stated(louq, 
 
 def test_plan(louq, tmp_path):
     (found,) = louq("plan sphir --shots 2 --json -o run.csv")
-    assert set(found) == {"shots", "start", "space_filling", "shots_needed", "note", "outlook"}
+    assert set(found) == {"shots", "start", "space_filling", "shots_needed", "note", "outlook", "attained", "open"}
     assert set(found["shots"][0]) == {"x", "predicted", "bound_if_predicted", "least_if_predicted"}
     assert (tmp_path / "run.csv").read_text("utf-8-sig").count('"N') == 2
     assert "no guarantee" in louq("plan bearing --shots 1 --workers 1")
