@@ -26,12 +26,12 @@ benchmarks: .venv/benchmark.installed
 pictures: .venv/dev.installed
 	$(BIN)/python -m tests.browser.pictures
 
-# Needs uv. The lock holds every extra, for every platform and Python from 3.11 on.
+# Needs uv. The lock holds every extra, for every platform and supported Python; tests/check_wheels.py checks that.
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate -q -o requirements.lock
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "louq needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 16) and "louq needs Python 3.11 to 3.15. Name one: make PYTHON=python3.12")'
 	@echo "Making a Python environment for louq in .venv."
 	$(PYTHON) -m venv .venv
 
