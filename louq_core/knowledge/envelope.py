@@ -95,12 +95,14 @@ def observed_limits(problem: Problem) -> tuple[Floats, Floats]:
     return np.where(relations == "<=", -np.inf, problem.values), np.where(relations == ">=", np.inf, problem.values)
 
 
+@lru_cache(maxsize=4)  # one solve asks for each side more than once
 def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
     """The upper envelope of sign × (response − origin), and how far rounding can move each of its cones."""
     rises = problem.rises if sign > 0 else problem.rises.reversed()
     sites = rises.coordinates(problem.points)
-    tips = np.where(has_cone(problem, sign), sign * (problem.values - origin) + blurs(problem), np.inf)
-    rounding = height_rounding(problem.values, origin) + ROUNDING * (distance_sizes(problem) + blurs(problem))
+    blur = blurs(problem)
+    tips = np.where(has_cone(problem, sign), sign * (problem.values - origin) + blur, np.inf)
+    rounding = height_rounding(problem.values, origin) + ROUNDING * (distance_sizes(problem) + blur)
     flat = np.zeros(sites.shape, dtype=bool)
     limit = problem.limits[1] if sign > 0 else problem.limits[0]
     if np.isfinite(limit):
@@ -148,6 +150,8 @@ def blurs(problem: Problem) -> Floats:
 def widenings(problem: Problem) -> Floats:
     """The most that the response can differ between each recorded setting and the true one, shape (N,)."""
     rises, total = problem.rises, np.zeros(len(problem.values))
+    if not problem.setting_error.any():
+        return total
     for axis in np.flatnonzero((problem.setting_error > 0) & (rises.steepest > 0)).tolist():
         settings, error = problem.points[:, axis], problem.setting_error[axis]
         step = np.full(len(settings), error)

@@ -24,7 +24,9 @@ class Case:
 
 
 def sphir(threshold):
-    return Case(f"SPHIR θ = {threshold}, proved to 1e-6, warm", [SPHIR.replace(threshold=threshold)] * _REPEATS, 1e-6)
+    """Each repeat is a copy of its own, so that none finds anything cached."""
+    copies = [SPHIR.replace(threshold=threshold) for _ in range(_REPEATS)]
+    return Case(f"SPHIR θ = {threshold}, proved to 1e-6, warm", copies, 1e-6)
 
 
 def seeded(inputs, count):

@@ -20,6 +20,7 @@ ONE_INPUT = {
 
 
 def timed(problem, gap, time_limit=120):
+    problem = problem.replace()  # a copy finds nothing cached
     start = time.process_time()
     result = bound(problem, gap=gap, time_limit=time_limit)
     return time.process_time() - start, result

@@ -14,8 +14,8 @@ CHANGES = [
     Change(
         "distances are taken as exact",
         ENVELOPE,
-        "(distance_sizes(problem) + blurs(problem))",
-        "blurs(problem)",
+        "(distance_sizes(problem) + blur)",
+        "blur",
         ROUNDING,
     ),
     Change("upper tips are not rounded up", ENVELOPE, "envelope.raised(rounding)", "envelope", ROUNDING),
