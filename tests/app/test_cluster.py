@@ -10,7 +10,7 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from louq_app.cli import build, sweep
+from louq_app.cli import build, plan, sweep
 from louq_app.web.jobs import tasks
 from louq_app.web.jobs.pool import Pool
 from louq_app.web.jobs.slot import Pools, Slot
@@ -107,6 +107,26 @@ def test_a_sweep_prints_and_writes_what_was_done(start, monkeypatch, tmp_path, c
     assert len((tmp_path / "curve.csv").read_bytes().splitlines()) == 1 + len(record["points"])
     assert f"{len(record['points'])} of 500" in result.stderr
     assert "Traceback" not in caplog.text
+
+
+def test_a_plan_prints_and_writes_the_shots_that_were_chosen(start, monkeypatch, tmp_path):
+    address, process = start()
+    whole = plan.plan
+
+    def cut_short(*arguments, callback, **options):
+        def report(so_far):
+            callback(so_far)
+            process.kill()
+
+        return whole(*arguments, callback=report, **options)
+
+    monkeypatch.setattr(plan, "plan", cut_short)
+    command = ["plan", "sphir", "--scheduler", address, "-o", str(tmp_path / "sheet.csv")]
+    result = CliRunner().invoke(build(), command, catch_exceptions=False)
+    assert result.exit_code == 1
+    assert all(text in result.stderr for text in ("was lost", "1 of 5 shots"))
+    _, shot = (tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines()
+    assert shot.split(",")[1] in result.stdout.split()
 
 
 def test_the_page_keeps_its_points_and_says_why_there_are_no_more(start, capfd):

@@ -10,6 +10,7 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import proposal_sheet
 from louq_app.present.words.shots import HOW_TO_SPLIT, independence, log_split, open_bracket, open_note
+from louq_core.analysis.cluster import WorkersLost
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, is_open, plan
 from louq_core.analysis.planning.brackets import start_of
@@ -51,18 +52,24 @@ def command(
         if output:
             check_free(output, overwrite=force)
         problem, acceptable = study.problem, study.question.acceptable
-        with open_executor(scheduler, workers) as executor, io.progress() as show:
-            show(f"Planning shot 1 of {shots}")
-            found = plan(
-                problem,
-                shots,
-                rig=study.rig,
-                executor=executor,
-                acceptable=acceptable,
-                callback=lambda so_far: show(f"Planned {len(so_far.shots)} of {shots} shots"),
-            )
-            show("Counting the shots that the acceptable probability needs")
-            ahead = None if acceptable is None else outlook(problem, study.rig, found, acceptable)
+        stages: list[Plan] = []
+        ahead, loss = None, None
+        try:
+            with open_executor(scheduler, workers) as executor, io.progress() as show:
+
+                def report(so_far: Plan) -> None:
+                    stages.append(so_far)
+                    show(f"Planned {len(so_far.shots)} of {shots} shots")
+
+                show(f"Planning shot 1 of {shots}")
+                found = plan(problem, shots, rig=study.rig, executor=executor, acceptable=acceptable, callback=report)
+                if acceptable is not None:
+                    show("Counting the shots that the acceptable probability needs")
+                    ahead = outlook(problem, study.rig, found, acceptable)
+        except WorkersLost as error:
+            if not stages:
+                raise
+            found, loss = stages[-1], error
         io.print_notes(source, [*cut_off_notes(study), *cautions(study, start_of(without_log(problem)).stated)])
         if as_json and is_open(found):
             io.print_notes(source, [open_note(found.attained, found.start)])
@@ -71,11 +78,14 @@ def command(
         if output:
             _write_run_sheet(study, found, output, overwrite=force)
     if as_json:
-        io.print_json(_plan_json(found, ahead))
-        return
-    _print_plan(study, found)
-    if ahead is not None and acceptable is not None:
-        io.say(words.outlook(study, ahead, acceptable))
+        record = _plan_json(found, ahead)
+        io.print_json(record | io.error_json(loss) if loss else record)
+    else:
+        _print_plan(study, found)
+        if ahead is not None and acceptable is not None:
+            io.say(words.outlook(study, ahead, acceptable))
+    if loss:
+        io.end_unfinished(source, loss, f"Done and kept: {len(found.shots)} of {shots} shots.")
 
 
 def _write_run_sheet(study: Study, found: Plan, path: Path, *, overwrite: bool) -> None:
@@ -129,10 +139,10 @@ def _print_plan(study: Study, found: Plan) -> None:
         io.say(still_open)
     if found.shots:
         columns, rows = proposal_sheet(study, found.shots)
-        io.print_table(
-            [*columns, "space-filling"],
-            [(*row, probability_up(rival)) for row, rival in zip(rows, found.space_filling, strict=False)],
-        )
+        if found.space_filling:  # an unfinished plan has not been compared
+            columns = [*columns, "space-filling"]
+            rows = [[*row, probability_up(rival)] for row, rival in zip(rows, found.space_filling, strict=False)]
+        io.print_table(columns, rows)
         io.say(words.PREDICTION_IS_NO_GUARANTEE)
     if found.planned_from and (split := log_split(study)):
         io.say(split)
