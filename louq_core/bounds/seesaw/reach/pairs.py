@@ -41,7 +41,7 @@ class Pairs:
 def reach_pairs(envelopes: Envelopes, sets: Sequence[Sequence[int]]) -> Pairs:
     """The pairs whose best rise is the reach R_S, for each set of live inputs."""
     form = envelopes.form
-    members = np.array([np.isin(np.arange(len(form.widths)), inputs) for inputs in sets], dtype=np.intp)
+    members = np.array([[k in inputs for k in range(len(form.widths))] for inputs in sets], dtype=np.intp)
     return Pairs(form, envelopes.above, envelopes.below, members, levels=(0.0, 0.0))
 
 
