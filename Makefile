@@ -21,7 +21,7 @@ check: .venv/dev.installed
 	$(BIN)/mypy
 
 benchmarks: .venv/benchmark.installed
-	for name in solver service reading campaigns dashboard classroom; do $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
+	for name in solver service large reading campaigns dashboard classroom; do $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
 
 pictures: .venv/dev.installed
 	$(BIN)/python -m tests.browser.pictures

@@ -10,6 +10,7 @@ from louq_app.present.plots.curves import SweepPlot, suits_log_scale
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.tables import sweep_sheet
 from louq_app.present.words.curves import sensitivity_key
+from louq_app.present.words.shots import advice
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
@@ -148,5 +149,5 @@ class Sensitivity(Analysis):
             lead = "Set an acceptable risk to see it."
         else:
             lead = f"To be proved within {100 * study.question.acceptable:.10g}%, changing one thing:"
-        terms = [(words.parameter_name(study.problem, one.parameter), words.remedy(study, one)) for one in remedies]
+        terms = [(words.parameter_name(study.problem, one.parameter), advice(study, one)) for one in remedies]
         self._remedies.html = part("text", [lead], "muted", "What would it take?") + part("terms", terms)
