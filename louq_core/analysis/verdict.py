@@ -6,23 +6,20 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters
 from louq_core.bounds.seesaw.ceilings import markov_ceiling
-from louq_core.bounds.seesaw.summit import summits
+from louq_core.bounds.seesaw.summit import envelope_summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import ceiling, height_rounding, safe_side
+from louq_core.knowledge.envelope import height_rounding, safe_side
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
 OTHER_BOUND_SECONDS = 3.0
-_SUMMIT_STEPS, _BOXES = 40, 120
+_SUMMIT_STEPS = 40
 
 
 def is_acceptable(probability: float, acceptable: float) -> bool:
@@ -44,36 +41,9 @@ def is_proved_unsafe(result: Bound, acceptable: float) -> bool:
 @lru_cache(maxsize=2)  # Markov's bound and a remedy each ask
 def highest_height(problem: Problem) -> float:
     """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ); may be ∞."""
-    if not problem.is_lipschitz:
-        return _highest_by_boxes(problem)
     form = canonical(problem)
-    *_, last = itertools.islice(summits(form.widths, form.sites, form.upper), _SUMMIT_STEPS)
+    *_, last = itertools.islice(envelope_summits(form.widths, form.above), _SUMMIT_STEPS)
     return last.proved * form.unit
-
-
-def _highest_by_boxes(problem: Problem) -> float:
-    """Over a box the envelope is no higher than any one cone's greatest value. The highest box is halved in turn."""
-    envelope, rises = ceiling(problem), problem.rises
-    cones = np.arange(len(envelope.tips))
-
-    def height(low: Floats, high: Floats) -> float:
-        by_input = (envelope.over(axis, low[axis], high[axis], cones)[1] for axis in range(len(low)))
-        return float(sum(by_input, envelope.tips).min(initial=math.inf))
-
-    whole = rises.coordinates(problem.ranges.T)
-    widths = np.ptp(whole, axis=0)
-    swings = np.minimum(rises.steepest, np.finfo(np.float32).max) * widths**rises.exponents
-    boxes, heights = [whole], [height(*whole)]
-    for _ in range(_BOXES):
-        highest = int(np.argmax(heights))
-        box, _ = boxes.pop(highest), heights.pop(highest)
-        axis = int(np.argmax(swings * np.ptp(box, axis=0) / np.where(widths > 0, widths, 1)))
-        for end in (0, 1):
-            half = box.copy()
-            half[end, axis] = box[:, axis].mean()
-            boxes.append(half)
-            heights.append(height(*half))
-    return max(heights)
 
 
 def markov_bound(problem: Problem) -> float:

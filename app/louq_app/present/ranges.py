@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from louq_app.present.axes import tidy
 from louq_core.analysis.parameters import (
     Parameter,
     gentlest_slope,
@@ -37,7 +38,7 @@ def sweep_range(problem: Problem, parameter: Parameter) -> tuple[float, float]:
 
 def evenly_spaced(low: float, high: float, count: int) -> list[float]:
     """`count` values from `low` to `high` that read well in a table."""
-    return [_tidy(value) for value in np.linspace(low, high, count)]
+    return [tidy(value) for value in np.linspace(low, high, count)]
 
 
 def round_steps(low: float, high: float, most: int) -> list[float]:
@@ -45,7 +46,7 @@ def round_steps(low: float, high: float, most: int) -> list[float]:
     power = 10.0 ** math.floor(math.log10((high - low) / most))
     step = next(lead * power for lead in (1, 2, 5, 10) if (high - low) / (lead * power) <= most)
     multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
-    return sorted({low, high, *(_tidy(multiple * step) for multiple in multiples)})
+    return sorted({low, high, *(tidy(multiple * step) for multiple in multiples)})
 
 
 def _envelope_range(problem: Problem) -> tuple[float, float]:
@@ -73,9 +74,4 @@ def _round_ends(shown: tuple[float, ...], spread: float) -> tuple[float, float]:
     step = 10.0 ** math.floor(math.log10(1.5 * spread) - 0.5)
     first = math.floor(min(shown) / step + _ON_A_STEP)
     last = math.ceil(max(shown) / step - _ON_A_STEP)
-    return _tidy(first * step), _tidy(last * step)
-
-
-def _tidy(value: float) -> float:
-    """0.3, not 0.30000000000000004."""
-    return float(f"{value:.14g}")
+    return tidy(first * step), tidy(last * step)
