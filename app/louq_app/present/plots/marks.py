@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.models import HoverTool
 from bokeh.models.annotations.geometry import Span
 from bokeh.models.annotations.labels import Label
+from bokeh.models.annotations.legends import LegendItem
 
 from louq_app.present.plots.base import FONT, clear, fill, source
 from louq_app.present.theme import Look
@@ -167,12 +168,15 @@ class Stretches:
 
 SIGNS = {"=": "", "<=": "≤ ", ">=": "≥ "}
 _MARKERS = {"=": "circle", "<=": "inverted_triangle", ">=": "triangle"}
+_ONE_SIDED = {"<=": "At most", ">=": "At least"}
 
 
 class ObservationDots:
     """Observations on a slice. Those that lie farther from it are fainter. A one-sided one points to its open side."""
 
     def __init__(self, plot: Any, look: Look) -> None:
+        self._plot, self._look = plot, look
+        self._entries: dict[str, LegendItem] = {}
         self._sizes = look.dot(8), look.dot(13)
         self._source = source("x", "y", "alpha", "name", "value", "marker", "size")
         self.renderer = plot.scatter(
@@ -189,8 +193,28 @@ class ObservationDots:
             HoverTool(renderers=[self.renderer], tooltips=[("Observation", "@name"), ("Response", "@value")])
         )
 
+    def swatch(self, relation: str = "=") -> Any:
+        """A renderer for a legend, which would otherwise copy the first observation's mark. It draws nothing."""
+        return self._plot.scatter(
+            [np.nan],
+            [np.nan],
+            size=self._sizes[relation != "="],
+            marker=_MARKERS[relation],
+            color=self._look.colours.ink,
+            line_color=self._look.colours.card,
+        )
+
+    def explain_triangles(self) -> None:
+        """Add their entries to the figure's legend, after all others. Each shows only while there is such a mark."""
+        for relation, label in _ONE_SIDED.items():
+            entry = LegendItem(label={"value": f"{label}  "}, renderers=[self.swatch(relation)], visible=False)
+            self._plot.legend[0].items.append(entry)
+            self._entries[relation] = entry
+
     def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats) -> None:
         near = np.argsort(distances, kind="stable")[:_OBSERVATIONS_DRAWN]
+        for relation, entry in self._entries.items():
+            entry.visible = any(problem.relation[row] == relation for row in near)
         fade = distances[near] / (distances[near].max(initial=0) or 1.0)
         fill(
             self._source,

@@ -54,13 +54,15 @@ class LinePlot(OverInputs):
             plot,
             look,
             {
-                "Observed": self._observed.renderer,
+                "Observed": self._observed.swatch(),
                 "Possible": band,
                 "Can fail": failing,
                 "Worst case": self._atoms.renderer,
             },
             columns=4,
         )
+        self._atoms_entry = plot.legend[0].items[-1]
+        self._observed.explain_triangles()
 
     def show(
         self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
@@ -93,7 +95,7 @@ class LinePlot(OverInputs):
             positions = responses = weights = np.zeros(0)
         else:
             positions, responses, weights = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
-        self.plot.legend[0].items[-1].visible = len(weights) > 0
+        self._atoms_entry.visible = len(weights) > 0
         self._atoms.show(self._place(problem, axis, positions), responses, weights, middle=float(x.mean()))
 
 
@@ -121,8 +123,10 @@ class PlanePlot(OverInputs):
         add_legend(
             plot,
             look,
-            {"Observed": self._observed.renderer, "Can fail": self._failing, "Worst case": self._atoms.renderer},
+            {"Observed": self._observed.swatch(), "Can fail": self._failing, "Worst case": self._atoms.renderer},
         )
+        self._atoms_entry = plot.legend[0].items[-1]
+        self._observed.explain_triangles()
 
     def show(
         self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
@@ -141,7 +145,7 @@ class PlanePlot(OverInputs):
         fill(self._failing.data_source, **cell_runs(ticks, failing))
         x, y = self._places(problem, cut.grid, problem.points.T[list(cut.grid.axes)])
         self._observed.show(problem, x, y, cut.distances)
-        self.plot.legend[0].items[-1].visible = witness is not None
+        self._atoms_entry.visible = witness is not None
         if witness is None:
             self._atoms.clear()
         else:
@@ -207,10 +211,11 @@ class GainPlot(OverInputs):
         add_legend(
             plot,
             look,
-            {"Past": self._observed.renderer, "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
+            {"Past": self._observed.swatch(), "Proposed": proposed, "Pending": pending, "Off limits": self._barred},
             columns=4,
         )
         _, self._proposed_entry, self._pending_entry, self._barred_entry = plot.legend[0].items
+        self._observed.explain_triangles()
         self._axes: tuple[int, ...] = (0,)
 
     def show(self, problem: Problem, labels: Sequence[str], found: GainMap, through: Floats) -> None:

@@ -78,8 +78,10 @@ class ZoneMap(OverInputs):
             "Observed": self._observed.renderer,
             "Worst case": self._atoms.renderer,
         }
-        entries = stand_ins(plot, swatches | self._marks) | {"Observed": self._observed.renderer}
+        entries = stand_ins(plot, swatches | self._marks) | {"Observed": self._observed.swatch()}
         add_legend(plot, look, entries, columns=3)
+        self._entries = plot.legend[0].items[len(_ZONE_NAMES) :]
+        self._observed.explain_triangles()
 
     def show(self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None) -> None:
         grid, found = cut.grid, whereabouts(problem, cut.grid)
@@ -108,7 +110,7 @@ class ZoneMap(OverInputs):
         else:
             *settings, weights = witness_on_plane(witness, grid)
             self._atoms.show(*placed(settings, 0), weights, middle=float(x.mean()))
-        for entry, mark in zip(self.plot.legend[0].items[len(_ZONE_NAMES) :], self._marks.values(), strict=True):
+        for entry, mark in zip(self._entries, self._marks.values(), strict=True):
             entry.visible = any(len(column) for column in mark.data_source.data.values())
 
     def _show_service(
