@@ -36,7 +36,9 @@ def fitted_tables(headers: Sequence[str], rows: Sequence[Sequence[str]], room: i
         yield _table(columns, room)
         return
     numbers = _Column("#" if any(headers) else "", [str(n + 1) for n in range(len(rows))])
-    part = [numbers, columns[0]]
+    if list(columns[0].cells) == numbers.cells:  # the rows are numbered already
+        numbers, *columns = columns
+    part = [numbers, *columns[:1]]
     for column in columns[1:]:
         if _least_room([*part, column]) > room:
             yield _table(part, room)

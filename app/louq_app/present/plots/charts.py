@@ -137,7 +137,7 @@ def trade_off(look: Look, study: Study, fits: Sequence[Fit], tolerance: float) -
     for k, part in enumerate(study.inputs):
         rows = [(fit.tolerance, fit.lipschitz[k] * (part.range[1] - part.range[0])) for fit in fits]
         layers += _series(look, rows, f"{k + 1}. {plain(part.short_name[:14])}", hues[k % len(hues)], k)
-    unit = f" ({study.output.unit})" if study.output.unit else ""
+    unit = f" ({study.output.shown_unit})" if study.output.shown_unit else ""
     plot = _rendered(look, layers, f"Tolerance{unit}", f"Least slope × range{unit}", legend_cols=4)
     Rule(plot, look, colours.ink, "", "dotted", upright=True).show(tolerance)
     return plot

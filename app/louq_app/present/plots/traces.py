@@ -50,7 +50,7 @@ class Traces:
         add_legend(self.best, look, {str(n): line for n, line in enumerate(lines)}, columns=1, side="center")
         self.best.legend.location = "bottom_right"
 
-        self.values, self._values = panel(study.output.unit, y_range=Range1d()), source("xs", "ys")
+        self.values, self._values = panel(study.output.shown_unit, y_range=Range1d()), source("xs", "ys")
         self.values.multi_line(
             "xs", "ys", source=self._values, color=colours.witness, alpha=0.7, line_width=look.stroke(1.2)
         )
@@ -58,7 +58,7 @@ class Traces:
             "x", *(f"{what} {axis} {atom}" for what in ("position", "weight") for axis in axes for atom in (0, 1))
         )
         self.positions = [
-            panel(study.inputs[axis].unit, y_range=fixed_range(padded(*study.inputs[axis].range, 0.08)))
+            panel(study.inputs[axis].shown_unit, y_range=fixed_range(padded(*study.inputs[axis].range, 0.08)))
             for axis in axes
         ]
         self.weights = [panel("Weight", y_range=Range1d(start=-0.08, end=1.08)) for _ in axes]

@@ -45,9 +45,11 @@ def assumptions(study: Study) -> list[str]:
 
 def independence(study: Study) -> str | None:
     """For a verdict that is shown without the whole list of assumptions."""
-    if len(study.inputs) == 1:
-        return None
-    if study.problem.independent:
+    return None if len(study.inputs) == 1 else independence_of(study.problem)
+
+
+def independence_of(problem: Problem) -> str:
+    if problem.independent:
         return "The inputs are assumed to vary independently."
     return "The inputs may depend on each other."
 
@@ -93,7 +95,7 @@ def parameter_label(study: Study, parameter: Parameter) -> str:
 
 
 def parameter_unit(study: Study, parameter: Parameter) -> str:
-    return slope_unit(study, parameter) if isinstance(parameter, int) else study.output.unit
+    return slope_unit(study, parameter) if isinstance(parameter, int) else study.output.shown_unit
 
 
 def remedy(study: Study, found: Remedy) -> str:

@@ -109,7 +109,7 @@ def _between(quantity: Quantity, low: float, high: float) -> str:
 
 def slope_unit(study: Study, axis: int) -> str:
     part = study.inputs[axis]
-    top, bottom = study.output.unit, "factor of ten" if part.scale == "log" else part.unit
+    top, bottom = study.output.shown_unit, "factor of ten" if part.scale == "log" else part.shown_unit
     if not top and not bottom:
         return ""
     step = bottom or "unit"
@@ -153,7 +153,9 @@ def _distribution(known: Distribution, part: Input) -> str:
     if not known.parameters:
         return f"{name} over its range"
     pure_numbers = ("a", "b", "shape")
-    given = [f"{key} {with_unit(value, '' if key in pure_numbers else part.unit)}" for key, value in known.parameters]
+    given = [
+        f"{key} {with_unit(value, '' if key in pure_numbers else part.shown_unit)}" for key, value in known.parameters
+    ]
     return f"{name} ({', '.join(given)}), within its range"
 
 

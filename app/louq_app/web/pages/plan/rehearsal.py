@@ -12,6 +12,7 @@ from louq_app.present.plots import charts
 from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.present.tables import input_labels
 from louq_app.present.words import judgement, setting
+from louq_app.present.words.assumed import independence_of
 from louq_app.web import links
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.view import View
@@ -102,7 +103,9 @@ class RehearsalGame(View):
         scores = {name: side.scores for name, side in sides.items()}
         self._frames[2].show(charts.falling(self.look, scores, "Shots", acceptable=game.acceptable))
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
-        self._story.html = part("text", [_rules(study)], "muted") + part("text", [_standing(game)], "claim")
+        self._story.html = part("text", [f"{_rules(study)}{_independence(game)}"], "muted") + part(
+            "text", [_standing(game)], "claim"
+        )
 
     def _use_figures(self, kind: type[LinePlot] | type[PlanePlot]) -> None:
         if self._figures and isinstance(self._figures[0], kind):
@@ -131,6 +134,13 @@ def _rules(study: Study | None) -> str:
         f"{_RULES} The first shots are real; the response that fits them and the service conditions are made up."
         f" The maps show {held}."
     )
+
+
+def _independence(game: Rehearsal) -> str:
+    problem = game.ours.problem
+    if len(problem.names) == 1:
+        return ""
+    return f" {independence_of(problem)}"
 
 
 def _standing(game: Rehearsal) -> str:

@@ -89,7 +89,7 @@ class Editors:
                 return piece("directions", study, DIRECTIONS, chosen, evidence)
             case facts.LIMITS | facts.MEAN:
                 subject = "Mean" if key == facts.MEAN else study.output.short_name
-                return piece("ends", self._filled(key), subject, study.output.unit)
+                return piece("ends", self._filled(key), subject, study.output.shown_unit)
             case facts.LOG:
                 lacking = [
                     part.short_name for part in study.inputs if study.log and study.log.column_of(part.name) is None
