@@ -12,7 +12,6 @@ from louq_core.files.tables.reader import Reading, ReadOptions, read_table
 from louq_core.files.upgrade import with_results_stored
 from louq_core.study.cells import INTEGER_LIMIT, Cell, converted
 from louq_core.study.names import did_you_mean, unique
-from louq_core.study.notes import NoteKind
 from louq_core.study.parts import Filter
 from louq_core.study.table import Table, check_shape
 
@@ -46,14 +45,7 @@ def reading_of(data: DataSection, wanted: Sequence[str], folder: Path | None, *,
     if data.file is None:
         table = inline_table(data, wanted, "[data]")
         return Reading(table if plain else with_results_stored(table, wanted[-1], data.decimal), "Inline rows.", ())
-    reading = read_table(file_content(data, data.file, folder, "[data]"), data, wanted, plain=plain)
-    notes = tuple(
-        replace(note, message=f"{note.message} Hidden rows are switched off: show them there to use them.")
-        if note.kind == NoteKind.HIDDEN_ROWS
-        else note
-        for note in reading.notes
-    )
-    return replace(reading, notes=notes)
+    return read_table(file_content(data, data.file, folder, "[data]"), data, wanted, plain=plain)
 
 
 def file_content(section: TableSection, file: str, folder: Path | None, where: str) -> bytes:

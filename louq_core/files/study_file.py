@@ -11,18 +11,21 @@ from typing import Any
 from louq_core.analysis.planning.rig import Rig
 from louq_core.errors import BadInput
 from louq_core.files.data_section import DataSection, excluded_rows, filter_of, reading_of
+from louq_core.files.fit_comments import fit_in_comments
 from louq_core.files.formats import check_keys_fit_format, check_whole_in_format_1, input_sections
 from louq_core.files.limits import MAX_BYTES, MAX_SAVED_BYTES, check_size, read_file
 from louq_core.files.log_section import LogSection, log_of
 from louq_core.files.schema import parse_section
 from louq_core.files.study_writer import SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
-from louq_core.files.upgrade import note_on_cells, note_on_file, result_cells
+from louq_core.files.upgrade import newer_reading, note_on_cells, note_on_file, result_cells
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_keys import service_from
 from louq_core.resources import ASSETS
+from louq_core.study.cautions import notes_on_reading
 from louq_core.study.names import did_you_mean, listing
-from louq_core.study.notes import Note, NoteKind
+from louq_core.study.notes import Note
+from louq_core.study.origins import NewerReading
 from louq_core.study.parts import Input, Output, Planning, Question
 from louq_core.study.study import Study
 
@@ -99,6 +102,7 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     plain = file.format == 1 or data.plain_cells
     reading = reading_of(data, wanted, folder, plain=plain)
     log, log_notes = log_of(file.service, [part.name for part in file.inputs], folder)
+    hidden = frozenset(row + 1 for row in reading.hidden)
     study = Study(
         reading.table,
         file.inputs,
@@ -107,26 +111,28 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
         file.title,
         data.id,
         filter_of(data),
-        exclude=frozenset(row + 1 for row in reading.hidden),
+        exclude=hidden,
         plan=plan,
         log=log,
         off=frozenset(file.off),
         plain_cells=plain and bool(result_cells(reading.table, file.output.name)),
+        fit=fit_in_comments(text),
+        hidden=hidden,
     )
     if data.exclude:
         study = replace(study, exclude=study.exclude | excluded_rows(data, study.row_ids))
-    on_file = _note_on_newer_reading(study, file.format, data, folder) if plain and data.file is not None else None
-    on_format = [note for note in (note_on_cells(study, file.format), on_file) if note]
-    return study, [*on_format, *encoding_notes, *reading.notes, *log_notes, *study.notes()]
+    if plain and data.file is not None:
+        study = replace(study, newer=_newer_reading(study, data, folder))
+    on_format = [note for note in (note_on_cells(study, file.format), note_on_file(study, file.format)) if note]
+    return study, [*on_format, *encoding_notes, *notes_on_reading(study, reading.notes), *log_notes, *study.notes()]
 
 
-def _note_on_newer_reading(study: Study, version: int, data: DataSection, folder: Path | None) -> Note | None:
+def _newer_reading(study: Study, data: DataSection, folder: Path | None) -> NewerReading | None:
     wanted = [part.name for part in (*study.inputs, study.output)]
     try:
-        return note_on_file(study, version, reading_of(data, wanted, folder, plain=False))
+        return newer_reading(study, reading_of(data, wanted, folder, plain=False))
     except BadInput as refusal:
-        message = f"This study is read as format 1. Format 2 would refuse it: {refusal}"
-        return Note(NoteKind.FORMAT_1_READING, message)
+        return NewerReading(f"Format 2 would refuse it: {refusal}", study.table)
 
 
 def _text_of(content: bytes) -> tuple[str, list[Note]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import tomli_w
 
+from louq_core.files.fit_comments import fit_comments
 from louq_core.files.formats import NEWEST_FORMAT, in_format_1
 from louq_core.files.schema import as_section
 from louq_core.knowledge.service_keys import keys_of
@@ -28,6 +29,7 @@ def study_bytes(study: Study, remarks: Sequence[str] = ()) -> bytes:
     text = f"{SIGNATURE}. Open it with: louq serve FILE\n"
     for remark in remarks:
         text += "".join(f"# {line}\n" for line in textwrap.wrap(remark, _COMMENT_WIDTH))
+    text += fit_comments(study.fit)
     plain = in_format_1(study)
     text += _document(study, NEWEST_FORMAT) if plain is None else _document(plain, 1)
     return text.encode(errors="replace")

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from louq_core.errors import BadInput
 from louq_core.files.tables.reader import Reading
 from louq_core.files.tables.result_cells import spellings, stored_result
 from louq_core.study.cells import Cell, as_text
 from louq_core.study.names import LONGEST_QUOTE, matches
 from louq_core.study.notes import Note, NoteKind
+from louq_core.study.origins import NewerReading
 from louq_core.study.results import result_of
 from louq_core.study.study import Study
 from louq_core.study.table import Table
@@ -33,8 +35,40 @@ def with_results_stored(table: Table, output: str, mark: str | None) -> Table:
 
 
 def upgraded(study: Study) -> Study:
-    """The study with its one-sided results, and those that carry their error, counted."""
+    """The study with its table read as format 2 reads it. Its assumptions and its question keep their numbers."""
+    if study.newer is not None:
+        study = _read_anew(study, study.newer)
     return replace(study, table=with_results_stored(study.table, study.output.name, None), plain_cells=False)
+
+
+def _read_anew(study: Study, newer: NewerReading) -> Study:
+    """Rows are known by their lines. Cells that were edited since the file was read stay, and so do added rows."""
+    old, new, ours = newer.old, newer.new, study.table
+    if new is None:
+        raise BadInput(newer.difference)
+    if new.lines != old.lines or len(new.columns) != len(old.columns):
+        if ours != old or study.exclude or any(shot.row for shot in study.plan.shots):
+            raise BadInput(
+                "Format 2 finds other rows or columns in the file, so the study's choices of rows cannot be carried"
+                " over. Write format = 2 in the study file, and check them there."
+            )
+        table = new
+    else:
+        rows = tuple(
+            tuple(now if cell == was else cell for cell, was, now in zip(*versions, strict=True))
+            for versions in zip(ours.rows, old.rows, new.rows, strict=False)
+        )
+        table = replace(new, rows=rows + ours.rows[len(rows) :], lines=ours.lines)
+    hidden = frozenset(row + 1 for row in newer.hidden)
+    return replace(study, table=table, exclude=study.exclude | hidden, hidden=hidden, plain_cells=False, newer=None)
+
+
+def old_reading(study: Study) -> str | None:
+    """All that an upgrade would change, in words, if there is anything."""
+    on_cells = old_reading_of_cells(study)
+    if study.newer is None:
+        return on_cells
+    return f"{on_cells or 'This study is read as format 1.'} {study.newer.difference}"
 
 
 def old_reading_of_cells(study: Study) -> str | None:
@@ -56,15 +90,23 @@ def _remedy(version: int) -> str:
     return "write format = 2" if version == 1 else "remove plain_cells from [data]"
 
 
-def note_on_file(study: Study, version: int, newer: Reading) -> Note | None:
-    """A warning if the `newer` reading of the study's file differs in what the study uses."""
-    if (difference := _difference(study, newer)) is None:
+def note_on_file(study: Study, version: int) -> Note | None:
+    if study.newer is None:
         return None
-    message = (
-        f"This study is read as format 1. In format 2, {difference}. To upgrade it, {_remedy(version)}, "
-        "and check that its ranges, slopes, threshold, mean and excluded rows suit the new reading."
-    )
+    message = f"This study is read as format 1. {study.newer.difference}"
+    if study.newer.new is not None:
+        message += (
+            f" To upgrade it, {_remedy(version)}, and check that its ranges, slopes, threshold, mean and excluded rows"
+            " suit the new reading."
+        )
     return Note(NoteKind.FORMAT_1_READING, message)
+
+
+def newer_reading(study: Study, reading: Reading) -> NewerReading | None:
+    """Format 2's `reading` of the study's file, if it differs in what the study uses."""
+    if (difference := _difference(study, reading)) is None:
+        return None
+    return NewerReading(f"In format 2, {difference}.", study.table, reading.table, reading.hidden)
 
 
 def _difference(study: Study, newer: Reading) -> str | None:

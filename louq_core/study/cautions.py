@@ -6,10 +6,12 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.bracket import Bound
+from louq_core.study.cells import as_text
 from louq_core.study.cut_off import cut_off_warnings
 from louq_core.study.fitted import fitted
-from louq_core.study.names import LONGEST_QUOTE
+from louq_core.study.names import LONGEST_QUOTE, listing
 from louq_core.study.notes import Note, NoteKind
+from louq_core.study.per_cent import likely_fractions
 from louq_core.study.study import Study
 from louq_core.study.ties import ties
 
@@ -25,7 +27,8 @@ def cautions(study: Study, result: Bound) -> list[Note]:
 
 def study_cautions(study: Study) -> list[Note]:
     """Those that hold whatever the bound is."""
-    return [*_failures_left_out(study), *_far_mean(study), *_ties(study), *_rows_left_out(study), *_fits(study)]
+    checks = _failures_left_out, _fractions, _far_mean, _ties, _rows_left_out, hidden_rows, _filtered_rows, _fits
+    return [note for check in checks for note in check(study)]
 
 
 def named_rows(study: Study, rows: Ints | Sequence[int]) -> str:
@@ -41,21 +44,40 @@ def named_rows(study: Study, rows: Ints | Sequence[int]) -> str:
     return ", ".join(names) + more
 
 
-def _switched_off(study: Study) -> Mask:
-    return study.selected & np.isin(np.arange(len(study.table.rows)) + 1, list(study.exclude))
+def _selected_among(study: Study, numbers: frozenset[int]) -> Mask:
+    return study.selected & np.isin(np.arange(len(study.table.rows)) + 1, list(numbers))
+
+
+def hidden_rows(study: Study) -> Iterator[Note]:
+    if len(rows := np.flatnonzero(_selected_among(study, study.hidden & study.exclude))):
+        yield Note(NoteKind.ROW_EXCLUDED, f"Hidden in the workbook, and so switched off: {named_rows(study, rows)}.")
+
+
+def notes_on_reading(study: Study, notes: Sequence[Note]) -> list[Note]:
+    """A reader's `notes`, with the one on hidden rows replaced by what the study does with those rows."""
+    return [*(note for note in notes if note.kind is not NoteKind.HIDDEN_ROWS), *hidden_rows(study)]
+
+
+def _filtered_rows(study: Study) -> Iterator[Note]:
+    if len(rows := np.flatnonzero(~study.selected)):
+        rules = " and ".join(
+            f"{name[:LONGEST_QUOTE]} is {listing(map(as_text, values), _ROWS_NAMED) or 'nothing'}"
+            for name, values in study.filter
+        )
+        yield Note(NoteKind.ROWS_FILTERED, f"Left out by the filter ({rules}): {named_rows(study, rows)}.")
 
 
 def _rows_left_out(study: Study) -> Iterator[Note]:
-    off = _switched_off(study)
+    off = _selected_among(study, study.exclude)
     if len(rows := np.flatnonzero(study.selected & ~study.complete & ~off)):
         yield Note(NoteKind.ROWS_WITHOUT_NUMBER, f"Left out for want of a number: {named_rows(study, rows)}.")
-    if len(rows := np.flatnonzero(off)):
+    if len(rows := np.flatnonzero(_selected_among(study, study.exclude - study.hidden))):
         yield Note(NoteKind.ROW_EXCLUDED, f"Switched off, and left out: {named_rows(study, rows)}.")
 
 
 def _failures_left_out(study: Study) -> Iterator[Note]:
     """A left-out row failed if all that its cell allows fails, and may have unless all of that passes."""
-    left_out = _switched_off(study) | (study.selected & ~study.complete)
+    left_out = _selected_among(study, study.exclude) | ~study.selected | ~study.complete
     if not left_out.any():
         return
     values, relations, errors = study.table.results(study.column(study.output.name))
@@ -82,6 +104,12 @@ def _stated_errors(study: Study) -> Floats | float:
     if isinstance(error, str):
         return np.abs(np.nan_to_num(study.table.numbers(study.column(error))))
     return error
+
+
+def _fractions(study: Study) -> Iterator[Note]:
+    if doubts := likely_fractions(study):
+        message = f"The table is in per cent, where 65% is 65 and not 0.65. Check {', and '.join(doubts)}."
+        yield Note(NoteKind.PER_CENT_OR_FRACTION, message)
 
 
 def _far_mean(study: Study) -> Iterator[Note]:

@@ -14,6 +14,7 @@ from louq_core.knowledge.problem import MAX_INPUTS, NO_LIMITS
 from louq_core.study.cells import as_text
 from louq_core.study.hints import stands_apart
 from louq_core.study.names import find_column, listing, unit_or_none
+from louq_core.study.origins import FitRecord
 from louq_core.study.parts import Input, Output, Question
 from louq_core.study.roles import Roles
 from louq_core.study.study import Study
@@ -43,7 +44,8 @@ def draft_study(table: Table, roles: Roles, question: Question, title: str, hidd
 
     inputs = tuple(Input(*named(name), range=(0.0, 0.0), lipschitz=0.0) for name in roles.inputs)
     output = Output(*named(roles.output), error=roles.error or 0.0)
-    study = Study(table, inputs, output, question, title, roles.id, roles.filter, frozenset(row + 1 for row in hidden))
+    off = frozenset(row + 1 for row in hidden)
+    study = Study(table, inputs, output, question, title, roles.id, roles.filter, off, hidden=off)
     points = study.problem.points
     if len(points) == 0:
         reasons = " ".join(note.message for note in study.notes()[:_NOTES_IN_A_REFUSAL])
@@ -92,22 +94,6 @@ def with_design(study: Study) -> Study:
     return study.with_question(independent=False).with_plan(limits=tuple(tie.equation for tie in found))
 
 
-def check_per_cent(study: Study, threshold: float | None, mean: float | None) -> None:
-    """For an output read from per cent cells: stop if the numbers given suit fractions better, as 0.65 does 65%."""
-    low, high = study.problem.values.min(), study.problem.values.max()
-
-    def miss(value: float) -> float:
-        return float(max(low - value, value - high, 0))
-
-    for name, value in {"threshold": threshold, "mean": mean}.items():
-        if study.output.unit == "%" and value is not None and miss(100 * value) < miss(value) / 2:
-            raise BadInput(
-                f"{study.output.short_name} is read as its cells show it, from {low:g} to {high:g} %, but the {name} is"
-                f" {value:g}. Do you mean {100 * value:g}? If so, give that. If you do mean {value:g} %, leave it out"
-                " here and set it in the study."
-            )
-
-
 def with_directions(study: Study, directions: Mapping[str, Direction]) -> Study:
     """A draft in which the inputs of these names have a direction, for a fit to keep."""
     inputs = tuple(
@@ -117,11 +103,22 @@ def with_directions(study: Study, directions: Mapping[str, Direction]) -> Study:
     return replace(study, inputs=inputs)
 
 
-def with_fit(study: Study, fit: Fit, factor: float) -> Study:
-    """The study with the fit's tolerance, and its slopes times a safety factor. Stated directions stay."""
-    slopes = suggested_slopes(study.stated_problem, fit, factor)
+def with_fit(study: Study, fit: Fit, factor: float, *, own_tolerance: bool = False) -> Study:
+    """The study with the fit's tolerance, and its slopes times a safety factor. Stated directions stay.
+
+    It records what is fitted: the slopes, the ranges that span the rows, and the tolerance unless it is the user's own.
+    """
+    problem = study.stated_problem
+    slopes = suggested_slopes(problem, fit, factor)
     inputs = tuple(part.with_slopes(*pair) for part, pair in zip(study.inputs, slopes, strict=True))
-    return replace(study, inputs=inputs, output=replace(study.output, tolerance=fit.tolerance))
+    spans = {
+        part.name: (float(values.min()), float(values.max()))
+        for part, values in zip(inputs, problem.points.T, strict=True)
+        if part.range == (values.min(), values.max())
+    }
+    steepest = {part.name: float(max(map(abs, part.slope_limits))) for part in inputs}
+    record = FitRecord(steepest, study.fit.ranges | spans, None if own_tolerance else float(fit.tolerance))
+    return replace(study, inputs=inputs, output=replace(study.output, tolerance=fit.tolerance), fit=record)
 
 
 def first_question(

@@ -1,8 +1,7 @@
 """Which of a study's assumptions are those that louq fits to its rows.
 
-Nothing records a fit: it is recognised. So it is still known after saving, in any format or link, and no longer once
-the value is changed. A fit leaves some pair of rows with no room, so fitted slopes are the safety factor times what
-that pair needs.
+A study records its fit. A link does not, nor does a file of an earlier release, so a fit is also recognised: it leaves
+some pair of rows with no room, so fitted slopes are the safety factor times what that pair needs.
 """
 
 from contextlib import suppress
@@ -11,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from louq_core.analysis.constants import SAFETY_FACTOR, Fitter, replicate_tolerance, suggested_slopes
+from louq_core.analysis.constants import SAFETY_FACTOR, Fit, Fitter, replicate_tolerance, suggested_slopes
 from louq_core.analysis.directions import directed, direction_of
-from louq_core.arrays import Mask
+from louq_core.arrays import Floats, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import observed_limits
 from louq_core.knowledge.problem import NO_LIMITS, Problem
@@ -38,6 +37,28 @@ class Fitted:
 
 
 def fitted(study: Study) -> Fitted:
+    recorded = _recorded(study)
+    if len(recorded.slopes) == len(study.inputs):
+        return recorded
+    found = _recognised(study)
+    return Fitted(
+        tuple(sorted({*recorded.slopes, *found.slopes})),
+        recorded.tolerance or found.tolerance,
+        tuple(sorted({*recorded.ranges, *found.ranges})),
+    )
+
+
+def _recorded(study: Study) -> Fitted:
+    """Those of the recorded values that the bound still uses."""
+    record, names, steepest = study.fit, [part.name for part in study.inputs], study.problem.lipschitz
+    return Fitted(
+        tuple(axis for axis, name in enumerate(names) if record.slopes.get(name) == steepest[axis]),
+        record.tolerance == study.output.tolerance,
+        tuple(axis for axis, name in enumerate(names) if record.ranges.get(name) == study.inputs[axis].range),
+    )
+
+
+def _recognised(study: Study) -> Fitted:
     problem = study.problem
     if not len(problem.values):
         return Fitted()
@@ -81,11 +102,21 @@ def _fitted_slopes(study: Study, least_tolerance: float) -> Mask:
             found |= _held_by_a_pair(problem, least_tolerance, any_factor=False)
     # No pair is left tight once one of its slopes is raised, so the others are known only by fitting again.
     if many_digits and not (found | (steepest == 0)).all() and len(problem.values) <= _MOST_ROWS_TO_FIT_AGAIN:
-        for suggested in _suggestions(_bare(study)):
+        for fit in _fits(_bare(study)):
+            suggested = suggested_slopes(problem, fit, SAFETY_FACTOR)
             found |= (np.array(suggested) == problem.slope_limits).all(axis=1) & (steepest > 0)
+            found |= _in_proportion(steepest, fit.lipschitz)
     if found.any():
         found |= (steepest == 0) & (np.ptp(problem.ranges, axis=1) > 0)
     return found
+
+
+def _in_proportion(steepest: Floats, fit: Floats) -> bool:
+    """Whether several slopes are the fit's, all times one factor."""
+    factors = steepest[fit > 0] / fit[fit > 0]
+    if len(factors) <= 1 or (steepest[fit == 0] > 0).any():
+        return False
+    return bool(np.isfinite(factors).all() and factors.max() <= factors.min() * (1 + _ROUNDED_UP))
 
 
 def _held_by_a_pair(problem: Problem, tolerance: float, *, any_factor: bool) -> Mask:
@@ -121,8 +152,7 @@ def _bare(study: Study) -> Study:
 
 
 @lru_cache(maxsize=16)
-def _suggestions(study: Study) -> list[list[tuple[float, float]]]:
-    """The slopes that each of the two fits suggests by default."""
+def _fits(study: Study) -> tuple[Fit, Fit]:
+    """The two fits, at the least tolerance."""
     fitter = Fitter(study.problem)
-    fits = fitter.least_sum(fitter.least_tolerance), fitter.least_gap(fitter.least_tolerance)
-    return [suggested_slopes(study.problem, fit, SAFETY_FACTOR) for fit in fits]
+    return fitter.least_sum(fitter.least_tolerance), fitter.least_gap(fitter.least_tolerance)

@@ -46,6 +46,8 @@ class NoteKind(StrEnum):
     ROWS_WITHOUT_NUMBER = "rows_without_number"
     LEFT_OUT_MAY_FAIL = "left_out_may_fail"
     MEAN_FAR_FROM_DATA = "mean_far_from_data"
+    ROWS_FILTERED = "rows_filtered"
+    PER_CENT_OR_FRACTION = "per_cent_or_fraction"
     ASSUMPTIONS_FITTED = "assumptions_fitted"
     OPEN_BRACKET = "open_bracket"
     # Reading a run sheet

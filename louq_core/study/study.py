@@ -16,6 +16,7 @@ from louq_core.study.cells import Cell, as_text, converted
 from louq_core.study.log import ServiceLog
 from louq_core.study.names import LONGEST_QUOTE, did_you_mean, find_column, unique, units_disagree
 from louq_core.study.notes import Note, NoteKind
+from louq_core.study.origins import FitRecord, NewerReading
 from louq_core.study.parts import Filter, Input, Output, Planning, Question, Shot, ShotStatus
 from louq_core.study.table import Results, Table
 
@@ -31,6 +32,9 @@ class Study:
         exclude: The numbers, from 1, of rows that are switched off.
         off: The names of facts that are switched off. They are kept, but the problem leaves them out.
         plain_cells: Whether a result must be a plain number, as in format 1, so that "<0.5" is none.
+        fit: The values that louq fitted. The study may have others by now.
+        hidden: The numbers, from 1, of the rows that were switched off because their workbook hides them.
+        newer: How format 2 would read the table's file, if that differs.
     """
 
     table: Table
@@ -45,6 +49,9 @@ class Study:
     log: ServiceLog | None = None
     off: frozenset[str] = frozenset()
     plain_cells: bool = False
+    fit: FitRecord = field(default_factory=FitRecord, compare=False)
+    hidden: frozenset[int] = field(default=frozenset(), compare=False)
+    newer: NewerReading | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 1 <= len(self.inputs) <= MAX_INPUTS:

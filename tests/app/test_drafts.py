@@ -148,7 +148,7 @@ def test_a_dash_is_no_unit_and_counts_stay_whole():
 
 
 def test_per_cent_cells_and_hidden_rows():
-    assert "Do you mean 65?" in init("percent.xlsx", "--threshold 0.65 --mean 0.72")["error"]["message"]
+    assert "Do you mean 65 and 72?" in init("percent.xlsx", "--threshold 0.65 --mean 0.72")["error"]["message"]
     assert "error" not in init("percent.xlsx", "--threshold 65 --mean 72")
     with pytest.raises(BadInput, match="Do you mean 65"):
         page("percent.xlsx", threshold="0.65").study()
@@ -170,7 +170,7 @@ def test_a_fit_is_named_until_it_is_changed():
     assert said(saved())["assumptions_fitted"].endswith("the slopes, the tolerance, the ranges.")
     assert "the slope of Time," in said(saved().with_input(0, lipschitz=2))["assumptions_fitted"]
     own = saved().with_input(0, lipschitz=2).with_input(1, lipschitz=3).with_output(tolerance=3)
-    assert "assumptions_fitted" not in said(own)
+    assert said(own)["assumptions_fitted"].endswith(": the ranges.")
 
 
 def test_a_fit_is_still_named_after_other_changes():

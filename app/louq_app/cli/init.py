@@ -17,10 +17,10 @@ from louq_core.files.export import check_free, write_file
 from louq_core.files.limits import read_file
 from louq_core.files.study_writer import study_bytes
 from louq_core.files.tables.reader import ReadOptions, read_table
+from louq_core.study.cautions import notes_on_reading
 from louq_core.study.cells import Cell, as_text
 from louq_core.study.draft import (
     OPEN_QUESTION,
-    check_per_cent,
     draft_study,
     first_question,
     with_design,
@@ -33,6 +33,7 @@ from louq_core.study.hints import spanning_decades, suspected_codes
 from louq_core.study.names import find_column, listing
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Filter
+from louq_core.study.per_cent import PerCentOrFraction, check_per_cent
 from louq_core.study.roles import Column, Roles, categories, guess_columns, guess_roles
 from louq_core.study.study import Study
 from louq_core.study.table import Table
@@ -88,6 +89,10 @@ def command(
     acceptable: Annotated[
         float | None, typer.Option(help="The largest probability that counts as safe.", rich_help_panel=_QUESTION)
     ] = None,
+    per_cent: Annotated[
+        bool,
+        typer.Option("--per-cent", help="The threshold and mean are in %, however small.", rich_help_panel=_QUESTION),
+    ] = False,
     tolerance: Annotated[
         float | None,
         typer.Option(min=0, help="Fit the slopes for this tolerance.", show_default="the least", rich_help_panel=_FIT),
@@ -137,15 +142,15 @@ def command(
         roles, columns = guess_roles(reading.table, chosen), guess_columns(reading.table, chosen)
         rows = without_codes(reading.table, roles, no_value or [])
         study = draft_study(rows, roles, OPEN_QUESTION, table.stem, reading.hidden)
-        if any(note.kind is NoteKind.PER_CENT_CELLS for note in reading.notes):
-            check_per_cent(study, threshold, mean)
+        if not per_cent and any(note.kind is NoteKind.PER_CENT_CELLS for note in reading.notes):
+            _ask_per_cent(study, threshold, mean)
         study = replace(study, question=first_question(study.problem.values, fails, threshold, mean, acceptable))
         study = with_log_scales(with_design(study), [_full_name(rows, name) for name in log_scale or []])
         study = with_directions(study, _directions(study, never_falls or [], never_rises or []))
-        notes = [*reading.notes, *study.notes(), *words.draft_notes(study), *_hints(study, columns, target)]
-        io.print_notes(str(table), notes)
+        notes = [*notes_on_reading(study, reading.notes), *study.notes(), *words.draft_notes(study)]
+        io.print_notes(str(table), [*notes, *_hints(study, columns, target)])
         advice = advise(study.problem, tolerance, safety_factor)
-        study = with_fit(study, advice.fits[fit], safety_factor)
+        study = with_fit(study, advice.fits[fit], safety_factor, own_tolerance=tolerance is not None)
         remarks = [*words.whole_numbers(study), *_remarks(threshold, mean)]
         write_file(target, study_bytes(study, [note.message for note in remarks]), overwrite=force)
     if as_json:
@@ -160,6 +165,13 @@ def command(
     _print_advice(study, advice, fit)
     io.say("\n" + "\n".join(note.message for note in remarks))
     io.say(f"\nWrote {target}. Check it, then run: louq bound {target}", "bold")
+
+
+def _ask_per_cent(study: Study, threshold: float | None, mean: float | None) -> None:
+    try:
+        check_per_cent(study, threshold, mean)
+    except PerCentOrFraction as question:
+        raise BadInput(f"{question} If so, give that. If not, add --per-cent.") from question
 
 
 def _directions(study: Study, never_falls: list[str], never_rises: list[str]) -> dict[str, Direction]:

@@ -115,9 +115,11 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 
 def print_notes(source: str, notes: Sequence[Note]) -> None:
-    """Warn on standard error, and in the study's JSON line."""
-    _warned.extend(notes)
-    for note in notes:
+    """Warn on standard error, and in the study's JSON line. What was said on opening it is not said again."""
+    known = set(_warned)
+    new = [note for note in notes if note not in known]
+    _warned.extend(new)
+    for note in new:
         warn(f"{source}: {note}")
 
 

@@ -1,7 +1,6 @@
 """What a user must be told of a study that is drafted from a table."""
 
 from louq_app.present.words.phrases import counted, joined
-from louq_core.study.cautions import named_rows
 from louq_core.study.cells import as_text
 from louq_core.study.hints import Code
 from louq_core.study.notes import Note, NoteKind
@@ -12,9 +11,6 @@ from louq_core.study.study import Study
 def draft_notes(study: Study) -> list[Note]:
     """What the draft does of its own accord."""
     notes = []
-    if study.exclude:
-        rows = named_rows(study, sorted(number - 1 for number in study.exclude))
-        notes.append(Note(NoteKind.ROW_EXCLUDED, f"Hidden in the workbook, and so switched off: {rows}."))
     if study.plan.limits:
         message = (
             f"The inputs are tied together: every row has {' and '.join(study.plan.limits)}, or nearly. So they are not"

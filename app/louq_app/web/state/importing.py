@@ -10,7 +10,6 @@ from louq_core.errors import BadInput
 from louq_core.files.tables.reader import Reading, ReadOptions
 from louq_core.study.draft import (
     OPEN_QUESTION,
-    check_per_cent,
     draft_study,
     first_question,
     with_design,
@@ -19,6 +18,7 @@ from louq_core.study.draft import (
     without_codes,
 )
 from louq_core.study.notes import NoteKind
+from louq_core.study.per_cent import check_per_cent
 from louq_core.study.roles import NO_ROLES, Roles, check_output
 from louq_core.study.study import Study
 
@@ -33,6 +33,7 @@ class Import:
     """`file_name` is None for pasted cells. `answers` holds the question as it was typed.
 
     `directions` holds those that the user has stated, by column. `codes` are the numbers that stand for "no value".
+    `per_cent` holds the answers that the user has confirmed to be in per cent, though they look like fractions.
     """
 
     file_name: str | None = None
@@ -43,6 +44,7 @@ class Import:
     directions: dict[str, Direction] = field(default_factory=dict)
     log_scales: set[str] = field(default_factory=set)
     codes: list[float] = field(default_factory=list)
+    per_cent: dict[str, float] = field(default_factory=dict)
     answers: dict[str, str] = field(
         default_factory=lambda: {"fails": "below", "threshold": "", "mean": "", "acceptable": ""}
     )
@@ -89,6 +91,9 @@ class Import:
         else:
             self.directions.pop(column, None)
 
+    def take_as_fractions(self, numbers: dict[str, float]) -> None:
+        self.answers |= {key: f"{100 * value:.12g}" for key, value in numbers.items()}
+
     def study(self) -> Study:
         """The study so far, with no slopes yet."""
         if self.reading and self.roles.output:
@@ -101,7 +106,8 @@ class Import:
         study = with_directions(study, self.directions)
         threshold, mean = self._answer("threshold"), self._answer("mean")
         if any(note.kind is NoteKind.PER_CENT_CELLS for note in self.reading.notes):
-            check_per_cent(study, threshold, mean)
+            given = {"threshold": threshold, "mean": mean}
+            check_per_cent(study, *(None if self.per_cent.get(key) == value else value for key, value in given.items()))
         acceptable = links.probability(self.answers["acceptable"])
         question = first_question(study.problem.values, self.fails, threshold, mean, acceptable)
         return with_design(replace(study, question=question))

@@ -12,7 +12,7 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_core.files.study_file import example, examples, parse_study
 from louq_core.files.study_writer import study_bytes
-from louq_core.files.upgrade import old_reading_of_cells, upgraded
+from louq_core.files.upgrade import old_reading, upgraded
 from louq_core.study.notes import Note
 from louq_core.study.study import Study
 
@@ -37,7 +37,7 @@ class Files(View):
             self.picker("Open a file…", self._open), self.buttons({"Paste cells…": lambda: self._import(Import())})
         )
         self._old_reading = Html()
-        self._offer = stack(self._old_reading, self.buttons({"Upgrade and count them": self._upgrade}))
+        self._offer = stack(self._old_reading, self.buttons({"Upgrade to format 2": self._upgrade}))
         self.panel = stack(self._examples, opening, self._buttons, self._offer, self.activity(self._work), style="card")
         self.watch(self._store, "value moving", self._show)
 
@@ -49,13 +49,19 @@ class Files(View):
         current = "" if own is self._store.value else self._store.example_name
         self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
-        warning = old_reading_of_cells(self._store.value)
+        warning = old_reading(self._store.value)
         self._old_reading.html = part("text", [warning], "callout")
         self._offer.visible = warning is not None
 
     def _upgrade(self) -> None:
-        self._store.change(upgraded(self._store.value))
-        self.visit.notify("Upgraded: those results now count. Save the study to keep it so.")
+        study = self._store.value
+        self._store.change(upgraded(study))
+        if study.newer is None:
+            self.visit.notify("Upgraded: those results now count. Save the study to keep it so.")
+        else:
+            self.visit.notify(
+                "Upgraded. Check that the ranges, slopes, threshold and mean suit the new reading, then save the study."
+            )
 
     def _open_example(self, name: str) -> None:
         study = example(name) if name else self._store.own

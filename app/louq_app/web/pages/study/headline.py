@@ -27,7 +27,7 @@ from louq_core.study.study import Study
 
 _LONGER = 4 * TIME_LIMIT
 # These only inform, and share one quiet line. The other cautions stand out.
-_QUIET = (NoteKind.ROWS_WITHOUT_NUMBER, NoteKind.ROW_EXCLUDED, NoteKind.ASSUMPTIONS_FITTED)
+_QUIET = (NoteKind.ROWS_WITHOUT_NUMBER, NoteKind.ROW_EXCLUDED, NoteKind.ROWS_FILTERED, NoteKind.ASSUMPTIONS_FITTED)
 
 
 class Headline(View):

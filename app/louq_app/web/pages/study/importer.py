@@ -25,9 +25,11 @@ from louq_core.files.limits import MAX_BYTES
 from louq_core.files.tables.decoding import CODE_PAGES
 from louq_core.files.tables.reader import Reading, read_table
 from louq_core.files.tables.records import DELIMITERS
+from louq_core.study.cautions import notes_on_reading
 from louq_core.study.cells import as_text
 from louq_core.study.hints import spanning_decades, suspected_codes
 from louq_core.study.parts import Filter
+from louq_core.study.per_cent import PerCentOrFraction
 from louq_core.study.roles import Column, categories, explained, guess_columns, roles_in
 from louq_core.study.study import Study
 from louq_core.study.table import Table
@@ -59,7 +61,11 @@ class Importer(View):
             top, self._paste_box(), self._preview, self._notes, self._hints, self._option_controls(), style="card"
         )
         self._mean_advice, self._directions = Html(), Html(on_action=self.guard(self._state_direction))
-        second_step = stack(self._summary, self._question_controls(), self._mean_advice, self._directions, style="card")
+        self._doubts: dict[str, float] = {}
+        self._doubt = Html(on_action=self.guard(self._settle_doubt))
+        second_step = stack(
+            self._summary, self._question_controls(), self._doubt, self._mean_advice, self._directions, style="card"
+        )
         self._later = stack(second_step, self._suggestions.panel)
         self.panel = stack(first_step, self._later)
         if draft.reading:
@@ -97,14 +103,14 @@ class Importer(View):
         answers = self._draft.answers
         sides = {"at or below": "below", "at or above": "above"}
         fails = self.select("Failure is", sides, answers["fails"], partial(self._answer, "fails"))
-        threshold = self.entry(
+        self._threshold = self.entry(
             "the threshold", answers["threshold"], partial(self._answer, "threshold"), hint="the worst seen"
         )
         self._mean = self.entry("Mean in service", answers["mean"], partial(self._answer, "mean"), hint="optional")
         acceptable = self.entry(
             "Acceptable risk", answers["acceptable"], partial(self._answer, "acceptable"), hint="optional, such as 0.01"
         )
-        return row(fails, threshold, self._mean, acceptable)
+        return row(fails, self._threshold, self._mean, acceptable)
 
     def _leave(self) -> None:
         self.visit.importing = None
@@ -170,8 +176,14 @@ class Importer(View):
         self._show_preview(reading.table, columns)
         self._show_options(reading)
         self._mean.label = "Mean in service, at least" if draft.fails == "below" else "Mean in service, at most"
+        self._doubts, self._doubt.html = {}, ""
         try:
             study = draft.study()
+        except PerCentOrFraction as question:
+            self._notes.html = part("text", [reading.form], "muted")
+            self._ask_per_cent(question)
+            self._suggestions.show(None)
+            self._show_hints(None, columns)
         except LouqError as error:
             self._notes.html = part("text", [reading.form], "muted") + part("text", [str(error)], "callout error")
             self._suggestions.show(None)
@@ -179,6 +191,22 @@ class Importer(View):
         else:
             self._show_study(study, reading)
             self._show_hints(study, columns)
+
+    def _ask_per_cent(self, question: PerCentOrFraction) -> None:
+        self._doubts = question.numbers
+        yes, no = (" and ".join(f"{scale * value:g} %" for value in self._doubts.values()) for scale in (100, 1))
+        self._doubt.html = part("offers", [(str(question), [f"Yes, {yes}", f"No, {no}"])])
+        self._later.visible = True
+
+    def _settle_doubt(self, _: str, number: str, __: Any) -> None:
+        draft = self._draft
+        if int(number) == 0:
+            draft.take_as_fractions(self._doubts)
+            with self.quietly():
+                self._threshold.value, self._mean.value = draft.answers["threshold"], draft.answers["mean"]
+        else:
+            draft.per_cent |= self._doubts
+        self._show()
 
     def _show_hints(self, study: Study | None, columns: list[Column]) -> None:
         """The doubtful guesses and the offers, each with the buttons that settle it. What is taken can be undone."""
@@ -239,7 +267,7 @@ class Importer(View):
     def _show_study(self, study: Study, reading: Reading) -> None:
         values, output = study.problem.values, study.output
         used = f"{reading.form} {len(values):,} of {words.counted(len(reading.table.rows), 'row')} will be used."
-        notes = first_few([*reading.notes, *study.notes(), *words.draft_notes(study)])
+        notes = first_few([*notes_on_reading(study, reading.notes), *study.notes(), *words.draft_notes(study)])
         used = " ".join([used, *map(str, words.whole_numbers(study))])
         self._notes.html = part("text", [used], "muted") + part("text", notes, "callout")
         span = f"In the table, {output.short_name} runs from {values.min():g} to {output.amount(values.max())}."

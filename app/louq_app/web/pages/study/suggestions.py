@@ -84,7 +84,8 @@ class Suggestions(View):
 
     def _suggested(self) -> Study | None:
         if self._study and self._advice:
-            return with_fit(self._study, self._advice.fits[self._fit.value], self._advice.factor)
+            fit, is_own = self._advice.fits[self._fit.value], bool(self._tolerance.value.strip())
+            return with_fit(self._study, fit, self._advice.factor, own_tolerance=is_own)
         return None
 
     def _draw(self) -> None:
