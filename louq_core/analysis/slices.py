@@ -40,8 +40,8 @@ class Grid:
 
 
 def grid_through(problem: Problem, through: Floats, axes: Sequence[int], count: int) -> Grid:
-    ticks = tuple(np.linspace(low, high, count) for low, high in problem.ranges[list(axes)])
-    return _grid(through, axes, ticks)
+    """`count` ticks along each of `axes`, evenly spaced on its own scale."""
+    return _grid(through, axes, tuple(_ticks(problem, axis, count) for axis in axes))
 
 
 def _grid(through: Floats, axes: Sequence[int], ticks: tuple[Floats, ...]) -> Grid:
@@ -81,7 +81,7 @@ def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Sli
     count = _TICKS_ON_LINE
     if len(axes) > 1:
         count = max(_LEAST_TICKS_ON_PLANE, math.isqrt(affordable_count(problem, _MOST_TICKS_ON_PLANE**2)))
-    grid = _grid(through, axes, tuple(_ticks(problem, axis, count) for axis in axes))
+    grid = grid_through(problem, through, axes, count)
     distances = distances_from(problem, problem.points, through, axes)
     return Slice(grid, *envelopes(problem, grid.points), zones_at(problem, grid.points), distances)
 

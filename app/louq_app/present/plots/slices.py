@@ -217,23 +217,25 @@ class GainPlot(OverInputs):
         _, self._proposed_entry, self._pending_entry, self._barred_entry = plot.legend[0].items
         self._observed.explain_triangles()
         self._axes: tuple[int, ...] = (0,)
+        self._problem: Problem | None = None
 
     def show(self, problem: Problem, labels: Sequence[str], found: GainMap, through: Floats) -> None:
         grid, gains = found.grid, np.nan_to_num(found.gains)
         top = float(gains.max()) or _EMPTY_SCALE
-        self._axes = grid.axes
+        self._problem, self._axes = problem, grid.axes
+        ticks = self._places(problem, grid, grid.ticks)
         meaning = "Probability settled" if found.settles else "Fall in the bound"
-        self._show_axes(grid, [*labels, meaning], (0, top))
+        self._show_slice_axes(problem, grid, [*labels, meaning], (0, top))
         self.plot.right[0].title = meaning
         self._mapper.high = top
         on_plane = len(grid.axes) == 2
         self._image.visible = self.plot.right[0].visible = on_plane
         if on_plane:
-            self._image.data_source.data = image_columns(grid.ticks[0], grid.ticks[1], found.gains)
+            self._image.data_source.data = image_columns(ticks[0], ticks[1], found.gains)
             clear(self._curve)
         else:
-            fill(self._curve, x=grid.ticks[0], y=gains)
-        fill(self._barred.data_source, **cell_runs(grid.ticks, ~found.allowed))
+            fill(self._curve, x=ticks[0], y=gains)
+        fill(self._barred.data_source, **cell_runs(ticks, ~found.allowed))
         self._barred_entry.visible = not found.allowed.all()
         self._observed.show(
             problem,
@@ -249,8 +251,17 @@ class GainPlot(OverInputs):
         fill(self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))])
         fill(self._chosen, **self._projected(chosen))
 
+    def setting_at(self, place: tuple[float, float], through: Floats) -> Floats:
+        """The setting that is drawn at `place`, with the inputs that the map holds as in `through` (K,)."""
+        setting = through.copy()
+        if self._problem is not None:
+            for axis, coordinate in zip(self._axes, place, strict=False):
+                setting[axis] = self._problem.rises.value(axis, np.array(coordinate))
+        return setting
+
     def _projected(self, points: Floats) -> dict[str, Floats]:
-        return {
-            "x": points[:, self._axes[0]],
-            "y": points[:, self._axes[1]] if len(self._axes) > 1 else np.zeros(len(points)),
-        }
+        """Nothing is drawn before there is a map for so many inputs."""
+        if self._problem is None or points.shape[1] != len(self._problem.names):
+            return {"x": np.full(len(points), np.nan), "y": np.full(len(points), np.nan)}
+        x, *others = (self._place(self._problem, axis, points[:, axis]) for axis in self._axes)
+        return {"x": x, "y": others[0] if others else np.zeros(len(points))}

@@ -1,7 +1,9 @@
 """The planner's tasks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from louq_app.web.jobs.messages import Channel
 from louq_app.web.jobs.tasks import cluster, collect, emit_each
@@ -58,7 +60,12 @@ def what_if(channel: Channel, problem: Problem, rig: Rig, x: Floats, scheduler: 
     """The outcomes at the allowed setting nearest to `x`."""
     campaign = Campaign(problem, rig)
     with cluster(scheduler) as executor:
-        return outcomes(campaign, campaign.settings.nearest(x[None])[0], executor)
+        found = outcomes(campaign, campaign.settings.nearest(x[None])[0], executor)
+    if np.isnan(found.bound_if_predicted):
+        return found
+    # The outcomes get quick solves. The predicted one is quoted beside the batch's table, so it gets that table's.
+    campaign.advance(found.x)
+    return replace(found, bounds=np.where(found.values == found.predicted, campaign.bound.proved, found.bounds))
 
 
 def propose_batch(channel: Channel, study: Study, shots: int, scheduler: str | None) -> Outlook | None:

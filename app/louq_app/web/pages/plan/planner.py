@@ -124,10 +124,7 @@ class Planner(Analysis):
 
     def _tapped(self, event: Any) -> None:
         if self._through is not None and self.store.current:
-            x = self._through.copy()
-            for axis, value in zip(self._axes, (event.x, event.y), strict=False):
-                x[axis] = value
-            self._examine(x)
+            self._examine(self._gains.setting_at((event.x, event.y), self._through))
 
     def _type(self, typed: str) -> None:
         self._examine(np.array(links.several(typed, len(self._labels))))
@@ -140,7 +137,10 @@ class Planner(Analysis):
         def done(found: Outcomes) -> None:
             self._candidate = found.x
             self._outcomes.show(found, study.output.label)
-            self._story.html = part("text", [words.what_if(study, found)], "muted")
+            story = words.what_if(study, found)
+            if any(np.array_equal(found.x, shot.x) for shot in self.visit.batch.shots[1:]):
+                story += " That is for this shot alone: the table counts the shots before it too."
+            self._story.html = part("text", [story], "muted")
             set_class(self._what_if.room, "stale", False)
             with self.quietly():
                 self._typed.param.update(
