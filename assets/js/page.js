@@ -100,13 +100,14 @@ window.louq = {
     stage.remove()
   },
 
-  async copyLink() {
+  async copyLink(caveat) {
     // The clipboard's own interface exists on secure origins only, and a classroom's server is not one.
     const box = document.body.appendChild(Object.assign(document.createElement("textarea"), {value: location.href}))
     box.select()
     const copied = document.execCommand("copy")
     box.remove()
-    louq.notify(copied ? "Link copied." : "Copy the link from the address bar.")
+    const outcome = copied ? "Link copied." : "Copy the link from the address bar."
+    louq.notify(caveat ? `${outcome} ${caveat}` : outcome, caveat ? "caution" : "info")
   },
 }
 
@@ -117,7 +118,7 @@ if (visuals._get_css_value) visuals._get_css_value = () => ""
 
 document.addEventListener("click", (event) => {
   if (event.composedPath()[0].matches?.("button") && performance.now() - louq.entered?.at > 500) louq.entered = null
-  const {save, figure, name, copy} = event.composedPath()[0].dataset ?? {}
+  const {save, figure, name, copy, caveat} = event.composedPath()[0].dataset ?? {}
   if (save) louq.saveFigure(figure, save, name)
-  if (copy) louq.copyLink()
+  if (copy) louq.copyLink(caveat)
 })

@@ -81,6 +81,8 @@ def _contradiction(
             f"From observation {ids[lower]} to {ids[higher]} the response changes by {rise:+.6g}, "
             f"but the slopes and their directions allow at most {allowed:+.6g}."
         )
+    if directed := _directions_against(problem, lower, higher):
+        message = f"The data go against the direction stated for {' and '.join(directed)}. {message}"
     if count > 1:
         others = [f"{ids[i]} and {ids[j]}" for i, j in pairs[1:_PAIRS_NAMED]]
         if count > _PAIRS_NAMED:
@@ -89,6 +91,13 @@ def _contradiction(
     message += f" Raise the tolerance to {tolerance:g}"
     message += f", or multiply the slopes by {factor:g}." if np.isfinite(factor) else "."
     return InconsistentData(message, pairs=pairs, least_tolerance=tolerance, least_factor=factor)
+
+
+def _directions_against(problem: Problem, lower: int, higher: int) -> list[str]:
+    """The inputs whose direction holds back the rise from one observation to the other."""
+    rises, steps = problem.rises, problem.points[higher] - problem.points[lower]
+    held_back = ((steps > 0) & (rises.up < rises.down)) | ((steps < 0) & (rises.down < rises.up))
+    return [problem.names[axis] for axis in np.flatnonzero(held_back)]
 
 
 def _least_rise(problem: Problem, rises: Rises, starts: Floats) -> Floats:

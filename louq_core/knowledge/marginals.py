@@ -8,9 +8,13 @@ from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.knowledge.families import Law
 from louq_core.knowledge.service import Facts, Service, Values
+from louq_core.knowledge.service_clash import ServiceClash, widening
+from louq_core.rounding import round_outward
 
 # With less than this of a distribution inside the range, one of the two is surely a mistake.
 _LEAST_KEPT = 1e-6
+# The range that is then offered cuts off no more than this at either end.
+_TAIL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -68,9 +72,13 @@ def marginal_of(service: Service | None, low: float, high: float, name: str) -> 
         raise BadInput(f"In the distribution of {name}: {cause}") from cause
     at_low, at_high = map(float, law.cdf(np.array([low, high])))
     if not at_high - at_low >= _LEAST_KEPT:
-        raise BadInput(
-            f"The distribution of {name} lies outside its range, {low:g} to {high:g}: its median is "
-            f"{float(law.ppf(np.array(0.5))):g}. Check its units, or widen the range."
+        start, median, end = law.ppf(np.array([_TAIL, 0.5, 1 - _TAIL])).tolist()
+        wider = (min(low, round_outward(start, up=False)), max(high, round_outward(end, up=True)))
+        raise ServiceClash(
+            f"The distribution of {name} lies outside its range, {low:g} to {high:g}: its median is {median:g}. "
+            f"Check its units, or widen the range to [{wider[0]:.14g}, {wider[1]:.14g}].",
+            name=name,
+            mends=(widening(service, name, *wider),),
         )
     return Continuous(law, low, high, at_low, at_high - at_low)
 
@@ -80,8 +88,11 @@ def _discrete(service: Values, low: float, high: float, name: str) -> Discrete:
     values, weights = np.array(service.values)[order], np.array(service.weights)[order]
     values, weights = values[weights > 0], weights[weights > 0]
     if values[0] < low or values[-1] > high:
-        raise BadInput(
+        wider = (min(low, float(values[0])), max(high, float(values[-1])))
+        raise ServiceClash(
             f"In service {name} takes values from {values[0]:g} to {values[-1]:g}, but its range is {low:g} to "
-            f"{high:g}. Widen the range to [{min(low, values[0]):g}, {max(high, values[-1]):g}]."
+            f"{high:g}. Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}].",
+            name=name,
+            mends=(widening(service, name, *wider),),
         )
     return Discrete(values, weights / weights.sum())

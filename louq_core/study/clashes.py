@@ -15,6 +15,18 @@ def clashing_facts(problem: Problem) -> list[str]:
     return [fact for fact in suspects if _clash(facts.without(problem, [fact])) is None]
 
 
+def clashing_directions(problem: Problem) -> list[int]:
+    """Of such a problem, the inputs whose direction alone could be given up to mend it."""
+
+    def either_way(axis: int) -> Problem:
+        slopes = problem.slope_limits.copy()
+        slopes[axis] = -problem.lipschitz[axis], problem.lipschitz[axis]
+        return problem.replace(slopes=slopes)
+
+    directed = [axis for axis, (least, greatest) in enumerate(problem.slope_limits) if least != -greatest]
+    return [axis for axis in directed if _clash(either_way(axis)) is None]
+
+
 def eased_limits(problem: Problem) -> tuple[float, float] | None:
     """The nearest limits that the observations keep to; None if other limits would not mend the problem."""
     if problem.limits == NO_LIMITS:

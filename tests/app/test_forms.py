@@ -74,11 +74,12 @@ def test_remedies_mend_the_clash_and_keep_the_directions(study, offered):
     remedies = mended_studies(study, clash.value)
     assert any(label.startswith(offered) for label in remedies)
     least, greatest = study.inputs[2].slope_limits
-    for mended in remedies.values():
+    for label, mended in remedies.items():
         if mended.exclude == study.exclude:  # another row may break a limit too
             check_consistent(mended.problem)
         new_least, new_greatest = mended.inputs[2].slope_limits
-        assert new_least / new_greatest == pytest.approx(least / greatest, rel=1e-2)
+        ratio = -1 if label == "Drop the direction of v" else least / greatest
+        assert new_least / new_greatest == pytest.approx(ratio, rel=1e-2)
 
 
 def test_explore_is_offered_only_what_it_can_show():

@@ -99,6 +99,13 @@ def _unreachable(form: Canonical, nearest_height: float, *, too_high: bool) -> U
         stated, side, remedy = f"{form.problem.mean_at_least:.12g} or more", "below", "Lower"
     else:
         stated, side, remedy = f"{form.problem.mean_at_most:.12g} or less", "above", "Raise"
+    limit = form.problem.limits[1 if too_high else 0]
+    if abs(limit - form.to_response(nearest_height)) <= 2 * form.slack * form.unit:
+        return UnreachableMean(
+            f"The mean cannot be {stated}: the response's limits keep it at or {side} {limit:.14g}. "
+            f"{remedy} the mean to that, or move the limit.",
+            nearest_mean=limit,
+        )
     return UnreachableMean(
         f"The mean cannot be {stated}: the observations and slopes keep every response at or {side} {nearest:.14g}. "
         f"{remedy} the mean to that, or allow steeper slopes.",

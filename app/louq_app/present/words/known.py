@@ -5,6 +5,7 @@ import math
 from louq_app.present.words.phrases import counted, joined, percent, with_unit
 from louq_core.knowledge.service import Distribution, Facts, ScipyDistribution, Share, Values
 from louq_core.study import facts
+from louq_core.study.log import ServiceLog
 from louq_core.study.parts import Input, Quantity
 from louq_core.study.study import Study
 
@@ -180,3 +181,14 @@ def _share(share: Share, part: Input) -> str:
     if share.at_most < 1:
         limits.append(f"at most {percent(share.at_most)}")
     return f"{_between(part, *share.between)} in {' and '.join(limits)} of runs"
+
+
+def split_kept(earlier: ServiceLog, log: ServiceLog) -> str:
+    """What became of the records that shots were planned from, now that `log` has replaced the `earlier` one."""
+    seen, found = len(earlier.planned_from), len(log.planned_from)
+    if found >= seen:
+        return f"The {found:,} of its records that shots were planned from stay uncounted."
+    return (
+        f"Shots were planned from {seen:,} records of the last log. This one holds {found:,} of them, which stay"
+        " uncounted. If it holds others, rounded or in other units, its statement may be too low."
+    )

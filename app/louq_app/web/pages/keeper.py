@@ -54,6 +54,10 @@ class Keeper(View):
             if link_first:
                 store.change(linked)
                 visit.notify("The link was opened. Undo brings back your unsaved study.")
+                return
+            store.opened = None
+            if "lacks" in link.values and not reloaded:
+                visit.notify("Your unsaved study was restored. The link could not carry the one that it was made from.")
             else:
                 visit.notify("Your unsaved study was restored.")
 

@@ -11,7 +11,7 @@ from louq_app.web import links
 from louq_app.web.jobs.slot import Dispatch
 from louq_app.web.pages.keeper import Keeper
 from louq_app.web.pages.view import View
-from louq_app.web.state.study_link import study_from
+from louq_app.web.state.study_link import caveat_on_copying, lacked_by, study_from
 from louq_app.web.visit import PAGES, Site, Visit
 from louq_app.web.widgets.components import Bridge, Html
 from louq_app.web.widgets.layout import stack
@@ -40,6 +40,7 @@ class Shell(View):
         elif page != "learn":
             visit.study.value = study_from(link, site.study)
             visit.study.warn_of_mean(link.warnings)
+            visit.study.opened = (visit.study.value, lacked_by(link))
 
         self._header, self._body = Html(on_action=self.guard(self._act), css_classes=["header"]), stack(style="body")
         self._page: View | None = None
@@ -49,7 +50,7 @@ class Shell(View):
         link.faults += visit.link_faults
         self.watch(visit, "page look places", self._write_link)
         self.watch(visit.explore, "value moving surface misprint", self._write_link, now=False)
-        self.watch(visit.study, "value moving", self._write_link, now=False)
+        self.watch(visit.study, "value moving opened", self._write_link, now=False)
         self._on_close.append(self._close_page)
 
     def _close_page(self) -> None:
@@ -60,7 +61,6 @@ class Shell(View):
         visit = self.visit
         self._close_page()
         self._page = page = page_class(visit.page)(visit)
-        self._header.html = part("header", PAGES, visit.page, visit.look)
         self._body[:] = [page.panel]
         self._bridge.param.update(dark=visit.look.dark, presenter=visit.look.presenter, keys=list(page.keys))
 
@@ -79,10 +79,13 @@ class Shell(View):
         if visit.explore.moving or visit.study.moving:
             return
         link: dict[str, str | float | None] = {"page": visit.page}
+        caveat = ""
         if visit.page == "explore":
             link |= visit.explore.link_values()
         elif visit.page != "learn":
             link |= visit.study.link_values()
+            caveat = caveat_on_copying(visit.study.not_linked())
+        self._header.html = part("header", PAGES, visit.page, visit.look, caveat)
         link |= visit.place(visit.page)
         link |= {name: 1 for name in ("dark", "presenter") if getattr(visit.look, name)}
         self._bridge.param.update(query=links.query(link), explore=links.query(visit.explore.link_values(whole=True)))

@@ -14,9 +14,10 @@ from louq_core.analysis.planning.batch import Plan, Proposal, check_shot_count
 from louq_core.analysis.planning.outlook import Outlook
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.study.shots import accepted, check_settable, with_log_split, with_records_seen
+from louq_core.study.log import ServiceLog
+from louq_core.study.seen import with_split_of
+from louq_core.study.shots import accepted, check_settable, with_log_split
 from louq_core.study.study import Study
-from louq_core.study.table import Table
 
 
 class BatchStore(param.Parameterized):
@@ -30,7 +31,8 @@ class BatchStore(param.Parameterized):
         self.slot, self._studies, self._scheduler = slot, studies, scheduler
         self.asked = False
         self._study: Study | None = None
-        self._records_seen: list[tuple[Table, frozenset[int]]] = []
+        self._splits: list[ServiceLog] = []
+        self._checked_log: ServiceLog | None = None
         studies.param.watch(self._study_changed, "value")
         studies.param.watch(self._keep_splits, "value")
         self._keep_splits()
@@ -49,18 +51,24 @@ class BatchStore(param.Parameterized):
         self.asked = False
         self._studies.change(with_log_split(self._studies.value))
 
+    def with_seen_records(self, study: Study) -> Study:
+        """`study` with no record counted that the planner has seen in this visit, in whichever log."""
+        log, names = study.log, [part.name for part in study.inputs]
+        if log is None:
+            return study
+        for earlier in self._splits:
+            log = with_split_of(earlier, log, names)
+        return study if log is study.log else replace(study, log=log)
+
     def _keep_splits(self, *_: Any) -> None:
         """What has been seen cannot be unseen. So undoing, or opening an older copy, does not take a split back."""
         study = self._studies.value
-        if study.log is None:
+        if study.log is None or study.log is self._checked_log:
             return
-        for table, numbers in self._records_seen:
-            if study.log is not None and table.rows == study.log.table.rows[: len(table.rows)]:
-                study = with_records_seen(study, numbers)
-        if study.log is not None and study.log.planned_from:
-            split = (study.log.table, study.log.planned_from)
-            if split not in self._records_seen:
-                self._records_seen.append(split)
+        study = self.with_seen_records(study)
+        self._checked_log = log = study.log
+        if log is not None and log.planned_from:
+            self._splits = [*(earlier for earlier in self._splits if earlier.table != log.table), log]
         if study is not self._studies.value:
             self._studies.value = study  # no step to undo
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from louq_app.web import links
 from louq_app.web.state.edits import with_slopes
 from louq_core.errors import BadInput, LouqError
+from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.study import facts
 from louq_core.study.cells import as_text
 from louq_core.study.study import Study
@@ -33,7 +34,7 @@ class _Draft:
 
     over: tuple[str, Texts]
     typed: dict[str, str] = field(default_factory=dict)
-    fault: str = ""
+    fault: LouqError | None = None
 
 
 class Drafts:
@@ -52,7 +53,12 @@ class Drafts:
         return {**form.texts, **self._of(name, form).typed}
 
     def fault(self, name: str, form: Form) -> str:
-        return self._of(name, form).fault
+        return str(self._of(name, form).fault or "")
+
+    def clash(self, name: str, form: Form) -> ServiceClash | None:
+        """The fault, if it is one that comes with its mends."""
+        fault = self._of(name, form).fault
+        return fault if isinstance(fault, ServiceClash) else None
 
     def enter(self, name: str, form_of: Callable[[Study], Form], study: Study, key: str, text: str) -> Study:
         """`study` with `text` in one box, or as it was if it cannot take the form's texts yet."""
@@ -63,7 +69,7 @@ class Drafts:
         try:
             changed = form.applied(texts)
         except LouqError as error:
-            draft.fault = str(error)
+            draft.fault = error
             return study
         # Boxes that are not in use, such as another distribution's, keep their texts.
         held = form_of(changed).texts

@@ -1,20 +1,25 @@
 """The least changes that mend a contradiction."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
+from louq_app.web.state.edits import with_slopes
 from louq_core.analysis.constants import steeper_slopes
 from louq_core.analysis.parameters import Parameter
-from louq_core.errors import InconsistentData, LouqError, UnreachableMean
+from louq_core.errors import InconsistentData, LouqError, NoScenarioFound, UnreachableMean
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import round_outward
 from louq_core.study import facts
-from louq_core.study.clashes import clashing_facts, eased_limits
+from louq_core.study.clashes import clashing_directions, clashing_facts, eased_limits
 from louq_core.study.study import Study
 
 # Up to so many rows, all pairs are tested again between two frames of a drag.
 _QUICK_ROWS = 500
+
+Contradiction = InconsistentData | UnreachableMean | NoScenarioFound | ServiceClash
 
 
 def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float]]:
@@ -33,13 +38,33 @@ def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float
     return found
 
 
-def mended_studies(study: Study, error: InconsistentData | UnreachableMean) -> dict[str, Study]:
-    """Each remedy's label, and the study after it. Slopes keep their directions."""
+def mended_studies(study: Study, error: Contradiction) -> dict[str, Study]:
+    """Each remedy's label, and the study after it. Steeper slopes keep their directions."""
+    if isinstance(error, ServiceClash):
+        without_it = study.with_fact_on(facts.service_fact(error.name), False)
+        return mended_services(study, error) | {f"Switch off {error.name} in service": without_it}
+    if isinstance(error, InconsistentData):
+        return _fitted_to_data(study, error)
+    found = {}
     if isinstance(error, UnreachableMean):
-        return {
-            f"Use mean {error.nearest_mean:.14g}": _with_nearest_mean(study, error.nearest_mean),
-            "Switch off the mean": study.with_fact_on(facts.MEAN, False),
-        }
+        found[f"Use mean {error.nearest_mean:.14g}"] = _with_nearest_mean(study, error.nearest_mean)
+        if error.nearest_mean in study.problem.limits:
+            found["Switch off the limits"] = study.with_fact_on(facts.LIMITS, False)
+    return found | {"Switch off the mean": study.with_fact_on(facts.MEAN, False)}
+
+
+def mended_services(study: Study, clash: ServiceClash) -> dict[str, Study]:
+    """The mends that `study` can take. A wider range may not suit its scale or its rig."""
+    found = {}
+    for axis, part in enumerate(study.inputs):
+        for mend in clash.mends if part.name == clash.name else ():
+            with suppress(LouqError):
+                mended = study.with_input(axis, service=mend.service, range=mend.range)
+                found[mend.label] = mended.with_fact_on(facts.service_fact(part.name), True)
+    return found
+
+
+def _fitted_to_data(study: Study, error: InconsistentData) -> dict[str, Study]:
     found = {}
     if (row := culprit(error)) is not None:
         found[f"Switch off {study.problem.ids[row]}"] = study.with_row_used(int(study.used_rows[row]), False)
@@ -53,6 +78,10 @@ def mended_studies(study: Study, error: InconsistentData | UnreachableMean) -> d
             moved = [f"{new:g}" for new, old in zip(limits, study.output.limits, strict=True) if new != old]
             noun = "limit" if len(moved) == 1 else "limits"
             found[f"Move the {noun} to {' and '.join(moved)}"] = study.with_output(limits=limits)
+        for axis in clashing_directions(study.problem):
+            steepest = float(study.stated_problem.lipschitz[axis])
+            label = f"Drop the direction of {study.inputs[axis].short_name}"
+            found[label] = with_slopes(study, axis, (-steepest, steepest))
         for fact in clashing_facts(study.problem):
             found[f"Switch off the {fact}"] = study.with_fact_on(fact, False)
     return found

@@ -10,7 +10,13 @@ from louq_app.web.jobs import solving
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Slot
 from louq_app.web.state.history import History
-from louq_app.web.state.study_link import LinkValues, changes_from
+from louq_app.web.state.study_link import (
+    WHOLE_STUDY,
+    LinkValues,
+    changes_from,
+    has_same_data,
+    left_out,
+)
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.errors import LouqError
@@ -37,10 +43,12 @@ class StudyStore(History[Study]):
     """Nothing is solved until `wake`, so that a visitor who stays on Explore costs no worker."""
 
     solved: param.Parameter[Solved | None] = param.Parameter(None)
+    # The study that a link opened, and what that link says it could not carry.
+    opened: param.Parameter[tuple[Study, list[str]] | None] = param.Parameter(None)
 
     def __init__(self, study: Study, slot: Slot) -> None:
         super().__init__(study)
-        self.slot = slot
+        self.slot, self._served = slot, study
         self._awake = self._hurrying = False
         # The user's own last study, which stays at hand while they look at an example.
         self.own: Study | None = None
@@ -141,19 +149,37 @@ class StudyStore(History[Study]):
     def example_name(self) -> str | None:
         """The bundled example whose data the study holds. Where several do, the title tells them apart."""
         study = self.value
-        names = [name for name in examples() if _has_same_data(example(name), study)]
+        names = [name for name in examples() if has_same_data(example(name), study)]
         return min(names, key=lambda name: example(name).title != study.title, default=None)
 
+    @property
+    def not_received(self) -> list[str]:
+        """What the link that opened this study could not carry. It is forgotten once such a part is supplied."""
+        if self.opened is None:
+            return []
+        linked, lacks = self.opened
+        supplied = left_out(linked, self.value)
+        return [] if WHOLE_STUDY in supplied else [name for name in lacks if name not in supplied]
+
+    def _linked(self) -> tuple[str | None, Study]:
+        """The study that a link starts from, and its name. A link with no name opens the server's own."""
+        name, served = self.example_name, self._served
+        if name is None or (name == "sphir" and served == example(name)):
+            return None, served
+        if served != example(name) and served.title == self.value.title and has_same_data(served, self.value):
+            return None, served
+        return name, example(name)
+
+    def not_linked(self) -> list[str]:
+        """The parts of the study that its link cannot carry."""
+        return left_out(self._linked()[1], self.value)
+
     def link_values(self) -> LinkValues:
-        """A link can name an example and the assumptions changed in it. It never carries a user's data."""
-        if (name := self.example_name) is None:
-            return {}
-        return {"study": None if name == "sphir" else name, **changes_from(example(name), self.value)}
-
-
-def _has_same_data(first: Study, second: Study) -> bool:
-    first_names, second_names = ([part.name for part in (*study.inputs, study.output)] for study in (first, second))
-    return first_names == second_names and first.table == second.table
+        """A link can name an example and the assumptions changed in it. It never carries a user's data, and says so."""
+        name, original = self._linked()
+        lacks = sorted({*self.not_linked(), *self.not_received})
+        changes = changes_from(original, self.value) if has_same_data(original, self.value) else {}
+        return {"study": name, **changes, "lacks": ",".join(lacks) or None}
 
 
 def kept_bytes(studies: Sequence[Study]) -> bytes:

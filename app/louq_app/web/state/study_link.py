@@ -1,11 +1,12 @@
 """A bundled study's changed assumptions as the values of a link, and back. docs/dashboard.md lists the keys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from louq_app.present import words
 from louq_app.web import links
 from louq_app.web.state.edits import with_parameter
 from louq_app.web.state.forms import with_error
@@ -22,6 +23,9 @@ _NONE = "none"
 _SIDES = ("at_least", "at_most")
 _INPUT_KEYS = ("range", "slopes", "scale", "exponent", "error", "service")
 _OUTPUT_KEYS = ("limits", "error")
+# What a link cannot carry, by the names that its key `lacks` gives them.
+WHOLE_STUDY = "study"
+_LACKED = {WHOLE_STUDY: "table", "log": "service log", "filter": "choice of rows", "plan": "plan of shots"}
 
 
 def changes_from(original: Study, study: Study) -> LinkValues:
@@ -32,6 +36,60 @@ def changes_from(original: Study, study: Study) -> LinkValues:
     if "fails" in changed:  # alone it would be read as it was released, and move the mean
         changed["mean"] = ours["mean"]
     return changed
+
+
+def left_out(original: Study, study: Study) -> list[str]:
+    """The parts in which `study` differs from the `original`, and which `changes_from` cannot say."""
+
+    def rig_of(one: Study) -> list[object]:
+        return [one.plan, *((part.step, part.levels, part.plan_range) for part in one.inputs)]
+
+    if not has_same_data(original, study):
+        return [WHOLE_STUDY]
+    differs = {
+        "log": original.log != study.log,
+        "filter": (original.filter, original.plain_cells) != (study.filter, study.plain_cells),
+        "plan": rig_of(original) != rig_of(study),
+    }
+    return [name for name, is_different in differs.items() if is_different]
+
+
+def has_same_data(first: Study, second: Study) -> bool:
+    first_names, second_names = ([part.name for part in (*study.inputs, study.output)] for study in (first, second))
+    return first_names == second_names and first.table == second.table
+
+
+def lacked_by(link: links.Link) -> list[str]:
+    """What the link says was left out of it."""
+
+    def known(_: list[str], text: str) -> list[str]:
+        if set(_entries(text)) - _LACKED.keys():
+            raise BadInput(f"Choose from {', '.join(_LACKED)}.")
+        return _entries(text)
+
+    return link.apply([], "lacks", known)
+
+
+def caveat_on_copying(lacks: Collection[str]) -> str:
+    if not lacks:
+        return ""
+    opens = "another study" if WHOLE_STUDY in lacks else "the study without that"
+    return (
+        f"A link cannot carry this study's {_lacked(lacks)}, so it opens {opens}, with a warning."
+        " To share what you see, press Save and send the file."
+    )
+
+
+def warning_on_opening(lacks: Collection[str]) -> str:
+    shown = "This is another study" if WHOLE_STUDY in lacks else "This is the study without that"
+    return (
+        f"The link could not carry its sender's {_lacked(lacks)}. {shown}, so it is not what the sender saw."
+        " Ask for the saved file."
+    )
+
+
+def _lacked(lacks: Collection[str]) -> str:
+    return words.joined([label for name, label in _LACKED.items() if name in lacks])
 
 
 def _values(study: Study, by_constants: bool) -> LinkValues:

@@ -11,13 +11,13 @@ from louq_app.web.jobs.slot import Phase
 from louq_app.web.pages.study.knowledge.view import ASIDES
 from louq_app.web.pages.study.knowledge.view import KEY as FACTS_TAB
 from louq_app.web.pages.view import View
-from louq_app.web.state.remedies import mended_studies
+from louq_app.web.state.remedies import Contradiction, mended_studies
 from louq_app.web.state.study import Solved
+from louq_app.web.state.study_link import warning_on_opening
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
-from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cautions import study_cautions
 from louq_core.study.cut_off import offers
@@ -39,7 +39,7 @@ class Headline(View):
         self._cautions: list[Note] = []
         self.panel = Html(on_action=self.guard(self._act), css_classes=["card"])
         self._store.wake()
-        self.watch(self._store, "value solved", self._show)
+        self.watch(self._store, "value solved opened", self._show)
         self.watch(self._store.slot, "phase status", self._show, now=False)
         self.watch(visit, "places", self._show, now=False)
 
@@ -57,6 +57,9 @@ class Headline(View):
             shown = {"number": "—", "claim": str(solved.error), "fault": True}
         # While a slider moves the last result stays, dimmed, and with nothing to press.
         self._actions = self._offered(store.current) if store.current else {}
+        if lacks := store.not_received:
+            shown["warnings"] = [warning_on_opening(lacks), *shown.get("warnings", [])]
+            self._actions["Go on with this study"] = partial(setattr, store, "opened", None)
         if not store.current and store.slot.phase is Phase.QUEUED:
             shown["details"] = [store.slot.status]
         self.panel.html = part("hero", **shown, remedies=list(self._actions), old=not store.current)
@@ -94,7 +97,7 @@ class Headline(View):
             return self._ways_on(solved, solved.bound)
         if isinstance(solved.error, Crashed):
             return {}  # another run might stop before it met the bug, and show its number
-        if not isinstance(solved.error, InconsistentData | UnreachableMean):
+        if not isinstance(solved.error, Contradiction):
             return {"Try again": partial(store.solve, TIME_LIMIT)} | self._way_to_the_facts("Check what we know")
         return {label: partial(store.change, mended) for label, mended in mended_studies(study, solved.error).items()}
 

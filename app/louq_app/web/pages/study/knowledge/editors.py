@@ -12,6 +12,7 @@ from louq_app.present.spread import spread
 from louq_app.present.words import fact_list
 from louq_app.web.state import forms
 from louq_app.web.state.forms import Drafts, Form, Texts
+from louq_app.web.state.remedies import mended_services
 from louq_app.web.state.service_form import FACTS, KINDS, boxes_of, service_form, share_count
 from louq_core.analysis.directions import Direction, direction_of
 from louq_core.bounds.bracket import Bound
@@ -33,6 +34,12 @@ def form_named(name: str) -> Callable[[Study], Form]:
     """By a name such as "mean", or "slopes-0" for the first input's."""
     kind, _, axis = name.partition("-")
     return partial(_FORMS_OF_AN_INPUT[kind], int(axis)) if axis else _FORMS[kind]
+
+
+def mends_of_draft(study: Study, drafts: Drafts, axis: int) -> dict[str, Study]:
+    """Each change that would let the study take the service conditions typed for an input, and the study with them."""
+    clash = drafts.clash(f"service-{axis}", service_form(axis, study))
+    return mended_services(study, clash) if clash else {}
 
 
 def piece(macro: str, *args: object, **kwargs: object) -> Markup:
@@ -122,4 +129,5 @@ class Editors:
             in_use=words.service(part),
             cut=cuts.get(axis),
             offer=self._offers.get(axis),
+            mends=[(f"{axis}:{n}", label) for n, label in enumerate(mends_of_draft(self._study, self._drafts, axis))],
         )

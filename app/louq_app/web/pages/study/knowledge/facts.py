@@ -8,9 +8,9 @@ from markupsafe import Markup
 
 from louq_app.present import words
 from louq_app.present.notes import first_few
-from louq_app.present.words import fact_list
+from louq_app.present.words import fact_list, known
 from louq_app.web.jobs import tasks
-from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, piece
+from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, mends_of_draft, piece
 from louq_app.web.pages.study.knowledge.ledger import WAITING, Figure, Ledger
 from louq_app.web.pages.view import View
 from louq_app.web.state.edits import with_direction, with_slopes
@@ -22,6 +22,7 @@ from louq_core.analysis.directions import Agreement, direction_of, directions
 from louq_core.errors import LouqError
 from louq_core.files.log_section import read_log
 from louq_core.files.tables.reader import Reading
+from louq_core.knowledge.service_log import CONFIDENCE
 from louq_core.study import cut_off, facts
 from louq_core.study.log import ServiceLog
 from louq_core.study.study import Study
@@ -131,6 +132,7 @@ class Facts(View):
             "direction": lambda study: self._directed(study, *map(int, argument.split(":"))),
             "independent": lambda study: study.with_question(independent=argument == "1"),
             "widen": lambda study: self._widened(study, int(argument)),
+            "mend": lambda study: self._mended(study, *map(int, argument.split(":"))),
             "remove-log": self._without_log,
         }
         if name == "open":
@@ -162,6 +164,10 @@ class Facts(View):
                 return study.with_input(axis, range=offer.range)
         return study
 
+    def _mended(self, study: Study, axis: int, choice: int) -> Study:
+        mended = list(mends_of_draft(study, self._drafts, axis).values())
+        return mended[choice] if choice < len(mended) else study
+
     def _without_log(self, study: Study) -> Study:
         self.visit.kept["removed log"] = study.log
         return replace(study, log=None).with_fact_on(facts.LOG, True)
@@ -170,15 +176,11 @@ class Facts(View):
         def attach(reading: Reading) -> None:
             study = self._store.value
             earlier: ServiceLog | None = study.log or self.visit.kept.get("removed log")
-            if earlier is None:
-                log = ServiceLog(reading.table)
-            elif reading.table.rows[: len(earlier.table.rows)] == earlier.table.rows:
-                # The records that shots were planned from must stay uncounted.
-                log = replace(earlier, table=reading.table)
-            else:
-                log = ServiceLog(reading.table, earlier.confidence)
-            self._store.change(replace(study, log=log).with_fact_on(facts.LOG, True))
-            self.visit.notify("\n".join([f"{name}: {reading.form}", *first_few(reading.notes)]))
+            log = ServiceLog(reading.table, earlier.confidence if earlier else CONFIDENCE)
+            changed = self.visit.batch.with_seen_records(replace(study, log=log).with_fact_on(facts.LOG, True))
+            self._store.change(changed)
+            split = [known.split_kept(earlier, changed.log)] if earlier and earlier.planned_from and changed.log else []
+            self.visit.notify("\n".join([f"{name}: {reading.form}", *split, *first_few(reading.notes)]))
 
         def failed(error: LouqError) -> None:
             self._reading.clear()

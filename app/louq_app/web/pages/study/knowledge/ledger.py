@@ -10,6 +10,7 @@ from louq_app.web.visit import Visit
 from louq_core.bounds.bracket import Bound
 from louq_core.errors import InconsistentData, LouqError, UnreachableMean
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import probability_up
 from louq_core.study.worth import Kind, Worth, no_lower_than, steps_of
 
@@ -111,4 +112,5 @@ def _proved(value: float, is_open: bool) -> Figure:
 
 
 def _refused(error: LouqError) -> Figure:
-    return Figure("clash" if isinstance(error, InconsistentData | UnreachableMean) else "none", reason=str(error))
+    is_clash = isinstance(error, InconsistentData | UnreachableMean | ServiceClash)
+    return Figure("clash" if is_clash else "none", reason=str(error))
