@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.bounds.service.dependent_mean import check_dependent_mean
 from louq_core.bounds.service.moments import Moments
 from louq_core.errors import BadInput
 from louq_core.knowledge.marginals import Discrete
@@ -25,10 +26,15 @@ _MEAN_ROUNDING = 1e-3
 
 
 def check_facts(problem: Problem) -> None:
-    """Raise `ServiceClash` if the facts of some input leave no distribution."""
+    """Raise `ServiceClash` if the facts of some input leave no distribution.
+
+    With dependent inputs, also test the response's mean against them. `MeanSearch` does that for independent ones.
+    """
     for service, (low, high), name in zip(problem.service, problem.ranges.tolist(), problem.names, strict=True):
         if isinstance(service, Facts):
             fitting_marginal(Moments(service, low, high), name)
+    if not problem.independent:
+        check_dependent_mean(problem)
 
 
 @lru_cache(maxsize=64)
