@@ -23,6 +23,36 @@ function patchElement(node, next) {
   patch(node, next)
 }
 
+// A press clicks only if it ends on the element where it began. So this gives a `draw` that waits while the pointer or
+// the space bar is down in `box`.
+function betweenPresses(box, draw) {
+  let pressed = false, overdue = false
+  const hold = (endings) => {
+    if (pressed) return
+    pressed = true
+    const listening = new AbortController()
+    const release = () => {
+      listening.abort()
+      pressed = false
+      setTimeout(() => { if (overdue) drawUnlessPressed() })  // after the click, which follows the release at once
+    }
+    for (const name of endings) window.addEventListener(name, release, {capture: true, signal: listening.signal})
+    window.addEventListener("blur", release, {signal: listening.signal})
+  }
+  const drawUnlessPressed = () => {
+    overdue = pressed
+    if (!pressed) draw()
+  }
+  // The browser's own menus swallow the release, so a press that opens one holds nothing back.
+  box.addEventListener("pointerdown", ({button, target}) => {
+    if (button == 0 && !target.closest("select")) hold(["pointerup", "pointercancel", "contextmenu"])
+  })
+  box.addEventListener("keydown", ({key, target}) => {
+    if (key == " " && target.matches("button, summary, [type=checkbox], [type=radio]")) hold(["keyup"])
+  })
+  return drawUnlessPressed
+}
+
 export function render({model, el}) {
   const box = document.createElement("div")
   box.className = "html"
@@ -50,7 +80,7 @@ export function render({model, el}) {
   box.addEventListener("change", ({target}) => { if (target.dataset.action) report(target) })
   box.addEventListener("input", ({target}) => { target.unsent = true })
   box.addEventListener("focusout", ({target}) => { target.unsent = false })
-  model.on("html", draw)
+  model.on("html", betweenPresses(box, draw))
   draw()
   return box
 }

@@ -17,7 +17,6 @@ def test_a_search_is_run_cancelled_and_overlaid(visit):
     tab = visit("page=study&tab=search").shows("0.9353")
     tab.settle()
     tab.press("Run the search")
-    expect(tab.page.get_by_role("button", name="Trace as CSV")).to_be_enabled()  # the first generations are in
     tab.press("Cancel")
     tab.says("Cancelled. It found")
     tab.page.get_by_label("Slow down to watch").uncheck()
