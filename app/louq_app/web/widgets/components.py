@@ -25,12 +25,14 @@ class _Component(JSComponent):
 class Html(_Component):
     """Markup from `markup.part`. `on_action(name, argument, value)` hears of data-action="name:argument".
 
-    Markup that changes while someone works in it is redrawn `in_place`, so that no click or open menu is lost.
+    No redraw comes between a press and its release. Markup that changes while someone works in it is redrawn
+    `in_place`, so that an open menu stays open too.
     """
 
     html = param.String("")
     in_place = param.Boolean(False)
-    _esm = asset("js/html.js")
+    # Every page has markup, so what its boxes need is loaded with it.
+    _esm = asset("js/html.js") + asset("js/boxes.js")
 
     def __init__(
         self, html: str = "", on_action: Callable[[str, str, Any], object] | None = None, **params: Any

@@ -8,6 +8,9 @@ from bokeh.models import Plot
 
 from louq_app.present.markup import part
 from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.defaults import remember_defaults
+
+remember_defaults()
 
 
 def stack(*children: Any, style: str = "") -> pn.Column:
