@@ -3,6 +3,9 @@ import os
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# glibc would hand each freed array back to the system, and fault its pages in again for the next one.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**24))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**27))
 # The tests start many processes, and each would otherwise compile louq afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 

@@ -15,6 +15,7 @@ from louq_app.web.lessons import filled_in, parse_lesson
 from louq_app.web.state.sketch import sketch_from
 from louq_app.web.state.study_link import study_from
 from louq_core import bound
+from louq_core.analysis import executor
 from louq_core.bounds import solve
 from louq_core.files import study_file
 from louq_core.knowledge.families import FAMILIES
@@ -53,7 +54,8 @@ def test_docstring_examples(module):
 
 
 @pages_with("console")
-def test_commands_print_what_is_shown(page):
+def test_commands_print_what_is_shown(page, monkeypatch):
+    monkeypatch.setattr(executor, "usable_cores", lambda: 1)  # starting workers takes longer than these examples
     for command, shown in re.findall(r"^\$ louq (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.MULTILINE):
         result = CliRunner().invoke(build(), shlex.split(command), catch_exceptions=False)
         assert result.exit_code == 0

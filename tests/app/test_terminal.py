@@ -119,7 +119,7 @@ def test_ctrl_c_during_a_plan_prints_no_traceback(worked):
     try:
         while max(seconds_of_workers(process), default=0) < worked:
             assert process.poll() is None
-            time.sleep(0.02)
+            time.sleep(0.1)
         os.killpg(process.pid, signal.SIGINT)
         printed = process.communicate(timeout=90)[0].decode()
     finally:

@@ -20,6 +20,8 @@ def browser(tmp_path_factory):
 def server(browser, tmp_path_factory):
     log = tmp_path_factory.mktemp("server") / "log"
     with dashboard(log) as (url, process):
+        # While one tab stays on the site, its process lives on, with the scripts that it has compiled.
+        browser.pages[0].goto(f"{url}/static/extensions/panel/css/loading.css")
         yield url, process, log
 
 

@@ -23,6 +23,14 @@ _QUIET = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",
 ]
+# The browser's own toolbar is made of web pages, which it would load and draw in software for each tab. A second
+# --disable-features replaces Playwright's, so the features that would disturb a test are named again.
+_UNUSED_FEATURES = (
+    "InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,WebUIOmniboxPopup,WebUIReloadButton",
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,MediaRouter",
+    "OptimizationHints,PaintHolding,SpareRendererForSitePerProcess,Translate",
+)
+_LEAN = ["--kiosk", "--process-per-site", f"--disable-features={','.join(_UNUSED_FEATURES)}"]
 _OWN_ADDRESSES = ("http://127.0.0.1:", "file:", "blob:", "data:")
 # In milliseconds. Only a failing test waits this long, so it is ample for a machine whose cores are all busy.
 _PATIENCE = 90_000
@@ -75,9 +83,11 @@ def chromium():
 
 @contextmanager
 def profile(folder):
-    """A browser whose tabs share a cache in `folder`, so that Bokeh and Panel are fetched and compiled once."""
+    """A browser whose tabs share a process and a cache in `folder`, so that scripts are fetched and compiled once."""
     with sync_playwright() as playwright:
-        context = playwright.chromium.launch_persistent_context(folder, executable_path=find_browser(), args=_QUIET)
+        context = playwright.chromium.launch_persistent_context(
+            folder, executable_path=find_browser(), args=[*_QUIET, *_LEAN], viewport={"width": 1366, "height": 768}
+        )
         yield context
         context.close()
 

@@ -10,7 +10,7 @@ MOUNT = """async ([source, in_place]) => {
     const {render} = await import(URL.createObjectURL(new Blob([source], {type: "text/javascript"})))
     const root = document.body.appendChild(document.createElement("div")).attachShadow({mode: "open"})
     const el = root.appendChild(document.createElement("div"))
-    const model = {html: "", in_place, on: (_, draw) => { model.draw = draw }, send_msg: ({action}) => sent.push(action)}
+    const model = {html: "", in_place, on: (_, draw) => model.draw = draw, send_msg: ({action}) => sent.push(action)}
     Object.assign(window, {sent: [], serve: (html) => Object.assign(model, {html}).draw()})
     el.append(render({model, el}))
 }"""
