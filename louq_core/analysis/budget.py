@@ -7,18 +7,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from louq_core.bounds.bracket import Bound, check_order
+from louq_core.bounds.bracket import Bound, check_order, checked_bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.bounds.solve import GAP, Enough, solve
-from louq_core.knowledge.problem import Problem
+from louq_core.errors import UnreachableMean
+from louq_core.knowledge.envelope import safe_side
+from louq_core.knowledge.problem import NO_LIMITS, Problem
 from louq_core.knowledge.scenario import probability_slack
 
 # Past so many observations a step's cost grows in proportion to them.
 _CHEAP_OBSERVATIONS = 2000
 # With many inputs, the search for a witness ends after so many steps in a row that move neither end of the bracket.
 IDLE_STEPS = 2
-_DEPENDENT_STEPS = 120
+_DEPENDENT_STEPS, _LINE_STEPS = 120, 12
 
 
 def has_many_inputs(problem: Problem) -> bool:
@@ -56,6 +58,26 @@ def budgeted_bound(problem: Problem, gap: float, steps: int, enough: Enough = la
 def dependent_bound(problem: Problem) -> Bound:
     """The bracket if the inputs may depend on each other. Its proof holds for independent ones too."""
     return _solved(problem.replace(independent=False), GAP, _DEPENDENT_STEPS, lambda *_: False)
+
+
+def bracket_by_line(problem: Problem, near: Problem) -> Bound | None:
+    """A cheap bracket with many inputs: the worst scenario on one line, and no proof. None where that does not apply.
+
+    The line passes through the failing point of the worst case of a `near` problem, along the input that swings most.
+    Pinning the other inputs only leaves scenarios out, unless a physical limit is carried along one of them.
+    """
+    if not rests_on_ceiling(near) or problem.limits != NO_LIMITS:
+        return None
+    axis = (near.rises.steepest_finite * np.ptp(near.rises.coordinates(near.ranges.T), axis=0)).argmax()
+    try:
+        witness = dependent_bound(near).witness
+        through = witness.points[(safe_side(near) * witness.values).argmin()]
+        ranges = np.column_stack([through, through])
+        ranges[axis] = problem.ranges[axis]
+        on_line = _solved(problem.replace(ranges=ranges), GAP, _LINE_STEPS, lambda *_: False)
+    except UnreachableMean:  # the mean may need a point that is not on this line
+        return None
+    return checked_bound(problem, on_line.witness, 1.0, "time_limit")
 
 
 def _solved(problem: Problem, gap: float, steps: int, enough: Enough) -> Bound:

@@ -11,6 +11,7 @@ from typing import Literal
 from louq_core.analysis.budget import (
     IDLE_STEPS,
     affordable_steps,
+    bracket_by_line,
     budgeted_bound,
     dependent_bound,
     has_many_inputs,
@@ -160,7 +161,9 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
     try:
         if changed.limits != NO_LIMITS:  # no pair clashes at the values that are tried, but a limit still may
             check_consistent(changed)
-        result = budgeted_bound(changed, gap, affordable_steps(problem, steps), is_decided)
+        result = bracket_by_line(changed, near=problem)
+        if result is None or not is_decided(result.attained, result.proved):
+            result = budgeted_bound(changed, gap, affordable_steps(problem, steps), is_decided)
     except (UnreachableMean, InconsistentData):
         return _Finding.IMPOSSIBLE
     except NoScenarioFound:
@@ -184,7 +187,7 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
         if isinstance(parameter, int):  # steeper ones may do too, but not all
             return Remedy(parameter, current, "value", loose)
         return Remedy(parameter, current, "any")
-    if parameter == "mean" and (mean := _mean_by_ceiling(problem, acceptable, attempt)) is not None:
+    if parameter == "mean" and (mean := _mean_by_ceiling(problem, acceptable)) is not None:
         return Remedy(parameter, current, "value", mean)
     edge, beyond = _bisect(problem, strict, loose, attempt)
     if attempt(edge) is _Finding.NO_SCENARIO:
@@ -198,17 +201,21 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
     return Remedy(parameter, current, "unknown" if attempt(beyond) is _Finding.UNDECIDED else "none")
 
 
-def _mean_by_ceiling(problem: Problem, acceptable: float, attempt: _Try) -> float | None:
-    """The loosest safe mean without a search, where the bound is 1 − a/R. None unless two solves bear it out."""
+def _mean_by_ceiling(problem: Problem, acceptable: float) -> float | None:
+    """The loosest safe mean without a search, where the bound is 1 − a/R.
+
+    None unless a solve for dependent inputs bears it out, or if the closed-form ceilings allow a looser mean.
+    """
     margin = value_of(problem, "mean") - problem.threshold
     if not rests_on_ceiling(problem) or not 0 < (ceiling := dependent_bound(problem).proved) < 1:
         return None
     needed = margin * (1 - acceptable) / (1 - ceiling)
     safer = problem.threshold + needed * (1 + _PAST_THE_EDGE)
     mean = _rounded_to_strict(safer, safer, problem.threshold)
-    if attempt(mean) is _Finding.SAFE and attempt(problem.threshold + needed * (1 - _SHORT_OF_EDGE)).is_too_loose:
-        return mean
-    return None
+    if _try_value(problem.replace(independent=False), "mean", acceptable, mean) is not _Finding.SAFE:
+        return None
+    looser = with_value(problem, "mean", problem.threshold + needed * (1 - _SHORT_OF_EDGE))
+    return None if is_acceptable(budgeted_bound(looser, GAP, steps=1).proved, acceptable) else mean
 
 
 def _strict_end(problem: Problem, parameter: Parameter) -> float:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from louq_app.cli import output as io
+from louq_app.cli.loading import lasting_objects
 from louq_core.bounds.bracket import Bound
 from louq_core.files.export import check_free, write_file
 
@@ -32,7 +33,8 @@ def command(
     as_json: io.JsonOption = False,
 ) -> None:
     """A report in one HTML file, which opens offline."""
-    from louq_app.present.report import report_bytes, report_warnings  # Bokeh is slow, and --help needs none
+    with lasting_objects():  # Bokeh is slow to load, and --help needs none
+        from louq_app.present.report import report_bytes, report_warnings
 
     target = output or Path(f"{Path(source).stem}.html")
     with io.reported(source, as_json), io.progress() as show:

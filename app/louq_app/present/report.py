@@ -191,7 +191,8 @@ class _Report:
         """The study's own shots; or, if none is pending, a few that the planner suggests."""
         study, problem = self._study, self._problem
         self._content |= {"shots": tables.shot_sheet(study), "no_guarantee": words.PREDICTION_IS_NO_GUARANTEE}
-        if len(steps := list(bound_history(study))) > 1:
+        has_results = any(shot.position is not None for shot in study.plan.shots)
+        if has_results and len(steps := list(bound_history(study))) > 1:
             self._figures["history"] = charts.history(_LOOK, steps, "Result", self._acceptable)
         rig = replace(study.rig, pending=())
         pending = np.reshape(study.rig.pending, (-1, len(study.inputs))).clip(*problem.ranges.T)

@@ -3,7 +3,14 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from louq_core.analysis.budget import budgeted_bound, dependent_bound, rests_on_ceiling, until_idle, with_earlier_proof
+from louq_core.analysis.budget import (
+    bracket_by_line,
+    budgeted_bound,
+    dependent_bound,
+    rests_on_ceiling,
+    until_idle,
+    with_earlier_proof,
+)
 from louq_core.analysis.verdict import is_acceptable
 from louq_core.bounds.bracket import Bound, with_least
 from louq_core.bounds.clock import Clock
@@ -41,8 +48,8 @@ def start_of(problem: Problem) -> Start:
     if not rests_on_ceiling(problem):
         result = chosen_bound(problem)
         return Start(problem, result, result)
-    stated = until_idle(problem, GAP, _CHOSEN_STEPS, _IDLE_STEPS)
     ceiling = dependent_bound(problem)
+    stated = until_idle(problem, GAP, _CHOSEN_STEPS, _IDLE_STEPS, lambda attained, _: ceiling.proved - attained <= GAP)
     if stated.proved < ceiling.proved - GAP:
         return Start(problem, stated, stated)
     return Start(problem.replace(independent=False), ceiling, with_earlier_proof(problem, stated, ceiling.proved))
@@ -66,10 +73,16 @@ def chosen_bound(problem: Problem) -> Bound:
     return _bound(problem, GAP, _SERVICE_CHOSEN_STEPS if problem.has_service else _CHOSEN_STEPS)
 
 
-def deciding_bound(problem: Problem, acceptable: float) -> Bound:
-    """`chosen_bound`, cut short once its witness shows that no proof can be within what is `acceptable`."""
+def deciding_bound(problem: Problem, acceptable: float, start: Problem) -> Bound:
+    """`chosen_bound`, cut short once its witness shows that no proof can be within what is `acceptable`.
+
+    `problem` is `start` with some more observations.
+    """
     if problem.has_service:
         return chosen_bound(problem)
+    by_line = bracket_by_line(problem, near=start)
+    if by_line is not None and not is_acceptable(by_line.attained, acceptable):
+        return by_line
     return budgeted_bound(problem, GAP, _CHOSEN_STEPS, lambda attained, _: not is_acceptable(attained, acceptable))
 
 

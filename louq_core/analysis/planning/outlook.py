@@ -97,7 +97,7 @@ def count_shots(
     def bracket_after(count: int, *, to_show: bool) -> tuple[float, float]:
         shortened = keep_observations(campaign.problem, range(observed + count))
         try:
-            result = chosen_bound(shortened) if to_show else deciding_bound(shortened, acceptable)
+            result = chosen_bound(shortened) if to_show else deciding_bound(shortened, acceptable, without_log(problem))
         except UnreachableMean:  # predictions that refute the mean lead to no verdict
             return brackets[-1]
         return least_of(shortened, result, brackets[-1][0]), min(result.proved, brackets[-1][1])
