@@ -7,6 +7,7 @@ FREE = "tests/proofs/test_service.py::test_free_inputs_stay_above_a_planted_scen
 DEPENDENT = "tests/proofs/test_service.py::test_dependent_inputs_stay_above_the_best_coupling"
 PRICED = "tests/proofs/test_service.py::test_a_priced_mean_stays_above_a_planted_scenario"
 RULES = "tests/proofs/test_service_rules.py"
+ONE_CONE = "tests/proofs/test_service_sums.py"
 FORMS = "tests/core/test_service.py::test_one_input"
 SUMS = "tests/core/test_service.py::test_a_sum_of_uniform_inputs_is_known_on_both_sides"
 LOG = "tests/core/test_service.py::test_a_log_counts_the_records_that_can_fail"
@@ -54,6 +55,32 @@ CHANGES = [
         "+ adds_least[:, None]",
         SUMS,
     ),
+    service(
+        "a sum's offset is at most one bin up",
+        "sums.py",
+        "outside[len(across) :]",
+        "outside[1 : len(weights) + 1]",
+        ONE_CONE,
+    ),
+    service(
+        "a sum's offset is at least its top",
+        "sums.py",
+        "= outside[: len(weights)],",
+        "= outside[len(across) :],",
+        ONE_CONE,
+    ),
+    service("a sum's bins cover the narrowest term", "sums.py", "height = np.max(", "height = np.min(", ONE_CONE),
+    service("a sum's first bin loses a flat side", "sums.py", "prepend=0,", "prepend=under[:1],", ONE_CONE),
+    service(
+        "a sum's stretch runs past the cell",
+        "sums.py",
+        "np.maximum(first, low), high)",
+        "np.maximum(first, 0), high)",
+        ONE_CONE,
+    ),
+    service("a cone is covered if it is so at one end", "covering.py", "+= np.minimum(", "+= np.maximum(", ONE_CONE),
+    service("the lowest cone covers itself", "covering.py", " & (entries != lowest)", "", ONE_CONE),
+    service("a limit is covered like a cone", "covering.py", " & ~is_limit & ~is_limit[lowest]", "", ONE_CONE),
     service("a root's stretch is too long", "stretches.py", "** (1 / exponent)", "** exponent", FORMS),
     service(
         "a cut of values leaves one out",

@@ -9,15 +9,18 @@ cells follow each other. That repeats some work, and needs almost no memory.
 
 import math
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.bounds.service.cells import Cells, settle
+from louq_core.bounds.service.cells import Cells, Settled, settle
 from louq_core.bounds.service.columns import by_columns, parts_of
+from louq_core.bounds.service.covering import covered
 from louq_core.bounds.service.cutting import choose_cuts, halves
 from louq_core.bounds.service.known import Known
+from louq_core.bounds.service.sums import BINS, by_sums, suits_sums
 from louq_core.knowledge.envelope import Envelope
 from louq_core.tolerances import SUM_ERROR
 
@@ -28,6 +31,8 @@ _FIRST_ENTRIES, _FIRST_CELLS = 200_000, 1024
 # Each pass costs at most about this many times the one before, and aims this far inside the tolerance.
 _GROWTH, _AIM = 10.0, 0.9
 _LIGHTEST = 1e-16
+# A sum costs about as much as so many columns, so it may leave as much undecided as they would.
+_SUM_WORTH = 64
 
 
 class Masses(NamedTuple):
@@ -124,6 +129,7 @@ def _one_pass(
     parts = parts_of(known)
     # Columns leave so many times less undecided, each, than the cell that they are cut from.
     column_gain = math.prod(parts) * max(parts, default=1)
+    has_sums = suits_sums(known)
     stack, work = [_roots(known, tips)], 0
     while stack:
         cells = stack.pop()
@@ -132,6 +138,9 @@ def _one_pass(
             stack += [cells.only(first_half), cells.only(~first_half)]
             continue
         settled = settle(envelope, known, cells)
+        if has_sums:
+            settled = _without_covered(envelope, known, settled, lightest)
+            settled = _with_sums(envelope, known, settled, lightest, tally)
         cuts = choose_cuts(known, settled)
         is_heavy = (settled.undecided > lightest) & cuts.have_room
         to_columns = is_heavy & cuts.suits_columns & (settled.undecided <= lightest * column_gain)
@@ -149,6 +158,34 @@ def _one_pass(
             work = 0
             yield meanwhile
     return tally.limits(sum(part.mass_error(envelope) for part in known))
+
+
+def _without_covered(envelope: Envelope, known: Sequence[Known], settled: Settled, lightest: float) -> Settled:
+    """Covered cones no longer matter in the cells that will be worked on further."""
+    cells, is_heavy = settled.cells, settled.undecided > lightest
+    if not is_heavy.any():
+        return settled
+    matters = settled.matters.copy()
+    matters[matters & is_heavy.repeat(cells.lengths)] = ~covered(envelope, known, cells.only(is_heavy, matters))
+    return replace(settled, matters=matters)
+
+
+def _with_sums(
+    envelope: Envelope, known: Sequence[Known], settled: Settled, lightest: float, tally: "_Tally"
+) -> Settled:
+    """Finish the cells that have one cone left, where a sum leaves little enough of them undecided."""
+    cells, allowed = settled.cells, _SUM_WORTH * lightest
+    has_one_cone = np.add.reduceat(settled.matters, cells.starts, dtype=np.intp) == 1
+    tried = has_one_cone & (settled.undecided > lightest) & (settled.undecided <= BINS * allowed)
+    if not tried.any():
+        return settled
+    inside, undecided = by_sums(envelope, known, cells.only(tried, settled.matters))
+    is_good = undecided <= 2 * allowed
+    finished = np.flatnonzero(tried)[is_good]
+    tally.add(cells.owners[finished], inside[is_good], undecided[is_good], settled.touches[finished])
+    left = settled.undecided.copy()
+    left[finished] = 0
+    return replace(settled, undecided=left)
 
 
 class _Tally:
