@@ -79,7 +79,13 @@ CHANGES = [
         ONE_CONE,
     ),
     service("a cone is covered if it is so at one end", "covering.py", "+= np.minimum(", "+= np.maximum(", ONE_CONE),
-    service("the lowest cone covers itself", "covering.py", " & (entries != lowest)", "", ONE_CONE),
+    service(
+        "the lowest cone covers itself",
+        "covering.py",
+        " & (entries != lowest)",
+        "",
+        f"{ONE_CONE}::test_of_two_equal_cones_one_is_kept",
+    ),
     service("a limit is covered like a cone", "covering.py", " & ~is_limit & ~is_limit[lowest]", "", ONE_CONE),
     service("a root's stretch is too long", "stretches.py", "** (1 / exponent)", "** exponent", FORMS),
     service(

@@ -1,5 +1,6 @@
 """The inputs that are not known in full: those with facts, each cut into cells, and those with a bare range."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,6 +10,8 @@ import numpy as np
 from louq_core.arrays import Floats, Ints, distinct_rows
 from louq_core.bounds.service.fitting import fitting_marginal, landmarks
 from louq_core.bounds.service.moments import Fold, Moments, Rows, fold
+from louq_core.bounds.service.stretches import stretches_below_zero
+from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import Rises
@@ -16,8 +19,14 @@ from louq_core.knowledge.service import Facts
 
 # A spread about a mean that is not exact starts with so many intervals of the mean, and never has more than the last.
 _FIRST_PIECES, _MOST_PIECES = 4, 96
+# Each is a program of its own, so one is never cut into more than so many.
+_PIECE_PARTS = 8
 # Most first cells lie within so many spreads of the mean.
 _BULK = 4.0
+# A cell around a border of the region reaches this part of the range to either side.
+_BESIDE_BORDER = 1e-10
+# Past so many borders, the search finds those that matter.
+_MOST_BORDERS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +75,7 @@ class FactInput:
         low, high = cut_evenly(self.low, self.high, cells, parts)
         if not self.moments.facts.sd_at_most or len(self.pieces) >= _MOST_PIECES:
             return replace(self, low=low, high=high)
-        finer = np.column_stack(cut_evenly(self.pieces[:, 0], self.pieces[:, 1], pieces, parts))
+        finer = np.column_stack(cut_evenly(self.pieces[:, 0], self.pieces[:, 1], pieces, min(parts, _PIECE_PARTS)))
         return replace(self, low=low, high=high, pieces=finer)
 
 
@@ -79,18 +88,30 @@ def cut_evenly(low: Floats, high: Floats, chosen: Ints, parts: int) -> tuple[Flo
     return intervals[:, 0], intervals[:, 1]
 
 
-def fact_input(problem: Problem, axis: int, cells: int) -> FactInput:
-    """Input `axis` in about so many `cells`. A bare range is an input with no facts."""
+def fact_input(problem: Problem, axis: int, cells: int, cuts: Sequence[float] = ()) -> FactInput:
+    """Input `axis` in about so many `cells`, and cut at `cuts` too. A bare range is an input with no facts."""
     service, (low, high) = problem.service[axis], problem.ranges[axis].tolist()
     moments = Moments(service if isinstance(service, Facts) else Facts(), low, high)
     fitting = fitting_marginal(moments, problem.names[axis])
     edges = _first_edges(moments, problem.rises, axis, cells)
+    edges = np.union1d(edges, np.clip(cuts, edges[0], edges[-1]))
     pieces = np.array([moments.means])
     if moments.facts.sd_at_most:
         pieces = np.column_stack(cut_evenly(pieces[:, 0], pieces[:, 1], np.array([0]), _FIRST_PIECES))
     if len(edges) == 1:
         return FactInput(axis, moments, edges, edges, pieces, fitting)
     return FactInput(axis, moments, *_apart_at_bands(edges), pieces, fitting)
+
+
+def around_borders(problem: Problem, envelope: Envelope) -> list[float]:
+    """For a single input, a setting just either side of each border of the region. Cuts there only save time."""
+    if len(problem.names) > 1:
+        return []
+    (low, high), cones = problem.ranges[0], np.arange(len(envelope.tips))
+    ends = envelope.rises.value(0, np.concatenate(stretches_below_zero(envelope, 0, cones, envelope.tips)))
+    pairs = (ends[:, None] + _BESIDE_BORDER * (high - low) * np.array([-1, 1])).clip(low, high)
+    is_inside = envelope.at(pairs[..., None]) >= 0
+    return list(pairs[is_inside[:, 0] != is_inside[:, 1]][:_MOST_BORDERS].ravel())
 
 
 def even_edges(rises: Rises, axis: int, low: float, high: float, cells: int) -> Floats:

@@ -15,7 +15,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.frontier import Frontier, Nodes, tighten
 from louq_core.bounds.service.bare import bisected, middles, tips_over
-from louq_core.bounds.service.free import FactInput, fact_input, free_axes, worst_ranges
+from louq_core.bounds.service.free import FactInput, around_borders, fact_input, free_axes, worst_ranges
 from louq_core.bounds.service.integral import finished_masses, masses
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import Found, at_point, listed_product
@@ -99,7 +99,7 @@ class _FreeSearch:
         entries = _INTEGRAL_ENTRIES if has_integrals else _GRID_ENTRIES
         self._most_cells = min(_MOST_CELLS, entries // max(1, len(envelope.tips)))
         cells = int(np.clip(self._most_cells ** (1 / max(1, len(with_facts))) / 4, 1, _FIRST_CELLS))
-        self._inputs = [fact_input(problem, axis, cells) for axis in with_facts]
+        self._inputs = [fact_input(problem, axis, cells, around_borders(problem, envelope)) for axis in with_facts]
         self._order = tuple(range(len(with_facts)))
         rest = self._order[_REORDERED:]
         self._orders = itertools.cycle([(*first, *rest) for first in itertools.permutations(self._order[:_REORDERED])])
@@ -208,6 +208,8 @@ class _FreeSearch:
             part, rows = self._inputs[index], [path.rows[depth] for path in paths]
             weights = fold.weights[rows] * np.array([[path.weight] for path in paths])
             cells = _widest_loaded(part, fold.ends[rows].ravel() // 2, weights.ravel())
+            if len(self._problem.names) == 1:  # the best place for a weight may lie on either side of its present one
+                cells = np.union1d(cells, np.clip([cells - 1, cells + 1], 0, len(part.low) - 1))
             if self._cell_count() < self._most_cells and len(part.low) < _MOST_CELLS_EACH:
                 self._inputs[index] = part.refined(cells, np.unique(fold.piece[rows]), parts)
         return before != [(len(part.low), len(part.pieces)) for part in self._inputs]

@@ -52,7 +52,7 @@ def weigh(rows: Floats, limits: Floats, values: Floats) -> Weighing:
         amounts = np.maximum((inverse @ totals)[..., 0], 0)
         prices = (worth[program[..., None], basis][:, :, None] @ inverse)[:, :, 0]
         gains = worth - prices @ table
-        np.put_along_axis(gains, basis, 0.0, axis=2)
+        gains[system[..., None], program[..., None], basis] = 0
         entering = gains.argmax(axis=2)
         rates = (inverse @ table[system, :, entering][..., None])[..., 0]
         blocks = rates > _LEAST_PIVOT * np.abs(rates).max(axis=2, keepdims=True)
