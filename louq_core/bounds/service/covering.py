@@ -33,5 +33,5 @@ def covered(envelope: Envelope, known: Sequence[Known], cells: Cells) -> Mask:
     least_excess = cells.tips - cells.tips[lowest]
     for at_low, at_high in terms:
         least_excess += np.minimum(at_low - at_low[lowest], at_high - at_high[lowest])
-    is_limit = envelope.flat.any(axis=1)[cells.cones]
+    is_limit = np.asarray(envelope.flat.any(axis=1))[cells.cones]
     return np.asarray((least_excess >= 0) & (entries != lowest) & ~is_limit & ~is_limit[lowest])

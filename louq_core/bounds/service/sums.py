@@ -21,11 +21,14 @@ from louq_core.tolerances import EVALUATION_ERROR
 BINS = 48
 # So many cells are worked on at once, which fits a processor's cache.
 _CELLS = 128
+# The rule is tested against closed forms up to so many inputs.
+_MOST_INPUTS = 5
 
 
 def suits_sums(known: Sequence[Known]) -> bool:
     """The terms must be finite and the inputs continuous. With two inputs there are no columns to merge."""
-    return len(known) > 2 and all(part.atoms is None and part.rises.linear[part.axis] for part in known)
+    is_smooth = all(part.atoms is None and part.rises.linear[part.axis] for part in known)
+    return is_smooth and 2 < len(known) <= _MOST_INPUTS
 
 
 def by_sums(envelope: Envelope, known: Sequence[Known], cells: Cells) -> tuple[Floats, Floats]:
