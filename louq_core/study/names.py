@@ -15,6 +15,7 @@ _UNIT_FORMS = (
 )
 _BRACKETS = str.maketrans("（）［］", "()[]")
 _NO_UNIT = ("-", "--", "–", "—", "−", "/")  # as in "Cycles [-]"
+_NO_UNIT_IN_WORDS = ("1", "none", "n/a", "unitless", "dimensionless", "dimensionslos", "sans unité", "adimensional")
 _REPEAT = re.compile(r" #\d+$")
 # Matching and comparing take more than linear time, so a longer text is not taken for a name.
 _LONGEST_NAME = 200
@@ -34,7 +35,7 @@ def name_and_unit(header: str) -> tuple[str, str]:
 
 
 def unit_or_none(unit: str) -> str:
-    return "" if unit.strip("[]() ") in _NO_UNIT else unit
+    return "" if unit.strip("[]() ").lower() in (*_NO_UNIT, *_NO_UNIT_IN_WORDS) else unit
 
 
 def units_disagree(first: str, second: str) -> bool:

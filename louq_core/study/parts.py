@@ -32,7 +32,7 @@ class Quantity:
     def short_name(self) -> str:
         """The name without the unit, if it ends in it."""
         bare, unit = name_and_unit(self.name)
-        return bare if unit == self.shown_unit else self.name
+        return bare if unit == self.shown_unit or (unit_or_none(unit) == self.shown_unit and unit != "1") else self.name
 
     @property
     def label(self) -> str:

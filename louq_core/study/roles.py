@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Literal
 
 from louq_core.errors import BadInput
@@ -18,6 +19,8 @@ _ROWS_SAMPLED = 500
 _FEWEST_MEASURED = 2  # an input and the output
 _DISTINCT_PERCENT = 90  # a few rows may share a name
 _MOST_CATEGORIES = 12
+_FEWEST_SHUFFLED = 8  # a shorter column may hold each of 1 to n by chance
+_SIGNS = {"<", ">", "<=", ">=", "≤", "≥"}
 # Text that stands where a result should: a number with something about it, a verdict, or a blank in words.
 _LIKE_A_RESULT = re.compile(
     r"(?:\W*|ca\.? ?|approx\.? ?|about )\d.*|pass(?:ed)?|fail(?:ed)?|n/?a|n\.?d\.?|nan|tbd|pending|#.*|\W+",
@@ -91,7 +94,7 @@ def guess_columns(table: Table, chosen: Roles = NO_ROLES) -> list[Column]:
     found = {name: Column(name, role, "as you chose") for name in table.columns if (role := chosen.of(name))}
     for name, _ in chosen.filter:
         found.setdefault(name, Column(name, "category", "it chooses the rows"))
-    found = _labels(table, numeric, chosen) | found
+    found = _labels(table, numeric, chosen) | _flags(table) | found
     if chosen.id:
         found |= {name: _spare_name(name) for name in found if found[name].role == "name" and name != chosen.id}
     measured = [name for name in numeric if name not in found or found[name].role in ("input", "output")]
@@ -102,6 +105,8 @@ def guess_columns(table: Table, chosen: Roles = NO_ROLES) -> list[Column]:
     output = chosen.output
     if not output and (likely := _likely_output(table, free, numeric)):
         found[likely.name], output = likely, likely.name
+        if (last := free[-1]) != output and last in numeric and headings.is_by_product(last):
+            found[last] = Column(last, "unused", "it comes after the output, and may only describe it", doubtful=True)
     found |= _errors(errors, measured, output, chosen)
     for name in free:
         if name not in found:
@@ -146,6 +151,9 @@ def _labels(table: Table, numeric: list[str], chosen: Roles) -> dict[str, Column
         for name in kept:
             is_guess = headings.may_be_set(name) and name in numeric and len(categories(table, name)) > 1
             found[name] = Column(name, "bookkeeping", "its heading says how the runs were organised", is_guess)
+    for name in _shuffled_counters(table, numeric):
+        if name not in found and not headings.is_id(name):
+            found[name] = Column(name, "bookkeeping", "it numbers the rows, in another order", doubtful=True)
     ids = [name for name in table.columns if not chosen.of(name) and _names_rows(table, name, numeric)]
     # A column that is called an id is preferred, and then one of text.
     ids.sort(key=lambda name: (not headings.is_id(name), name in found, name in numeric))
@@ -156,6 +164,35 @@ def _labels(table: Table, numeric: list[str], chosen: Roles) -> dict[str, Column
         is_guess = name in numeric and not headings.is_id(name.lstrip("%#"))
         reason = "it counts up from the first row" if is_guess else "it tells the rows apart"
         found[name] = Column(name, "name", reason, is_guess) if is_first else _spare_name(name)
+    return found
+
+
+def _shuffled_counters(table: Table, numeric: list[str]) -> list[str]:
+    """The first columns, if they hold each row's number once, as a design's orders do, and the others do not."""
+    counted = list(range(1, len(table.rows) + 1))
+
+    def is_counter(name: str) -> bool:
+        cells = _filled(table, name)
+        return len(cells) == len(counted) and set(cells) == set(counted)
+
+    first = list(takewhile(is_counter, table.columns))
+    if len(counted) < _FEWEST_SHUFFLED or len(numeric) - len(first) < _FEWEST_MEASURED:
+        return []
+    # The columns of a Latin hypercube are all shuffled. A design's orders include one that counts up.
+    in_order = [name for name in first if _filled(table, name) == counted]
+    if not in_order or len(first) > _FEWEST_MEASURED:
+        return []
+    return [name for name in first if name != table.columns[0] or name not in in_order]
+
+
+def _flags(table: Table) -> dict[str, Column]:
+    """The columns that say which results are one-sided."""
+    reason = "it seems to mark one-sided results, which count as exact until their own cells say so, as in <0.5 or >1e7"
+    found = {}
+    for name in table.columns:
+        values = set(categories(table, name))
+        if (values & _SIGNS and values <= _SIGNS | {"="}) or (headings.is_one_sided_flag(name) and len(values) <= 3):
+            found[name] = Column(name, "unused", reason, doubtful=True)
     return found
 
 
@@ -221,18 +258,30 @@ def _likely_output(table: Table, free: list[str], numeric: list[str]) -> Column 
         return None
     if "y" in candidates and "x" not in candidates and "z" not in candidates:
         return Column("y", "output", "it is called y")
+    if len(candidates) > _FEWEST_MEASURED and headings.is_label(label := candidates[-1]):
+        return Column(candidates[-2], "output", f'it comes last but for "{label}", which names a label', doubtful=True)
     last = candidates[-1]
     if headings.is_response(last):
         return Column(last, "output", "its heading names a result")
     named = [name for name in candidates if headings.is_response(name)]
     if unusable := [name for name in named if name not in numeric]:
         return Column(unusable[-1], "output", "its heading names a result", doubtful=True)
+    if named and (headings.is_setting(last) or headings.is_by_product(last)):
+        return Column(named[-1], "output", f'its heading names a result, though "{last}" comes last', doubtful=True)
     if named:
         return Column(last, "output", f'it comes last, but "{named[-1]}" is named like a result', doubtful=True)
     if last not in numeric:
         return Column(last, "output", "it comes last, though few of its cells are numbers", doubtful=True)
     if len(categories(table, last)) == 1 and len(table.rows) > 1:
         return Column(last, "output", "it is the last column of numbers, but it never varies", doubtful=True)
+    if len(candidates) > _FEWEST_MEASURED and (headings.is_by_product(last) or headings.is_setting(last)):
+        return Column(last, "output", "it is the last column of numbers, but is not named like a result", doubtful=True)
+    for name in free[free.index(last) + 1 :]:
+        if not (
+            headings.is_remarks(name) or headings.is_group(name) or headings.is_id(name) or headings.is_error(name)
+        ):
+            reason = f'it is the last column of numbers, but "{name}" follows, and may be the result in words'
+            return Column(last, "output", reason, doubtful=True)
     return Column(last, "output", "it is the last column of numbers")
 
 

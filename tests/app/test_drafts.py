@@ -105,7 +105,7 @@ def test_an_empty_output_stops_the_page_too():
         ((FAULTS / "category.csv").read_text(), "name category? input output"),
         ("t,t_sd,peel,peel_sd,n,notes\n5,1,7,1,3,\n6,2,9,2,3,\n", "input unused? output error? bookkeeping unused"),
         ("a,b,slump (cm),flow (cm),load (N)\n5,1,7,1,3\n6,2,9,2,4\n", "input input input? input? output"),
-        ("strength,temp,speed\n5,1,7\n6,2,9\n", "input? input output?"),
+        ("strength,temp,speed\n5,1,7\n6,2,9\n", "output? input? input?"),
     ],
 )
 def test_every_column_has_a_role(text, expected):
