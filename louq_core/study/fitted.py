@@ -48,6 +48,16 @@ def fitted(study: Study) -> Fitted:
     )
 
 
+def with_changes_fitted(before: Study, after: Study) -> Study:
+    """`after`, which louq made of `before` to suit the rows, with its new slopes and tolerance recorded as fitted."""
+    pairs = zip(before.inputs, after.inputs, after.stated_problem.lipschitz.tolist(), strict=True)
+    slopes = {new.name: steepest for old, new, steepest in pairs if old.slope_limits != new.slope_limits}
+    record = replace(after.fit, slopes=after.fit.slopes | slopes)
+    if after.output.tolerance != before.output.tolerance:
+        record = replace(record, tolerance=float(after.output.tolerance))
+    return replace(after, fit=record)
+
+
 def _recorded(study: Study) -> Fitted:
     """Those of the recorded values that the bound still uses."""
     record, names, steepest = study.fit, [part.name for part in study.inputs], study.problem.lipschitz

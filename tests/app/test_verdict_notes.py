@@ -20,6 +20,7 @@ from louq_core.files.study_file import example, open_study, parse_study
 from louq_core.files.study_writer import study_bytes
 from louq_core.files.upgrade import old_reading, upgraded
 from louq_core.study.draft import draft_study, with_fit
+from louq_core.study.fitted import with_changes_fitted
 from louq_core.study.origins import FitRecord
 from louq_core.study.parts import Question
 from louq_core.study.per_cent import PerCentOrFraction
@@ -69,6 +70,13 @@ def test_a_fit_with_an_odd_factor_is_recognised_with_no_record_as_in_a_link():
     study = example("bond")
     fitted = with_fit(study, advise(study.problem).fits["least-sum"], 1.234)
     assert "the slopes" in said(replace(fitted, fit=FitRecord()))["assumptions_fitted"]
+
+
+def test_a_remedy_for_a_contradiction_counts_as_a_fit():
+    own = replace(line_study(3), fit=FitRecord()).with_input(0, lipschitz=1.0)
+    assert "assumptions_fitted" not in said(own)
+    for after, named in (own.with_input(0, lipschitz=2.0), "slope"), (own.with_output(tolerance=2.0), "tolerance"):
+        assert said(with_changes_fitted(own, after))["assumptions_fitted"].endswith(f": the {named}.")
 
 
 def test_filtered_rows_are_named_and_so_is_a_failure_among_them():

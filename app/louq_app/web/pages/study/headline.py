@@ -22,6 +22,7 @@ from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cautions import study_cautions
 from louq_core.study.cut_off import offers
 from louq_core.study.facts import facts_in
+from louq_core.study.fitted import with_changes_fitted
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.study import Study
 
@@ -99,7 +100,8 @@ class Headline(View):
             return {}  # another run might stop before it met the bug, and show its number
         if not isinstance(solved.error, Contradiction):
             return {"Try again": partial(store.solve, TIME_LIMIT)} | self._way_to_the_facts("Check what we know")
-        return {label: partial(store.change, mended) for label, mended in mended_studies(study, solved.error).items()}
+        mended = mended_studies(study, solved.error)
+        return {label: partial(store.change, with_changes_fitted(study, after)) for label, after in mended.items()}
 
     def _ways_on(self, solved: Solved, result: Bound) -> dict[str, Callable[[], None]]:
         store, study = self._store, self._store.value
