@@ -195,9 +195,14 @@ class ObservationDots:
 
     def swatch(self, relation: str = "=") -> Any:
         """A renderer for a legend, which would otherwise copy the first observation's mark. It draws nothing."""
-        outline = 1.5 if relation == "=" else 3  # a legend ignores a mark's size, so only its outline can enlarge it
+        outline = 1.5 if relation == "=" else 2  # a legend ignores a mark's size, so only its outline can enlarge it
         return self._plot.scatter(
-            [np.nan], [np.nan], marker=_MARKERS[relation], color=self._look.colours.ink, line_width=outline
+            [np.nan],
+            [np.nan],
+            marker=_MARKERS[relation],
+            color=self._look.colours.ink,
+            line_width=outline,
+            line_join="miter",
         )
 
     def explain_triangles(self) -> None:
