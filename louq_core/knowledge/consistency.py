@@ -1,6 +1,7 @@
 """Whether any response fits the observations, the slopes and the limits together."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def _contradiction(
             f"From observation {ids[lower]} to {ids[higher]} the response changes by {rise:+.6g}, "
             f"but the slopes and their directions allow at most {allowed:+.6g}."
         )
-    if directed := _directions_against(problem, lower, higher):
+    if directed := _directions_against(problem, lower, higher, excess):
         message = f"The data go against the direction stated for {' and '.join(directed)}. {message}"
     if count > 1:
         others = [f"{ids[i]} and {ids[j]}" for i, j in pairs[1:_PAIRS_NAMED]]
@@ -93,9 +94,13 @@ def _contradiction(
     return InconsistentData(message, pairs=pairs, least_tolerance=tolerance, least_factor=factor)
 
 
-def _directions_against(problem: Problem, lower: int, higher: int) -> list[str]:
-    """The inputs whose direction holds back the rise from one observation to the other."""
+def _directions_against(problem: Problem, lower: int, higher: int, excess: float) -> list[str]:
+    """The inputs whose direction holds back the rise between two observations; none if it is too steep either way."""
     rises, steps = problem.rises, problem.points[higher] - problem.points[lower]
+    end, start = rises.coordinates(problem.points[[higher]]), rises.coordinates(problem.points[[lower]])
+    either_way = replace(rises, up=rises.steepest, down=rises.steepest)
+    if either_way.between(end, start)[0, 0] < rises.between(end, start)[0, 0] + excess:
+        return []
     held_back = ((steps > 0) & (rises.up < rises.down)) | ((steps < 0) & (rises.down < rises.up))
     return [problem.names[axis] for axis in np.flatnonzero(held_back)]
 

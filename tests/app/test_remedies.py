@@ -128,6 +128,7 @@ def test_the_one_direction_that_the_data_refute_is_named_and_can_be_dropped():
     mended = mended_studies(study, clash)
     assert [label for label in mended if label.startswith("Drop")] == ["Drop the direction of b"]
     assert mended["Drop the direction of b"].problem.slope_limits.tolist() == [[0, 2], [-2, 2]]
+    assert "stated for" not in str(clash_of(study.with_cells(2, {2: -9}), InconsistentData))
 
 
 def test_a_mean_that_service_rules_out_moves_to_one_that_is_reached():

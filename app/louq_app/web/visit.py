@@ -67,8 +67,9 @@ class Visit(param.Parameterized):
     def go(self, page: str, **place: str) -> None:
         self.param.update(page=page, places=self.places | {page: self.place(page) | place})
 
-    def notify(self, text: str) -> None:
-        self._send("notify", text=text, level="info")
+    def notify(self, text: str, *, lasting: bool = False) -> None:
+        """A `lasting` message stays until it is dismissed."""
+        self._send("notify", text=text, level="caution" if lasting else "info")
 
     def complain(self, text: str) -> None:
         """The message stays until it is dismissed, or a later action works."""

@@ -59,7 +59,7 @@ class LinePlot(OverInputs):
                 "Can fail": failing,
                 "Worst case": self._atoms.renderer,
             },
-            columns=4,
+            columns=3,
         )
         self._atoms_entry = plot.legend[0].items[-1]
         self._observed.explain_triangles()

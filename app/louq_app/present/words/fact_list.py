@@ -54,7 +54,7 @@ def entries(study: Study) -> dict[str, Entry]:
     return found | {
         facts.LOG: Entry(
             "Service log",
-            counted(len(study.log.table.rows), "record") if study.log else "none",
+            _log(study),
             "A table of the inputs as they occurred in service, with columns named as the inputs. It must be a fair"
             " draw. It gives a statement with a confidence, and never changes the proved bound.",
         ),
@@ -144,6 +144,13 @@ def _range(part: Input) -> str:
     if part.error:
         text += f", recorded to ±{part.error:g}"
     return text
+
+
+def _log(study: Study) -> str:
+    if study.log is None:
+        return "none"
+    records, seen = counted(len(study.log.table.rows), "record"), len(study.log.planned_from)
+    return f"{records}, less the {seen:,} that shots were planned from" if seen else records
 
 
 def _scatter(study: Study) -> str:

@@ -187,7 +187,7 @@ def split_kept(earlier: ServiceLog, log: ServiceLog) -> str:
     """What became of the records that shots were planned from, now that `log` has replaced the `earlier` one."""
     seen, found = len(earlier.planned_from), len(log.planned_from)
     if found >= seen:
-        return f"The {found:,} of its records that shots were planned from stay uncounted."
+        return f"Shots were planned from {found:,} of this log's records. They stay uncounted."
     return (
         f"Shots were planned from {seen:,} records of the last log. This one holds {found:,} of them, which stay"
         " uncounted. If it holds others, rounded or in other units, its statement may be too low."

@@ -179,8 +179,9 @@ class Facts(View):
             log = ServiceLog(reading.table, earlier.confidence if earlier else CONFIDENCE)
             changed = self.visit.batch.with_seen_records(replace(study, log=log).with_fact_on(facts.LOG, True))
             self._store.change(changed)
-            split = [known.split_kept(earlier, changed.log)] if earlier and earlier.planned_from and changed.log else []
-            self.visit.notify("\n".join([f"{name}: {reading.form}", *split, *first_few(reading.notes)]))
+            self.visit.notify("\n".join([f"{name}: {reading.form}", *first_few(reading.notes)]))
+            if earlier and earlier.planned_from and changed.log:
+                self.visit.notify(known.split_kept(earlier, changed.log), lasting=True)
 
         def failed(error: LouqError) -> None:
             self._reading.clear()
