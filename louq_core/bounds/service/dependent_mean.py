@@ -53,8 +53,8 @@ def _greatest_terms(problem: Problem, envelope: Envelope, axis: int, cones: Ints
         if isinstance(marginal, Continuous):
             edges = np.union1d(edges, marginal.quantiles(np.linspace(0, 1, _CELLS + 1)))
         starts, ends = edges[:-1], edges[1:]
-    coordinates = (problem.rises.coordinate(axis, values) for values in (starts, ends))
-    on_cells = envelope.over(axis, *coordinates, cones[:, None])[1]
+    first, last = problem.rises.coordinate(axis, starts), problem.rises.coordinate(axis, ends)
+    on_cells = envelope.over(axis, first, last, cones[:, None])[1]
     means = np.full(len(cones), np.inf)
     is_finite = np.isfinite(on_cells).all(axis=1)
     if not is_finite.any():
