@@ -13,7 +13,7 @@ from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.bounds.solve import GAP, Enough, solve
 from louq_core.errors import UnreachableMean
 from louq_core.knowledge.envelope import safe_side
-from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.knowledge.problem import NO_LIMITS, Problem, moving_inputs
 from louq_core.knowledge.scenario import probability_slack
 
 # Past so many observations a step's cost grows in proportion to them.
@@ -25,8 +25,7 @@ _DEPENDENT_STEPS, _LINE_STEPS = 120, 12
 
 def has_many_inputs(problem: Problem) -> bool:
     """Whether more inputs can move the response than a bracket is known to close with."""
-    moves = (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
-    return bool(moves.sum() > CLOSES_UP_TO)
+    return bool(moving_inputs(problem).sum() > CLOSES_UP_TO)
 
 
 def rests_on_ceiling(problem: Problem) -> bool:

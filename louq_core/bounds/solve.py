@@ -15,7 +15,7 @@ from louq_core.bounds.service.sampling import sampled_steps
 from louq_core.errors import BadInput, NoScenarioFound
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import mean_heights
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.service import Facts, Values
 from louq_core.tolerances import LEAST_GAP, UNIT_ROUNDOFF
 
@@ -86,7 +86,7 @@ def least_bound(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
 
 def practical_gap(problem: Problem) -> float:
     """The narrowest gap that a problem of this kind tends to reach in a few seconds."""
-    moves = (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
+    moves = moving_inputs(problem)
     if not problem.has_service:
         return _FEW_INPUTS_GAP if moves.sum() < CLOSES_UP_TO else _MANY_INPUTS_GAP
     conditions = [known for known, does in zip(problem.service, moves, strict=True) if does]

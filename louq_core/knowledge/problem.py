@@ -276,6 +276,11 @@ def keep_observations(problem: Problem, rows: Ints | Mask | Sequence[int]) -> Pr
     )
 
 
+def moving_inputs(problem: Problem) -> Mask:
+    """The inputs that can vary, and change the response when they do."""
+    return (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
+
+
 def add_observation(
     problem: Problem, point: ArrayLike, value: float, *, error: float = 0.0, name: str | None = None
 ) -> Problem:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from louq_app.cli import paths, spelling
+from louq_app.cli.loading import lasting_objects
 
 COMMANDS = ("serve", "bound", "search", "diameters", "explain", "sweep", "init", "plan", "report")
 
@@ -45,4 +46,6 @@ def main() -> None:
     names: tuple[str, ...] = COMMANDS
     if len(sys.argv) > 1 and sys.argv[1] in COMMANDS:
         names = (sys.argv[1],)
-    build(names)(prog_name="louq", windows_expand_args=False)
+    with lasting_objects():
+        app = build(names)
+    app(prog_name="louq", windows_expand_args=False)

@@ -2,6 +2,7 @@
 
 import asyncio
 import atexit
+import gc
 import secrets
 import webbrowser
 from collections.abc import Sequence
@@ -33,6 +34,8 @@ from louq_core.resources import ASSETS
 from louq_core.study.study import Study
 
 _SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
+# The code with which a browser closes the websocket of a page that it leaves.
+_GOING_AWAY = 1001
 # A link grows on its way through the password page, where it is quoted once more. Tornado would stop at 64 kB.
 _MOST_HEADER_BYTES = 2**20
 
@@ -49,12 +52,26 @@ def _send_without_delay() -> None:
     WSHandler.open = open_at_once  # type: ignore[method-assign]
 
 
+@cache
+def _end_closed_tabs_at_once() -> None:
+    """Bokeh keeps a session for a browser that may reconnect, and the jobs of a closed tab would run on meanwhile."""
+    closed = WSHandler.on_close
+
+    def end_session(self: WSHandler) -> None:
+        if self.close_code == _GOING_AWAY and self.connection and self.connection.session.connection_count == 1:
+            self.connection.session.request_expiration()
+        closed(self)
+
+    WSHandler.on_close = end_session  # type: ignore[method-assign]
+
+
 def open_site(
     study: Study | None = None, workers: int | None = None, scheduler: str | None = None, lessons: Path | None = None
 ) -> Site:
     """Start the workers. `study` replaces SPHIR as every visitor's first study."""
     pools = Pools(Pool(1, background=False), Pool(workers or max(2, usable_cores())), scheduler)
     _send_without_delay()
+    _end_closed_tabs_at_once()
     atexit.register(pools.quick.close)
     atexit.register(pools.long.close)
     settings.perform_document_validation.set_value(False)  # it walks every model again, for each visitor
@@ -106,6 +123,7 @@ def serve(site: Site, *, address: str, port: int, origins: Sequence[str], passwo
     """Serve until interrupted."""
     for name in PAGES:
         page_class(name)  # loaded now, so that no visitor's first click stalls the others
+    gc.freeze()  # Panel collects garbage after each visit, and need not search the libraries for it
     hosts = Hosts(address, port, [*origins, *settings.allowed_ws_origin()])
     login = {
         "basic_auth": password,

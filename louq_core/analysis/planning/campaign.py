@@ -86,7 +86,8 @@ class Campaign:
             return self.bound.attained
         if len(self.problem.values) == len(self._start.values):
             return start_of(self._start).stated.attained
-        return min(trial_bound(self.problem.replace(independent=True)).attained, self.bound.proved)
+        stated = self.problem.replace(independent=True)
+        return with_earlier_proof(stated, trial_bound(stated), self.bound.proved).attained
 
     def is_idle(self, trial: Trial) -> bool:
         """Whether that outcome is known to leave the bracket as it is."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
+from louq_core.analysis.budget import with_earlier_proof
 from louq_core.analysis.planning.batch import Plan
 from louq_core.analysis.planning.brackets import chosen_bound, deciding_bound, least_of
 from louq_core.analysis.planning.campaign import Campaign
@@ -100,7 +101,8 @@ def count_shots(
             result = chosen_bound(shortened) if to_show else deciding_bound(shortened, acceptable, without_log(problem))
         except UnreachableMean:  # predictions that refute the mean lead to no verdict
             return brackets[-1]
-        return least_of(shortened, result, brackets[-1][0]), min(result.proved, brackets[-1][1])
+        least, proved = brackets[-1]
+        return least_of(shortened, result, least), with_earlier_proof(shortened, result, proved).proved
 
     def is_enough(count: int) -> bool:
         return _verdict(*bracket_after(count, to_show=count == HORIZON), acceptable) is not None

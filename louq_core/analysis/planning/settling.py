@@ -7,6 +7,7 @@ from louq_core.analysis.planning.fit import unit_coordinates
 from louq_core.analysis.planning.forecast import Forecast, Guess, clipped
 from louq_core.analysis.planning.runs import Runs, ServiceRuns, case_margin, record_runs
 from louq_core.arrays import Floats, Mask
+from louq_core.bounds.service.sampling import SAMPLED_FROM
 from louq_core.knowledge.envelope import clearance, depth, distance_blocks, envelopes
 from louq_core.knowledge.problem import Problem
 
@@ -24,8 +25,6 @@ _MISS = 0.07
 _SAFE_ENOUGH, _BEYOND_THE_AIM = 0.9, 0.05
 # The draws behind a sampled statement have the seed 0, and no shot may be aimed at those.
 _SEED = 1
-# From so many inputs on, the solver's cells stay wide and a sampled statement is given.
-_SAMPLED_FROM = 5
 _MEAN_ROUNDS = 8
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -104,7 +103,7 @@ class SettlingForecast(Forecast):
     def sampled_limit(self) -> float | None:
         """About what a sampled statement would say now; None if the study has none."""
         known = [marginal is not None for marginal in self.problem.marginals()]
-        if not (self.problem.has_service and self.problem.independent and all(known) and len(known) >= _SAMPLED_FROM):
+        if not (self.problem.has_service and self.problem.independent and all(known) and len(known) >= SAMPLED_FROM):
             return None
         return float(self._shares()[1].max())
 
