@@ -13,23 +13,31 @@ from tests.core.test_table import FORMS
 from tests.problems import scattered
 
 
-def test_a_search_is_run_cancelled_and_overlaid(visit):
+def test_a_search_is_run_scrubbed_saved_and_overlaid(visit, tmp_path):
     tab = visit("page=study&tab=search").shows("0.9353")
-    tab.settle()
+    discs = tab.page.locator(".corner-disc")
+    tab.says("Proved: 0.9353")
     tab.press("Run the search")
-    tab.press("Cancel")
-    tab.says("Cancelled. It found")
-    tab.page.get_by_label("Slow down to watch").uncheck()
-    tab.press("Run the search")
-    tab.says("alpha collapsed to 0 deg")
-    expect(tab.page.get_by_text("meets the proved bound")).to_have_count(1)
-    tab.settle()
-    tab.page.get_by_label("Atoms").select_option(label="1×1×2")
+    tab.says("meets the proved bound")
+    tab.says("alpha collapsed: its two values have met, at 0 deg")
+    tab.says("8 corners have merged into 2")
+    expect(discs).to_have_count(2)
+    assert "93.5% fail" in tab.download("Download the corners as SVG", tmp_path).read_text("utf-8")
+    assert tab.download("Download the traces as PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
+
+    tab.page.get_by_label("Generation", exact=True).fill("0")
+    expect(discs).to_have_count(8)
+    expect(tab.page.get_by_text(re.compile("collapsed:|meets the proved bound"))).to_have_count(0)
+    tab.press("Play")
+    expect(tab.page.locator("output")).not_to_have_text("Generation 0")
+
+    tab.page.get_by_label("Values per input").select_option(label="1×1×2")
     tab.press("Run the search")
     expect(tab.page.get_by_text("meets the proved bound")).to_have_count(2)
     tab.type("Threshold", "0")
-    tab.shows("0.7147").settle()
-    tab.page.get_by_label("Atoms").select_option(label="2×2×2")
+    tab.says("Proved: 0.7147")
+    expect(discs).to_have_count(0)
+    tab.page.get_by_label("Values per input").select_option(label="2×2×2")
     tab.press("Run the search")
     tab.says("It stalled")
 
@@ -154,6 +162,10 @@ def test_an_open_bracket_narrows_on_the_page_and_can_be_cancelled(visit, tmp_pat
     tab.says("Narrowing the bracket")
     tab.press("Cancel")
     tab.says("The run was cancelled")
+    tab.open("Search traces")
+    tab.press("Run the search")
+    tab.press("Cancel")
+    tab.says("Cancelled. It found")
 
 
 def test_users_text_stays_text_in_the_pages_and_the_report(visit, tmp_path):

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from louq_core import BadInput, Problem, bound
-from louq_core.bounds.search import parse_support, search, why_not
+from louq_core.bounds.search import Generation, parse_support, search, why_not
+from louq_core.bounds.search.corners import CornerView
+from louq_core.bounds.search.trace import collapse_cause
 from tests.problems import SPHIR, line
 
 EXACT = 1 - 2 / 30.895
@@ -71,3 +73,28 @@ def test_it_says_why_it_does_not_apply(change, reason):
     assert why_not(problem) is None
     with pytest.raises(BadInput, match=reason):
         search(problem.replace(**change))
+
+
+def test_atoms_that_have_met_are_the_cause_whatever_their_weights():
+    assert collapse_cause(apart=0, width=1, share=0) == "position"
+    assert collapse_cause(apart=0.5, width=1, share=1) == "weight"
+    assert collapse_cause(apart=0.5, width=1, share=0.5) is None
+
+
+def test_merged_corners_pool_their_weight():
+    # The two thicknesses have met, and the upper angle has all the weight. Only the lower speed fails.
+    positions = np.array([[0.07, 0.07], [5, 20], [2500, 3100]])
+    weights = np.array([[0.3, 0.7], [0, 1], [0.8, 0.2]])
+    step = Generation(0, 0.8, positions, weights, np.repeat([9.0, 30.0], 4), ())
+    by_speed_then_angle = CornerView(SPHIR, (2, 2, 2), [2, 1, 0]).corners(step)
+    assert by_speed_then_angle.weights == pytest.approx([0, 0, 0.8, 0.2, 0, 0, 0, 0])
+    assert by_speed_then_angle.failing == pytest.approx([0, 0, 0.8, 0, 0, 0, 0, 0])
+    by_thickness = CornerView(SPHIR, (2, 2, 2), [0]).corners(step)
+    assert (by_thickness.failing, by_thickness.left) == (pytest.approx([0.8, 0]), 2)
+
+
+@pytest.mark.parametrize("support", [(2, 2, 2), (2, 1, 2)])
+def test_the_failing_corners_weigh_what_the_search_has_found(support):
+    view = CornerView(SPHIR, support, [2, 0, 1])
+    for step in search(SPHIR, support=support, callback=lambda step: step.number >= 40).trace:
+        assert view.corners(step).failing.sum() == pytest.approx(step.attained)

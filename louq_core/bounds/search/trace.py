@@ -14,14 +14,28 @@ _COLLAPSED = 1e-3
 # A collapse must last this many generations to count, since the best candidate often jumps about.
 _LASTING = 20
 
+Cause = Literal["weight", "position"]
+
+
+def collapse_cause(apart: float, width: float, share: float) -> Cause | None:
+    """Why an input of this `width` has in effect one value, if it has. One of its two atoms has weight `share`.
+
+    Atoms that have met are the cause whatever their weights, which then change nothing and only wander.
+    """
+    if apart <= _COLLAPSED * width:
+        return "position"
+    if min(share, 1 - share) <= _COLLAPSED:
+        return "weight"
+    return None
+
 
 @dataclass(frozen=True)
 class Collapse:
-    """From `generation` on, input number `axis` has in effect the one value `position`."""
+    """From `generation` on, input number `axis` has had in effect one value. `cause` and `position` hold now."""
 
     generation: int
     axis: int
-    cause: Literal["weight", "position"]
+    cause: Cause
     position: float
 
 
@@ -70,12 +84,10 @@ class CollapseWatch:
         form = self._form
         heavier = form.to_inputs(np.where(shares > 0.5, atoms[:, 1], atoms[:, 0]))
         for k in np.flatnonzero(split).tolist():
-            by_weight = min(shares[k], 1 - shares[k]) <= _COLLAPSED
-            by_position = abs(atoms[k, 0] - atoms[k, 1]) <= _COLLAPSED * form.widths[k]
-            if by_weight or by_position:
+            if cause := collapse_cause(abs(atoms[k, 0] - atoms[k, 1]), form.widths[k], shares[k]):
                 since = self._signs[k].generation if k in self._signs else self._generations
                 axis = int(form.live[k])
-                self._signs[k] = Collapse(since, axis, "weight" if by_weight else "position", float(heavier[axis]))
+                self._signs[k] = Collapse(since, axis, cause, float(heavier[axis]))
             else:
                 self._signs.pop(k, None)
         self._generations += 1

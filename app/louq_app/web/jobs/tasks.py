@@ -1,6 +1,5 @@
 """What runs in the workers. A task emits items of one type on its `channel`, and returns its result."""
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
@@ -15,7 +14,7 @@ from louq_core.analysis.relevance import Explanation, explain
 from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
 from louq_core.analysis.verdict import OtherBound, other_bounds
 from louq_core.bounds.diameters import Diameters, diameters
-from louq_core.bounds.search import Generation, Search, search
+from louq_core.bounds.search import Search, search
 from louq_core.bounds.solve import practical_gap
 from louq_core.knowledge.problem import Problem
 
@@ -24,7 +23,6 @@ T = TypeVar("T")
 _POINT_SECONDS, _POINT_GAP = 1.5, 1e-5
 _CURVE_POINTS = 13
 _DIAMETERS_SECONDS = 8.0
-_SECONDS_PER_GENERATION = 0.015
 
 
 @dataclass(frozen=True)
@@ -84,15 +82,9 @@ def relevance(channel: Channel, problem: Problem) -> Explanation:
     return explain(problem, callback=channel.progress)
 
 
-def evolve(channel: Channel, problem: Problem, support: Sequence[int], seed: int, follow: bool, paced: bool) -> Search:
+def evolve(channel: Channel, problem: Problem, support: Sequence[int], seed: int, follow: bool) -> Search:
     """Emits each `Generation`."""
-
-    def report(generation: Generation) -> bool:
-        if paced:
-            time.sleep(_SECONDS_PER_GENERATION)
-        return channel.emit(generation)
-
-    return search(problem, support=support, seed=seed, follow_collapse=follow, callback=report)
+    return search(problem, support=support, seed=seed, follow_collapse=follow, callback=channel.emit)
 
 
 def _curve(
