@@ -31,7 +31,8 @@ class _Run:
     number: int
     name: str
     trace: list[Generation] = field(default_factory=list)
-    outcome: str = ""  # none while it runs
+    # What it found, or else why it ended. Empty while it runs.
+    end: Search | str = ""
 
 
 class Collapse(Analysis):
@@ -60,9 +61,10 @@ class Collapse(Analysis):
         self._player, self._notes = SearchPlayer(traces=self.has_traces), Html()
         self.follow(self._player, self._notes, controls=self._controls, cancellable=False)
         self.watch(self.work, "phase", self._tell)
+        self.watch(self.store, "solved", self._follow_bound, now=False)
 
     def start(self, study: Study, result: Bound) -> None:
-        self._study, self._runs = study, []
+        self._study, self._bound, self._runs = study, result, []
         self._reason = why_not(study.problem)
         self._controls.visible = self._player.visible = self._reason is None
         if self._reason is None:
@@ -78,44 +80,51 @@ class Collapse(Analysis):
 
     def run(self) -> None:
         """Run the search now, or as soon as the study has a bound."""
-        result = self._result()
-        self._is_wanted = result is None
-        if self._reason or result is None:
+        self._is_wanted = self._subject is None
+        if self._reason or self._is_wanted:
             return
         seed, shape = links.whole(self._seed.value, "The seed"), self._support.value
         if self.work.running:
-            self._runs[0].outcome = "Replaced by a newer run."
+            self._runs[0].end = "Replaced by a newer run."
         name = f"{_shape_name(shape)}, seed {seed}" if self.has_traces else f"Seed {seed}"
         run, steps = _Run(next(self._numbers), name), Steps(self._study, shape)
         self._runs = [run, *self._runs[: _RUNS_SHOWN - 1]]
-        self._player.stage = stage(self.look, self._study, result.proved)
 
         def arrived(generations: list[Generation]) -> None:
             run.trace += generations
             self._player.extend(run.number, [steps.of(generation) for generation in generations])
 
         def done(found: Search) -> None:
-            run.outcome = words.search_outcome(found, self._result() or result)
+            run.end = found
             self._tell()
 
         def failed(error: LouqError) -> None:
-            run.outcome = str(error)
+            run.end = str(error)
             self._tell()
 
         problem, follow = self._study.problem, self._follow.value
         self.work.run("", tasks.evolve, problem, shape, seed, follow, items=arrived, done=done, failed=failed)
         self._tell()
 
-    def _result(self) -> Bound | None:
-        return self.store.current.bound if self.store.current else None
+    def _follow_bound(self) -> None:
+        """The ceiling is always the headline's number, which may fall as the bracket narrows."""
+        solved = self.store.current
+        if self._subject is not None and self._reason is None and solved and solved.bound:
+            self._bound = solved.bound
+            self._player.stage = stage(self.look, self._study, solved.bound.proved)
+            self._tell()
+
+    def _outcome(self, run: _Run) -> str:
+        return run.end if isinstance(run.end, str) else words.search_outcome(run.end, self._bound)
 
     def _tell(self) -> None:
         self._buttons.enable({"Cancel": self.work.running, "Trace as CSV": self._runs and self._runs[0].trace})
-        self._player.list_runs([{"id": run.number, "name": run.name, "outcome": run.outcome} for run in self._runs])
+        runs = [{"id": run.number, "name": run.name, "outcome": self._outcome(run)} for run in self._runs]
+        self._player.list_runs(runs)
         if self._reason:
             self._notes.html = part("text", [self._reason, _NOT_NEEDED], "", "The paper's search does not apply here")
         else:
-            self._notes.html = part("terms", [(run.name, run.outcome) for run in self._runs[1:]])
+            self._notes.html = part("terms", [(run.name, self._outcome(run)) for run in self._runs[1:]])
 
     def _export(self) -> None:
         self.visit.download("louq-trace.csv", csv_bytes(*trace_sheet(self._study, self._runs[0].trace)))
