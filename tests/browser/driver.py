@@ -123,7 +123,7 @@ class Tab:
         return self
 
     def says(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible()
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
