@@ -1,10 +1,12 @@
 import math
+from dataclasses import replace
 
 import pytest
+from scipy.stats import norm
 
+from louq_app.present.presets import PRESETS
 from louq_app.present.sketch import Sketch
 from louq_app.web.links import Link, query
-from louq_app.web.state.presets import PRESETS
 from louq_app.web.state.sketch import link_values, sketch_from
 from louq_app.web.state.study_link import changes_from, study_from
 from louq_core import bound
@@ -28,17 +30,25 @@ def test_a_bad_value_is_reported_and_the_others_are_kept():
 
 
 @pytest.mark.parametrize(
-    "sketch", [Sketch.of(), Sketch.of((0.1, 1 / 3), (0.7, 0.2)).moved(1, 0.8, 0.3), Sketch.of_study(example("bearing"))]
+    "sketch",
+    [
+        Sketch.of(),
+        *(preset.sketch for preset in PRESETS),
+        replace(Sketch.of((0.1, 1 / 3)), surface=True),
+        Sketch.of_study(example("bearing")),
+    ],
 )
 def test_a_link_restores_the_sketch(sketch):
     restored = sketch_from(link := Link(query(link_values(sketch, whole=False))))
     assert not link.faults
-    assert (restored.result.proved, restored.view, restored.selected, restored.y.label) == (
-        sketch.result.proved,
-        sketch.view,
-        sketch.selected,
-        sketch.y.label,
-    )
+    assert link.faults == []
+    for one in (sketch, restored):
+        assert one.changed({}).as_data() == one.as_data()
+    unnamed = [
+        one.as_data() | {"points": [{**point, "name": ""} for point in one.as_data()["points"]]}
+        for one in (sketch, restored)
+    ]
+    assert unnamed[0] == unnamed[1]
 
 
 def test_a_link_to_a_study():
@@ -101,5 +111,8 @@ def test_a_link_cannot_name_a_file():
 
 
 def test_the_presets_give_the_papers_numbers():
-    expected = [3 / 7, 1 / 5, 3 / 11, 1 / 3, 0, 9 / 49, 1 / 3, 1 / 3, 1 / 3, 0, 0, 1 / 2]
-    assert [Sketch.of(*points).result.proved for points in PRESETS.values()] == pytest.approx(expected)
+    # Never falling, the point leaves failure at x = 0 and the same peak. The bell is cut at ±10/3 of its spread.
+    tails = norm.cdf(-2.5) - norm.cdf(-10 / 3) + norm.cdf(10 / 3) - norm.cdf(5 / 6)
+    expected = [3 / 7, 1 / 5, 3 / 11, 1 / 3, 0, 9 / 49, 1 / 2, 1 / 3, 1 / 3, 1 / 3, 0, 0, 3 / 7]
+    expected.append(tails / (1 - 2 * norm.cdf(-10 / 3)))
+    assert [bound(preset.sketch.problem, gap=1e-7).proved for preset in PRESETS] == pytest.approx(expected, abs=1e-6)

@@ -11,6 +11,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import BrowserContext, expect, sync_playwright
 
+from louq_app.present.pad import FIGURES
+
 LOUQ = [sys.executable, "-m", "louq_app"]
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _QUIET = [
@@ -151,6 +153,9 @@ class Tab:
 
     def pixel(self, x, y, figure="cones"):
         """Where a figure's point (x, y) is on the screen, once the figure has been drawn."""
+        if figure in FIGURES:
+            canvas = self.page.locator(f'canvas[data-plot="{figure}"]').element_handle()
+            return self.page.wait_for_function("([at, x, y]) => at.pixelOf(x, y)", arg=[canvas, x, y]).json_value()
         return self.page.wait_for_function(
             """([name, x, y]) => {
                 const model = window.Bokeh?.documents[0]?.get_model_by_name(name)

@@ -1,4 +1,4 @@
-"""Round numbers for the ends of axes, and for the places that a pointer picks on them."""
+"""Round numbers for the ends of axes and sliders."""
 
 import math
 
@@ -6,16 +6,14 @@ from louq_core.arrays import Floats
 
 Span = tuple[float, float]
 
-# An axis that must grow takes this share of its length as room to spare.
+# An axis takes this share of its length as room to spare.
 _ROOM = 1 / 8
-# Its new end is a multiple of the greatest power of ten that fits in it about five times, or 10 ** 0.7.
+# Each end is a multiple of the greatest power of ten that fits in it about five times, or 10 ** 0.7.
 _DECADES_TO_STEP = 0.7
 # A slider has between 63 and 630 steps.
 _DECADES_TO_SLIDER_STEP = 1.8
 # An end this near a step, as a share of one, is on it.
 _ON_STEP = 1e-9
-# A pixel resolves this many digits after the first of an axis's length.
-_PIXEL_DIGITS = 3
 _LEAST_LOG_TICKS, _MOST_LOG_TICKS = 3, 8
 
 
@@ -24,18 +22,13 @@ def tidy(value: float, digits: int = 14) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def grown(axis: Span, levels: Floats) -> Span:
-    """`axis` if it holds all the `levels`, or else a longer one with round ends."""
-    low, high = min(axis[0], levels.min()), max(axis[1], levels.max())
-    if (low, high) == axis and low < high:
-        return axis
+def around(levels: Floats) -> Span:
+    """An axis with round ends that holds all the `levels`, with room to spare."""
+    low, high = float(levels.min()), float(levels.max())
     length = high - low or abs(high) or 1.0
     step = 10.0 ** math.floor(math.log10(length) - _DECADES_TO_STEP)
-    if levels.min() <= axis[0]:
-        low = math.floor((low - _ROOM * length) / step) * step
-    if levels.max() >= axis[1]:
-        high = math.ceil((high + _ROOM * length) / step) * step
-    return tidy(low), tidy(high)
+    first, last = math.floor((low - _ROOM * length) / step), math.ceil((high + _ROOM * length) / step)
+    return tidy(first * step), tidy(last * step)
 
 
 def slider_scale(low: float, high: float) -> tuple[float, float, float]:
@@ -44,12 +37,6 @@ def slider_scale(low: float, high: float) -> tuple[float, float, float]:
     first = math.floor(low / step + _ON_STEP)
     last = math.ceil(high / step - _ON_STEP)
     return tidy(first * step, digits=12), tidy(last * step, digits=12), step
-
-
-def snapped(value: float, low: float, high: float) -> float:
-    """A pointer's position, kept within its axis, to the digits that a pixel resolves."""
-    decimals = _PIXEL_DIGITS - math.floor(math.log10(high - low))
-    return float(min(max(round(value, decimals), low), high))
 
 
 def log_ticks(low: float, high: float) -> list[float]:

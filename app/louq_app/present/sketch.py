@@ -1,24 +1,31 @@
-"""What Explore draws: a problem with one input, its axes, and the selected point. Each edit gives a new one."""
+"""What Explore draws: a problem with one input, its switches, its axes, and the selected point.
 
+The browser edits and solves it. assets/js/explore/sketch.js names the keys of `as_data`.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from louq_app.present import axes
-from louq_core.analysis.line_shapes import roomiest
-from louq_core.analysis.sensitivity import Parameter, with_value
-from louq_core.bounds.bracket import Bound
-from louq_core.bounds.solve import bound
-from louq_core.errors import BadInput, InconsistentData, UnreachableMean
-from louq_core.knowledge.problem import Problem, add_observation, keep_observations
+from louq_core.analysis.parameters import Parameter, with_value
+from louq_core.errors import BadInput
+from louq_core.knowledge.numbers import interval, one_number
+from louq_core.knowledge.problem import Problem
+from louq_core.study.names import name_and_unit
 from louq_core.study.parts import Quantity
 from louq_core.study.study import Study
 
 MOST_POINTS = 2000
 PLAIN_INPUT, PLAIN_RESPONSE = Quantity("Input (z)"), Quantity("Response (G)")
+_LONGEST_LABEL = 100
+# An axis within this can be padded and measured without overflow.
+_FARTHEST_VIEW = 1e100
+# A spread may be from so many widths of the range to so many. Beyond them, rounding would blur the bound.
+_LEAST_SPREAD, _GREATEST_SPREAD = 1e-4, 10
 
 
 def can_sketch(problem: Problem) -> bool:
@@ -28,22 +35,51 @@ def can_sketch(problem: Problem) -> bool:
     return len(problem.names) == 1 and problem.is_lipschitz and has_one_mean and not knows_service
 
 
+def quantity(label: str) -> Quantity:
+    """An axis, from its label."""
+    label = label[:_LONGEST_LABEL]
+    return Quantity(label, name_and_unit(label)[1])
+
+
+class Bell(NamedTuple):
+    """A normal distribution of the input in service, cut to its range."""
+
+    mean: float
+    sd: float
+
+
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    """`view` is the response axis. It holds still during a drag, and only grows after one."""
+    """`stated` has the points, one slope and one mean, and `problem` is what the two switches make of it.
 
-    problem: Problem
+    `view` is the response axis. The browser grows it to hold what it draws.
+    """
+
+    stated: Problem
+    never_falls: bool = False
+    service: Bell | None = None
     view: axes.Span = (-0.25, 1.25)
     selected: int = 0
     x: Quantity = PLAIN_INPUT
     y: Quantity = PLAIN_RESPONSE
+    surface: bool = False
+    misprint: bool = False
 
     def __post_init__(self) -> None:
         if self.count > MOST_POINTS:
             raise BadInput(f"Explore takes up to {MOST_POINTS:,} points. The Study page takes more.")
-        low, high = self.problem.ranges[0]
+        if self.selected not in range(max(self.count, 1)):
+            raise BadInput("There is no such point.")
+        if not -_FARTHEST_VIEW < self.view[0] < self.view[1] < _FARTHEST_VIEW:
+            raise BadInput("The axis's low end must come first.")
+        low, high = self.stated.ranges[0]
         if low == high:
             raise BadInput("Explore needs an input whose range has some width.")
+        if self.service and not low <= self.service.mean <= high:
+            raise BadInput(f"The usual input is {self.service.mean:g}. It must be from {low:g} to {high:g}.")
+        least, greatest = _LEAST_SPREAD * (high - low), _GREATEST_SPREAD * (high - low)
+        if self.service and not least <= self.service.sd <= greatest:
+            raise BadInput(f"The spread is {self.service.sd:g}. It must be from {least:g} to {greatest:g}.")
 
     @classmethod
     def of(cls, *points: tuple[float, float]) -> Self:
@@ -56,64 +92,81 @@ class Sketch:
         problem = study.problem
         if not can_sketch(problem):
             raise BadInput("Explore shows only a study with one input, one steepest slope and one limit on the mean.")
-        return cls(problem, view=(problem.threshold, problem.threshold), x=study.inputs[0], y=study.output).fitted()
+        levels = np.append(problem.values, [problem.threshold, problem.mean])
+        return cls(problem, view=axes.around(levels), x=study.inputs[0], y=study.output)
 
     @property
     def count(self) -> int:
-        return len(self.problem.values)
-
-    @property
-    def point(self) -> tuple[float, float] | None:
-        """The selected observation."""
-        if not self.count:
-            return None
-        return float(self.problem.points[self.selected, 0]), float(self.problem.values[self.selected])
-
-    @property
-    def response(self) -> Quantity:
-        """The response as a sentence names it."""
-        return Quantity("a response") if self.y == PLAIN_RESPONSE else self.y
-
-    @property
-    def new_error(self) -> float:
-        """The error that an added observation gets."""
-        return float(self.problem.error.max(initial=0))
+        return len(self.stated.values)
 
     @cached_property
-    def result(self) -> Bound | InconsistentData | UnreachableMean:
-        try:
-            return bound(self.problem)
-        except (InconsistentData, UnreachableMean) as error:
-            return error.with_traceback(None)
-
-    def fitted(self) -> Self:
-        """With the view grown, if need be, to hold the observations, the threshold, the mean and the witness."""
-        levels = np.append(self.problem.values, [self.problem.threshold, self.problem.mean])
-        if isinstance(self.result, Bound):
-            levels = np.append(levels, self.result.witness.values)
-        view = axes.grown(self.view, levels)
-        return self if view == self.view else replace(self, view=view)
-
-    def snapped(self, x: float, y: float) -> tuple[float, float]:
-        return axes.snapped(x, *self.problem.ranges[0]), axes.snapped(y, *self.view)
-
-    def roomiest(self) -> tuple[float, float]:
-        """A place for a new observation."""
-        return self.snapped(*roomiest(self.problem, self.view))
+    def problem(self) -> Problem:
+        problem = self.stated
+        if self.never_falls:
+            problem = problem.replace(slopes=[(0, problem.lipschitz[0])])
+        if self.service:
+            normal = {"distribution": "normal", **self.service._asdict()}
+            problem = problem.replace(service=[normal], mean_at_least=None, mean_at_most=None)
+        return problem
 
     def with_value(self, parameter: Parameter, value: float) -> Self:
-        return replace(self, problem=with_value(self.problem, parameter, value))
+        return replace(self, stated=with_value(self.stated, parameter, value))
 
-    def moved(self, index: int, x: float, y: float) -> Self:
-        points, values = self.problem.points.copy(), self.problem.values.copy()
-        points[index], values[index] = x, y
-        return replace(self, problem=self.problem.replace(points=points, values=values), selected=index)
+    def as_data(self) -> dict[str, Any]:
+        stated = self.stated
+        rows = zip(stated.points[:, 0].tolist(), stated.values.tolist(), stated.error.tolist(), stated.ids, strict=True)
+        response = Quantity("a response") if self.y == PLAIN_RESPONSE else self.y
+        return {
+            "points": [{"x": x, "y": y, "error": error, "name": name} for x, y, error, name in rows],
+            "range": stated.ranges[0].tolist(),
+            "slope": float(stated.lipschitz[0]),
+            "neverFalls": self.never_falls,
+            "tolerance": stated.tolerance,
+            "threshold": stated.threshold,
+            "fails": stated.fails,
+            "mean": stated.mean,
+            "service": self.service._asdict() if self.service else None,
+            "selected": self.selected,
+            "view": list(self.view),
+            "labels": {
+                "x": self.x.label,
+                "y": self.y.label,
+                "response": response.short_name,
+                "unit": response.shown_unit,
+            },
+            "surface": self.surface,
+            "misprint": self.misprint,
+        }
 
-    def added(self, x: float, y: float) -> Self:
-        name = next(str(number) for number in count(self.count + 1) if str(number) not in self.problem.ids)
-        problem = add_observation(self.problem, [x], y, error=self.new_error, name=name)
-        return replace(self, problem=problem, selected=self.count)
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """With new values for some keys of `as_data`."""
+        data = self.as_data() | dict(changes)
+        points, service = data["points"], data["service"]
+        mean_key = "mean_at_least" if data["fails"] == "below" else "mean_at_most"
+        stated = Problem(
+            [point["x"] for point in points],
+            [point["y"] for point in points],
+            error=[point["error"] for point in points],
+            ids=[point["name"] for point in points],
+            ranges=data["range"],
+            lipschitz=[data["slope"]],
+            tolerance=data["tolerance"],
+            threshold=data["threshold"],
+            fails=data["fails"],
+            **{mean_key: data["mean"]},
+        )
+        return type(self)(
+            stated,
+            never_falls=bool(data["neverFalls"]),
+            service=Bell(one_number("mean", service["mean"]), one_number("sd", service["sd"])) if service else None,
+            view=interval("view", data["view"]),
+            selected=int(data["selected"]),
+            x=_relabelled(self.x, data["labels"]["x"], PLAIN_INPUT),
+            y=_relabelled(self.y, data["labels"]["y"], PLAIN_RESPONSE),
+            surface=bool(data["surface"]),
+            misprint=bool(data["misprint"]),
+        )
 
-    def without(self, index: int) -> Self:
-        problem = keep_observations(self.problem, np.arange(self.count) != index)
-        return replace(self, problem=problem, selected=max(0, index - 1))
+
+def _relabelled(old: Quantity, label: str, plain: Quantity) -> Quantity:
+    return {old.label: old, plain.label: plain}.get(label) or quantity(label)

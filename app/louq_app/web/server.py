@@ -19,6 +19,7 @@ from tornado.routing import Rule
 from tornado.websocket import WebSocketClosedError
 
 from louq_app.present.markup import asset
+from louq_app.present.scripts import linked
 from louq_app.present.theme import css_variables
 from louq_app.web.dispatcher import Dispatcher
 from louq_app.web.hosts import ForeignHost, Hosts, Refusal
@@ -112,8 +113,9 @@ def create_app(site: Site | None = None) -> pn.Template:
     document.on_session_destroyed(leave)
     template = pn.Template(asset("templates/page.html"))
     template.add_variable("page_css", css_variables() + asset("css/page.css"))
-    template.add_variable("parts_css", asset("css/parts.css") + asset("css/knowledge.css"))
+    template.add_variable("parts_css", asset("css/parts.css") + asset("css/knowledge.css") + asset("css/explore.css"))
     template.add_variable("page_js", asset("js/page.js"))
+    template.add_variable("pad_js", linked("explore/served.js"))
     template.add_variable("first_theme", "dark" if shell.visit.look.dark else "light")
     template.add_panel("main", shell.panel)
     return template

@@ -49,7 +49,7 @@ class Shell(View):
         self.watch(visit, "page look importing", self._show_page)
         link.faults += visit.link_faults
         self.watch(visit, "page look places", self._write_link)
-        self.watch(visit.explore, "value moving surface misprint", self._write_link, now=False)
+        self.watch(visit.explore, "value", self._write_link, now=False)
         self.watch(visit.study, "value moving opened", self._write_link, now=False)
         self._on_close.append(self._close_page)
 
@@ -76,7 +76,7 @@ class Shell(View):
 
     def _write_link(self) -> None:
         visit = self.visit
-        if visit.explore.moving or visit.study.moving:
+        if visit.study.moving:
             return
         link: dict[str, str | float | None] = {"page": visit.page}
         caveat = ""

@@ -99,6 +99,21 @@ class Slider(_Component):
             self._send_msg("done")
 
 
+class PadComponent(_Component):
+    """The pad of assets/js/explore, whose script comes with the page. `options` and `state` are JSON."""
+
+    options = param.String("")
+    state = param.String("")
+    _esm = "export const {render} = louq.pad"
+
+    def __init__(self, on_message: Callable[[dict[str, Any]], None]) -> None:
+        super().__init__()
+        self._on_message = on_message
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_message(json.loads(data))
+
+
 class _Receiver(_Component):
     __abstract = True
 

@@ -11,7 +11,6 @@ from louq_app.web.jobs import tasks
 from louq_app.web.lessons import Texts, filled_in, read_lessons
 from louq_app.web.pages.learn.stage import Stage
 from louq_app.web.pages.view import View
-from louq_app.web.state.explore import NUDGE_KEYS
 from louq_app.web.state.study_link import study_from
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
@@ -35,8 +34,6 @@ class Page(View):
         self._on_close += [self._sandbox.stop, self._close_stage]
         turns = {"ArrowLeft": -1, "PageUp": -1, "ArrowRight": 1, "PageDown": 1}
         self.keys = {key: partial(self._turn, by) for key, by in turns.items()}
-        self.keys |= {f"Shift+{key}": partial(self._sandbox.explore.nudge, key) for key in NUDGE_KEYS}
-        self.keys |= {"Delete": self._sandbox.explore.delete_selected, "Undo": self._sandbox.explore.undo}
 
         titles = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(self._lessons.items(), 1)}
         self._choice = self.select(
