@@ -116,6 +116,13 @@ window.louq = {
 const visuals = Bokeh.require("core/visuals/visual").VisualProperties.prototype
 if (visuals._get_css_value) visuals._get_css_value = () => ""
 
+// Bokeh shifts a canvas by half a pixel before clearing it, which leaves slivers of old drawing at its left and top.
+const layers = Bokeh.require("core/util/canvas").CanvasLayer.prototype, clearLayer = layers.clear
+layers.clear = function () {
+  if (this.backend == "svg") clearLayer.call(this)
+  else this.ctx.clearRect(-1, -1, this.bbox.width + 2, this.bbox.height + 2)
+}
+
 document.addEventListener("click", (event) => {
   if (event.composedPath()[0].matches?.("button") && performance.now() - louq.entered?.at > 500) louq.entered = null
   const {save, figure, name, copy, caveat} = event.composedPath()[0].dataset ?? {}

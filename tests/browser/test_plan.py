@@ -2,6 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
+_HEIGHTS = """[...Bokeh.index.all_views()].filter((view) => view.model.type == "Figure")
+    .map(({model}) => [model.y_range.start, model.y_range.end])"""
+
 
 def test_round_the_loop(visit, tmp_path):
     tab = visit("page=plan").shows("0.9353")
@@ -11,6 +14,11 @@ def test_round_the_loop(visit, tmp_path):
     expect(tab.page.get_by_role("button", name=re.compile("^Accept proposal"))).to_have_count(2)
     tab.says("no guarantee")
     tab.settle()
+    tab.says("About 2 shots would reach")
+    tab.says("What if we fire proposal 1?")
+    first = [tab.page.get_by_label(f"{name} of proposal 1").input_value() for name in ("h", "alpha", "v")]
+    candidate = tab.page.get_by_role("textbox", name="Candidate").input_value()
+    assert list(map(float, candidate.split())) == list(map(float, first))
     tab.press("Accept all")
     tab.press("Record results")
     header, first, second = tab.download("Run sheet as CSV", tmp_path).read_text("utf-8-sig").splitlines()
@@ -51,6 +59,12 @@ def test_a_rehearsal(visit):
     tab = visit("page=plan&tab=rehearsal")
     tab.page.mouse.click(*tab.pixel(0.1, 6, "rehearsal"))
     tab.says("Shot 2 of 8")
+    ours, theirs, *_ = tab.page.evaluate(_HEIGHTS)
+    assert ours == theirs
+    tab.type("Next shot", "0.95")
+    tab.press("Fire")
+    tab.says("Shot 3 of 8")
+    assert tab.page.evaluate(_HEIGHTS)[:2] == [ours, ours]
     tab.press("Reveal the truth")
     tab.says("of runs truly fail")
     tab.page.get_by_label("Inputs").select_option(label="two")

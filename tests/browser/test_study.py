@@ -12,6 +12,8 @@ from louq_core.study.table import Table
 from tests.core.test_table import FORMS
 from tests.problems import scattered
 
+_FIGURES = '[...Bokeh.index.all_views()].filter((view) => view.model.type == "Figure")'
+
 
 def test_a_search_is_run_scrubbed_saved_and_overlaid(visit, tmp_path):
     tab = visit("page=study&tab=search").shows("0.9353")
@@ -19,7 +21,7 @@ def test_a_search_is_run_scrubbed_saved_and_overlaid(visit, tmp_path):
     tab.says("Proved: 0.9353")
     tab.press("Run the search")
     tab.says("meets the proved bound")
-    tab.says("alpha collapsed: its two values have met, at 0 deg")
+    tab.says("alpha collapsed: its two values have met at 0 deg")
     tab.says("8 corners have merged into 2")
     expect(discs).to_have_count(2)
     assert "93.5% fail" in tab.download("Download the corners as SVG", tmp_path).read_text("utf-8")
@@ -63,6 +65,20 @@ def test_every_tab_explains_sphir(visit):
     for name, text in {"Other bounds": "40.5173", "Suggested slopes": "A62 and A77"}.items():
         tab.press(name)
         tab.says(text)
+
+
+def test_sensitivity_follows_the_headline_and_leaves_no_slivers(visit):
+    tab = visit("page=study&tab=sensitivity&acceptable=").shows("0.9353")
+    ends = "(sliders) => sliders.map(({min, max}) => [min, max])"
+    before = tab.page.get_by_role("slider").evaluate_all(ends)
+    tab.page.wait_for_function(f"{_FIGURES}.filter((view) => view.has_finished()).length == 5")
+    tab.page.evaluate(f"{_FIGURES}.forEach(({{canvas_view}}) => canvas_view.overlays.ctx.fillRect(0, 0, 9, 9))")
+    tab.type("Threshold", "0")  # the first bracket there is wider than the last
+    tab.shows("0.7147")
+    tab.page.wait_for_function(f"""{_FIGURES}.every(({{model, canvas_view}}) =>
+        model.renderers.at(-1).data_source.data.y[0].toFixed(4) == "0.7147"
+        && canvas_view.overlays.ctx.getImageData(0, 0, 9, 9).data.every((value) => value == 0))""")
+    assert tab.page.get_by_role("slider").evaluate_all(ends) == before
 
 
 def test_the_side_that_fails_moves_the_mean_only_in_a_released_link(visit):

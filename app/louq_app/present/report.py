@@ -162,6 +162,7 @@ class _Report:
         else:
             gap, seconds = max(practical_gap(problem), GAP), self._seconds / _CURVE_POINTS
             points = list(sweep(problem, "threshold", round_steps(*span, _CURVE_POINTS), gap=gap, time_limit=seconds))
+        points = [point for point in points if point.value != problem.threshold]
         points.append(
             SweepPoint(problem.threshold, self._result, None if problem.mean is None else markov_bound(problem))
         )

@@ -1,5 +1,5 @@
 // The inputs' ranges as a box, and in it a scenario's corners as discs whose areas are their weights.
-import {figure, shortened, stroke, tag, textWidth, words} from "./svg.js"
+import {shortened, stroke, tag, textWidth, words} from "./svg.js"
 
 // The third input runs into the picture by these shares of the room, across and up.
 const DEPTH = [0.27, 0.27]
@@ -22,9 +22,9 @@ export function eased(pose, target, share) {
 }
 
 function projection(room, stage, radius) {
-  const ends = stage.boxed > 1 ? stage.inputs[1].range : []
-  const left = room.left + radius + 6 + Math.max(0, ...ends.map((end) => textWidth(figure(end), stage)))
-  const right = room.right - radius, top = room.top + radius + 2 * stage.font
+  const ends = stage.boxed > 1 ? stage.inputs[1].ends : []
+  const left = room.left + radius + 6 + Math.max(0, ...ends.map((end) => textWidth(end, stage)))
+  const right = room.right - radius, top = room.top + radius + (stage.boxed == 2 ? 3 : 2) * stage.font
   const bottom = room.bottom - radius - 1.4 * stage.font
   const width = right - left, height = bottom - top
   const [back, rise] = stage.boxed == 3 ? [DEPTH[0] * width, DEPTH[1] * height] : [0, 0]
@@ -64,7 +64,7 @@ function axisLabels(project, room, stage, radius, step) {
     const isCollapsed = step?.collapsed[axis] != null
     return [shortened(inputs[axis].label, space, stage), isCollapsed ? witness : ink]
   }
-  const bold = {"font-weight": 600}, end = (axis, side) => figure(inputs[axis].range[side])
+  const bold = {"font-weight": 600}, end = (axis, side) => inputs[axis].ends[side]
   const level = stage.boxed == 1 ? 0.5 : 0
   const [x0, y0] = project([0, level]), [x1] = project([1, level]), below = y0 + gap + font / 2
   const [across, acrossColour] = named(0, x1 - x0 - textWidth(end(0, 0) + end(0, 1), stage) / 2)

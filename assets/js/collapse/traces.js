@@ -7,6 +7,9 @@ export const TRACES = {positions: "Positions", weights: "Weights", progress: "Pr
 const LEAST_POWER = -9
 const POWERS = [[0, "1"], [-3, "10⁻³"], [-6, "10⁻⁶"], [-9, "10⁻⁹"]]
 const MOST_ROWS = 3
+// Weights end at a collapse, with one of these notes. After it they only wander, or swap as a weightless value does.
+const MET = ["The values met,", "so their weights", "change nothing."]
+const ONE_HAS_ALL = ["One value", "keeps all", "the weight."]
 
 const atomStyles = ({colours}) => [[colours.witness, {}], [colours.ink, {"stroke-dasharray": "4 2"}]]
 
@@ -14,12 +17,14 @@ const atomStyles = ({colours}) => [[colours.witness, {}], [colours.ink, {"stroke
 function atomPanels(kind, stage, steps, last) {
   return stage.inputs.map((input, axis) => {
     const [low, high] = kind == "positions" ? input.range : [0, 1], pad = 0.06 * (high - low)
-    const collapsed = steps[last]?.collapsed[axis], isIdle = kind == "weights" && steps[last]?.met[axis]
+    const collapsed = steps[last]?.collapsed[axis], isIdle = kind == "weights" && collapsed != null
     const lines = atomStyles(stage).map((style, atom) => {
       return {steps, last: isIdle ? collapsed : last, height: (step) => step[kind][axis][atom], style}
     })
-    const note = isIdle ? ["The values met,", "so their weights", "change nothing."] : []
-    return {title: input[kind], low: low - pad, high: high + pad, ticks: [low, high], lines, collapsed, note}
+    const note = !isIdle ? [] : steps[last].met[axis] ? MET : ONE_HAS_ALL
+    const title = stage.inputs.length > MOST_ROWS ? input.label : input[kind]
+    const ticks = kind == "positions" ? [[low, input.ends[0]], [high, input.ends[1]]] : [low, high]
+    return {title, low: low - pad, high: high + pad, ticks, lines, collapsed, note}
   })
 }
 

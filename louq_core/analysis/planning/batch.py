@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from louq_core.analysis.planning.reach import ReachForecast
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.planning.settling import LogForecast
 from louq_core.analysis.planning.split import needs_split
+from louq_core.analysis.verdict import is_acceptable
 from louq_core.arrays import Floats
 from louq_core.bounds.solve import GAP
 from louq_core.errors import BadInput
@@ -28,6 +30,7 @@ _OPEN_GAP, _OPEN_PART = 1e-3, 0.01
 _NO_MORE_SETTINGS = "The rig has no more settings that have not been fired or planned."
 _REACHES_ZERO = "If these shots turn out as predicted the bound is 0, so no more are proposed."
 _SPREADING_WINS = "Here a space-filling design is predicted to gain most, so it is proposed."
+_SPREADING_FIRST = "The batch begins with a space-filling design, which is predicted to reach a verdict sooner."
 _NO_GAIN = "These shots are not predicted to lower the bound{reason}. They are spread out, and test the assumptions."
 _ONLY_TOLERANCE = ": it rests on the tolerance, which no number of shots reduces"
 _STUCK_AT_ONE = (
@@ -108,19 +111,28 @@ def plan(
     if _is_settled(campaign):
         condition = " if the pending shots turn out as predicted" if len(campaign.pending) else ""
         return replace(so_far, note=_ALL_SETTLED.format(condition=condition))
-    note = ""
+    rival, spread = space_filling(problem, shots, rig), list[Proposal]()
+    note = opening = ""
     while not note and len(so_far.shots) < shots:
         point = best_shot(campaign, executor)
         if point is None:
             note = _NO_MORE_SETTINGS
             break
         proposals = (*so_far.shots, _propose(campaign, point))
+        if acceptable is not None and not _decides(proposals[-1], acceptable):
+            spread += islice(rival, 1)
+            if not opening and spread and _decides(spread[-1], acceptable):
+                # Spreading out has got there first, so the batch carries on from those shots.
+                campaign, opening = Campaign(problem, rig, acceptable), _SPREADING_FIRST
+                proposals = tuple(_propose(campaign, shot.x) for shot in spread)
         if len(proposals) < shots:
             note = _why_no_more(campaign)
         so_far = replace(so_far, shots=proposals, note=note)
         if callback and callback(so_far):
             return so_far
-    chosen = _against_space_filling(problem, rig, replace(so_far, note=note or _obstacle(problem, campaign)))
+    spread += islice(rival, len(so_far.shots) - len(spread))
+    so_far = replace(so_far, note=f"{opening} {note or _obstacle(problem, campaign)}".strip())
+    chosen = _against_space_filling(problem, so_far, spread, acceptable)
     return replace(chosen, note=f"{chosen.note} {_LOG_IS_UNUSED}".lstrip()) if needs_split(problem) else chosen
 
 
@@ -159,16 +171,25 @@ def _propose(campaign: Campaign, point: Floats) -> Proposal:
     return Proposal(point, value, campaign.bound.proved, campaign.least)
 
 
-def _against_space_filling(problem: Problem, rig: Rig, chosen: Plan) -> Plan:
-    """`chosen` beside a space-filling design, or that design where it is predicted to end narrower.
+def _decides(shot: Proposal, acceptable: float) -> bool:
+    """Whether the predicted bracket after `shot` is proved safe or proved unsafe."""
+    return is_acceptable(shot.bound_if_predicted, acceptable) or not is_acceptable(shot.least_if_predicted, acceptable)
+
+
+def _undecided(shots: Sequence[Proposal], acceptable: float | None) -> int:
+    """How many of `shots` come before a verdict."""
+    return sum(acceptable is None or not _decides(shot, acceptable) for shot in shots)
+
+
+def _against_space_filling(problem: Problem, chosen: Plan, spread: list[Proposal], acceptable: float | None) -> Plan:
+    """`chosen` beside a space-filling design, or that design where it is predicted to end narrower and decide no later.
 
     Choosing one shot at a time can miss a gain that takes several, where simply spreading out does not.
     """
-    spread = tuple(space_filling(problem, len(chosen.shots), rig))
-    spread_bounds = tuple(shot.bound_if_predicted for shot in spread)
-    chosen = replace(chosen, space_filling=spread_bounds)
-    if spread and _width(spread[-1]) < _width(chosen.shots[-1]) - GAP:
-        return replace(chosen, shots=spread, note=_SPREADING_WINS)
+    chosen = replace(chosen, space_filling=tuple(shot.bound_if_predicted for shot in spread))
+    ends_narrower = bool(spread) and _width(spread[-1]) < _width(chosen.shots[-1]) - GAP
+    if ends_narrower and _undecided(spread, acceptable) <= _undecided(chosen.shots, acceptable):
+        return replace(chosen, shots=tuple(spread), note=_SPREADING_WINS)
     if chosen.shots and not chosen.note and _aims_at_mean(problem) and not _gains(chosen):
         reason = _ONLY_TOLERANCE if problem.tolerance and not problem.lipschitz.any() else ""
         return replace(chosen, note=_NO_GAIN.format(reason=reason))

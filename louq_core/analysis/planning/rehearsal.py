@@ -14,7 +14,7 @@ from louq_core.analysis.synthetic import Fitted, Hidden
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.errors import BadInput
-from louq_core.knowledge.problem import Problem, add_observation
+from louq_core.knowledge.problem import Problem, add_observation, keep_observations
 
 ROUNDS = 8
 # With one or two inputs the bracket closes long before these steps are spent.
@@ -72,6 +72,11 @@ class Rehearsal:
     @property
     def rounds(self) -> int:
         return len(self.ours.scores) - 1
+
+    @property
+    def start(self) -> Problem:
+        """What both sides knew before any shot. Its envelopes hold the truth, and all later ones."""
+        return keep_observations(self.ours.problem, range(len(self.ours.problem.values) - self.rounds))
 
     @property
     def leader(self) -> Literal["ours", "planner", "draw"]:

@@ -8,6 +8,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 
 from louq_app.present.plots.base import FONT, PROBABILITY_LABEL, padded, plain, styled
+from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import Rule
 from louq_app.present.theme import Look
 from louq_core.analysis.constants import Fit
@@ -19,6 +20,8 @@ from louq_core.study.study import Study
 _MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "star")
 _DASHES = ("solid", "dashed", "dotted", "dotdash")
 _TICKS = 16
+# More names than this along an axis are slanted, so that they do not touch.
+_LEVEL_NAMES = 7
 
 
 def _rendered(look: Look, layers: Sequence[Any], x_label: str, y_label: str, **options: Any) -> Any:
@@ -66,13 +69,16 @@ def other_bounds(look: Look, others: Sequence[OtherBound], proved: float, accept
         look,
         [bars, texts],
         "",
-        "Bound on the probability of failure",
+        "Risk at most" if acceptable is None else "Risk at most (dots: acceptable)",
         invert_axes=True,
         ylim=(0, 1.2),
         show_legend=False,
     )
     plot.xaxis.ticker = np.linspace(0, 1, 6).round(1).tolist()
     plot.ygrid.visible = False
+    numbers = plot.renderers[-1]  # they stand in front of the dotted line
+    numbers.level = "overlay"
+    numbers.glyph.background_fill_color = look.colours.card
     Rule(plot, look, look.colours.ink, "", "dotted", upright=True).show(acceptable)
     return plot
 
@@ -84,11 +90,20 @@ def falling(
     *,
     names: Sequence[str] = (),
     acceptable: float | None = None,
+    last_step: int | None = None,
 ) -> Any:
-    """Bounds after 0, 1, 2, ... steps, which may have `names`. None marks a contradiction."""
+    """Bounds after 0, 1, 2, ... steps, which may have `names`. None marks a contradiction.
+
+    With a `last_step` the axes reach to it and down to 0, so that they hold still as the steps come in.
+    """
     colours, layers = look.colours, []
     heights = [value for values in (*series.values(), [acceptable]) for value in values if value is not None]
-    low, high = padded(min(heights, default=0), max(heights, default=1), 0.15)
+    if last_step is None:
+        steps = max(map(len, series.values()))
+        low, high = padded(min(heights, default=0), max(heights, default=1), 0.15)
+    else:
+        steps = last_step + 1
+        low, high = padded(0, max(heights, default=1), 0.06)
     for n, (name, values) in enumerate(series.items()):
         rows = [(step, value) for step, value in enumerate(values) if value is not None]
         layers += _series(look, rows, name, colours.bound if n == 0 else colours.muted, n)
@@ -98,7 +113,6 @@ def falling(
                     backend="bokeh", color=colours.failure, marker="x", size=look.dot(13), line_width=3
                 )
             )
-    steps = max(map(len, series.values()))
     ticks = [(n, plain(names[n][:12]) if names else str(n)) for n in range(0, steps, 1 + steps // _TICKS)]
     plot = _rendered(
         look,
@@ -110,7 +124,16 @@ def falling(
         ylim=(low, high),
         show_legend=len(layers) > 2,
     )
-    Rule(plot, look, colours.ink, "Acceptable", "dotted").show(acceptable)
+    if names and len(ticks) > _LEVEL_NAMES:
+        plot.xaxis.major_label_orientation = np.pi / 3
+    clearing = Clearing(plot, look)
+    for values in series.values():
+        x, y = np.arange(len(values), dtype=float), np.array(values, dtype=float)
+        clearing.avoid_marks(x, y, look.dot(7))
+        clearing.avoid_line(x, y)
+    limit = Rule(plot, look, colours.ink, "Acceptable", "dotted")
+    limit.show(acceptable)
+    limit.keep_clear(clearing)
     return plot
 
 

@@ -1,11 +1,13 @@
 """What assets/js/collapse needs to draw a search: plain numbers and finished words."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from louq_app.present.axes import tidy
 from louq_app.present.theme import Look
 from louq_app.present.words import searches
 from louq_core.bounds.search import Generation, full_support
@@ -34,6 +36,7 @@ def stage(look: Look, study: Study, proved: float) -> dict[str, Any]:
             {
                 "label": part.label,
                 "range": list(part.range),
+                "ends": _written(*part.range),
                 "positions": f"Positions of {part.label}",
                 "weights": f"Weights of {part.short_name}",
             }
@@ -46,6 +49,12 @@ def stage(look: Look, study: Study, proved: float) -> dict[str, Any]:
         "ceiling": probability_up(proved),
         "invitation": searches.invitation([part.short_name for part in parts[:_BOX_INPUTS]], len(study.inputs)),
     }
+
+
+def _written(low: float, high: float) -> list[str]:
+    """A range's ends, to about a thousandth of its length."""
+    digits = 3 + math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))) if high > low else 6
+    return [f"{tidy(end, max(4, digits)):.12g}" for end in (low, high)]
 
 
 class Steps:

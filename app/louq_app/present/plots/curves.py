@@ -17,6 +17,7 @@ from louq_app.present.plots.base import (
     set_range,
     source,
 )
+from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import Rule, Stretches
 from louq_app.present.theme import Look
 from louq_app.present.words.phrases import percent
@@ -29,7 +30,6 @@ from louq_core.rounding import probability_down, probability_up
 
 # The least span of an axis of probabilities, so that a level curve looks level.
 _LEAST_SPAN = 0.01
-_LABEL_INSET = 0.13
 # An acceptable risk this small gets a log scale, from this share of it to a little over 1.
 _SMALL_RISK, _UNDER_ACCEPTABLE, _TOP_OF_LOG = 0.05, 0.01, 1.5
 
@@ -63,7 +63,7 @@ class SweepPlot:
     """
 
     def __init__(self, look: Look, label: str, *, full: bool, log: bool = False) -> None:
-        risk = "Risk" if full else "P̂"
+        risk = "Risk" if full else "Risk at most"
         if log:
             risk += ", log scale"
         self.plot = plot = new_figure(
@@ -76,7 +76,8 @@ class SweepPlot:
         )
         if log:
             plot.yaxis.formatter = PrintfTickFormatter(format="%g")
-        colours, self._full, self.label, self.log = look.colours, full, label, log
+        plot.xaxis.ticker.desired_num_ticks = 6 if full else 4
+        colours, self._look, self._full, self.label, self.log = look.colours, look, full, label, log
         self._points = points = source("x", "proved", "attained", "least", "markov", "sampled", "text", "least_text")
         self._here = source("x", "y")
         self._contradicts = Stretches(plot, colours.failure, "/")
@@ -146,10 +147,12 @@ class SweepPlot:
             _runs(x, np.array([isinstance(point.error, UnreachableMean) for point in points], dtype=bool))
         )
         self._acceptable.show(acceptable)
-        # The label goes at the end where the curve is higher, and so clear of it.
-        known = curves["proved"][np.isfinite(curves["proved"])]
-        place = _LABEL_INSET if len(known) and known[0] > known[-1] else 1 - _LABEL_INSET
-        self._acceptable.place_label(span[0] + place * (span[1] - span[0]), below=False)
+        clearing = Clearing(self.plot, self._look)
+        # Any point may get the ring that marks this study.
+        clearing.avoid_marks(x, curves["proved"], self._look.dot(15))
+        for name in ("proved", "least", "markov", "sampled") if self._full else ("proved",):
+            clearing.avoid_line(x, curves[name])
+        self._acceptable.keep_clear(clearing)
 
     def _show_legend(self, points: Sequence[SweepPoint], curves: dict[str, Floats]) -> None:
         _, least, markov, sampled, _, gap = self.plot.legend[0].items
@@ -169,7 +172,7 @@ class SweepPlot:
 
 class OutcomesPlot:
     def __init__(self, look: Look) -> None:
-        self.plot = plot = new_figure(look, "", "P̂ after the shot", x_range=Range1d(), y_range=Range1d())
+        self.plot = plot = new_figure(look, "", "Then risk at most", x_range=Range1d(), y_range=Range1d())
         colours = look.colours
         self._idle, self._refuting = (Stretches(plot, colours.muted, " "), Stretches(plot, colours.failure, "/"))
         self._curve, self._predicted = source("x", "y"), source("x", "y")

@@ -10,12 +10,19 @@ from bokeh.models.annotations.labels import Label
 from bokeh.models.annotations.legends import LegendItem
 
 from louq_app.present.plots.base import FONT, clear, fill, source
+from louq_app.present.plots.clearing import Clearing
 from louq_app.present.theme import Look
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 
 _LABELLED_ATOMS = 4
 _OBSERVATIONS_DRAWN = 600
+_RULE_FONT, _WEIGHT_FONT = 12, 13
+# Where along a level line its name may stand, as shares of the axis, the best first.
+_ALONG_RULE = np.linspace(0.86, 0.14, 13)
+# The sides of an atom on which its weight may stand, the best first, and how many pixels further out.
+_AROUND = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [0.8, 0.8], [-0.8, 0.8], [0.8, -0.8], [-0.8, -0.8]])
+_FURTHER = (1, 9, 18)
 
 
 def can_fail(look: Look) -> dict[str, Any]:
@@ -30,7 +37,7 @@ class Rule:
     def __init__(
         self, plot: Any, look: Look, colour: str, name: str, dash: str = "dashed", *, upright: bool = False
     ) -> None:
-        self._upright = upright
+        self._plot, self._upright = plot, upright
         self._line = Span(
             dimension="height" if upright else "width",
             line_color=colour,
@@ -47,9 +54,9 @@ class Rule:
             text=name,
             text_color=colour,
             text_font=FONT,
-            text_font_size=look.font(12),
+            text_font_size=look.font(_RULE_FONT),
             background_fill_color=look.colours.card,
-            background_fill_alpha=0.6,
+            background_fill_alpha=0.85,
             visible=False,
             **units,
         )
@@ -65,36 +72,41 @@ class Rule:
             else:
                 self._label.y = level
 
-    def place_label(self, x: float, *, below: bool) -> None:
+    def keep_clear(self, clearing: Clearing, *, below: bool = False) -> None:
+        """Move a level line's name to where it covers least. It prefers the side above, or else `below`."""
+        if not self._line.visible:
+            return
+        ends: Any = self._plot.x_range
+        level: Any = self._line.location
+        half_size = clearing.half_size(str(self._label.text), _RULE_FONT)
+        x = np.tile(ends.start + _ALONG_RULE * (ends.end - ends.start), 2)
+        lifts = np.repeat([-half_size[1], half_size[1]] if below else [half_size[1], -half_size[1]], len(_ALONG_RULE))
+        best = clearing.choose(half_size, x, np.full(len(x), level), np.column_stack([np.zeros(len(x)), lifts]))
         self._label.update(
-            x_units="data",
-            x=x,
-            text_align="center",
-            text_baseline="top" if below else "bottom",
-            y_offset=-3 if below else 2,
+            x_units="data", x=float(x[best]), text_align="center", text_baseline="middle", y_offset=float(lifts[best])
         )
 
 
 class Levels:
-    """The threshold and any mean, each named on the side away from the other."""
+    """The threshold and any mean, each named on the side away from the other if there is room."""
 
     def __init__(self, plot: Any, look: Look) -> None:
         self._threshold = Rule(plot, look, look.colours.failure_text, "Threshold θ")
         self._mean = Rule(plot, look, look.colours.mean, "Mean m", "dotdash")
 
-    def show(self, problem: Problem, x: float) -> None:
+    def show(self, problem: Problem, clearing: Clearing) -> None:
         threshold_is_lower = problem.fails == "below" if problem.mean is None else problem.threshold <= problem.mean
         self._threshold.show(problem.threshold)
-        self._threshold.place_label(float(x), below=threshold_is_lower)
+        self._threshold.keep_clear(clearing, below=threshold_is_lower)
         self._mean.show(problem.mean)
-        self._mean.place_label(float(x), below=not threshold_is_lower)
+        self._mean.keep_clear(clearing, below=not threshold_is_lower)
 
 
 class WitnessDots:
     """The witness's atoms, with areas that grow with their weights."""
 
     def __init__(self, plot: Any, look: Look) -> None:
-        self._look, self._source = look, source("x", "y", "size", "share", "offset", "align")
+        self._look, self._source = look, source("x", "y", "size", "share", "right", "down")
         colour = look.colours.witness
         self.renderer = plot.scatter(
             "x",
@@ -110,14 +122,15 @@ class WitnessDots:
             "x",
             "y",
             text="share",
-            x_offset="offset",
-            text_align="align",
+            x_offset="right",
+            y_offset="down",
+            text_align="center",
             source=self._source,
             level="overlay",
             text_baseline="middle",
             text_color=colour,
             text_font={"value": FONT},
-            text_font_size=look.font(13),
+            text_font_size=look.font(_WEIGHT_FONT),
             text_font_style="bold",
             background_fill_color=look.colours.card,
             background_fill_alpha=0.8,
@@ -125,20 +138,17 @@ class WitnessDots:
             border_radius=3,
         )
 
-    def show(self, x: Floats, y: Floats, weights: Floats, middle: float) -> None:
-        """Labels go on the side towards `middle`."""
-        size = self._look.dot(1) * np.maximum(7, 36 * np.sqrt(weights))
-        shares = [f"{weight:.1%}" if len(weights) <= _LABELLED_ATOMS else "" for weight in weights]
-        inward = np.where(x < middle, 1, -1)
-        fill(
-            self._source,
-            x=x,
-            y=y,
-            size=size,
-            share=shares,
-            offset=inward * (size / 2 + 4),
-            align=["left" if side > 0 else "right" for side in inward],
-        )
+    def show(self, x: Floats, y: Floats, weights: Floats, clearing: Clearing) -> None:
+        sizes = self._look.dot(1) * np.maximum(7, 36 * np.sqrt(weights))
+        clearing.avoid_marks(x, y, sizes)
+        shares, offsets = [""] * len(weights), np.zeros((len(weights), 2))
+        for n in np.argsort(-weights) if len(weights) <= _LABELLED_ATOMS else ():
+            shares[n] = f"{weights[n]:.1%}"
+            half_size = clearing.half_size(shares[n], _WEIGHT_FONT)
+            around = np.vstack([_AROUND * (half_size + sizes[n] / 2 + further) for further in _FURTHER])
+            best = clearing.choose(half_size, x[[n]], y[[n]], around)
+            offsets[n] = around[best]
+        fill(self._source, x=x, y=y, size=sizes, share=shares, right=offsets[:, 0], down=-offsets[:, 1])
 
     def clear(self) -> None:
         clear(self._source)
@@ -227,3 +237,9 @@ class ObservationDots:
             marker=[_MARKERS[problem.relation[row]] for row in near],
             size=np.where(problem.measured[near], *self._sizes),
         )
+
+    def clearing(self) -> Clearing:
+        """For labels that must not cover the observations on show."""
+        clearing, drawn = Clearing(self._plot, self._look), self._source.data
+        clearing.avoid_marks(*(np.asarray(drawn[name], dtype=float) for name in ("x", "y", "size")))
+        return clearing

@@ -21,6 +21,7 @@ from louq_app.present.plots.base import (
     plain,
     source,
 )
+from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import Levels, ObservationDots, WitnessDots, can_fail
 from louq_app.present.plots.over_inputs import OverInputs
 from louq_app.present.theme import Look
@@ -33,6 +34,17 @@ from louq_core.knowledge.scenario import Scenario
 
 # The top of the scale where no shot gains anything.
 _EMPTY_SCALE = 0.01
+_NUMBER_FONT = 11
+_ON_OR_BESIDE = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, 1]])
+
+
+def response_ends(problem: Problem, cut: Slice, witness: Scenario | None = None) -> tuple[float, float]:
+    """The least and the greatest response that a figure of the slice has to show."""
+    marked = [problem.threshold, np.nan if problem.mean is None else problem.mean]
+    envelopes = np.append(cut.lower, cut.upper)
+    levels = np.concatenate([envelopes, problem.values, marked, witness.values if witness else []])
+    levels = levels[np.isfinite(levels)]
+    return float(levels.min()), float(levels.max())
 
 
 class LinePlot(OverInputs):
@@ -65,14 +77,18 @@ class LinePlot(OverInputs):
         self._observed.explain_triangles()
 
     def show(
-        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
+        self,
+        problem: Problem,
+        labels: Sequence[str],
+        cut: Slice,
+        witness: Scenario | None,
+        truth: Floats | None = None,
+        responses: tuple[float, float] | None = None,
     ) -> None:
+        """`responses` fixes the ends of the response's scale, which otherwise fit what is drawn."""
         (axis,), (x,) = cut.grid.axes, cut.grid.ticks
         x = self._place(problem, axis, x)
-        marked = [problem.threshold, np.nan if problem.mean is None else problem.mean]
-        levels = np.concatenate([cut.lower, cut.upper, problem.values, marked, witness.values if witness else []])
-        levels = levels[np.isfinite(levels)]
-        ends = (float(levels.min()), float(levels.max()))
+        ends = responses or response_ends(problem, cut, witness)
         self._show_slice_axes(problem, cut.grid, labels, ends)
         # The envelopes may be infinite, so they are cut off outside the axes.
         far = padded(*padded(*ends, share=1), share=1)
@@ -89,14 +105,17 @@ class LinePlot(OverInputs):
             clear(self._truth)
         else:
             fill(self._truth, x=x, y=truth)
-        self._levels.show(problem, float(np.quantile(x, 0.7)))
         self._observed.show(problem, self._place(problem, axis, problem.points[:, axis]), problem.values, cut.distances)
         if witness is None:
-            positions = responses = weights = np.zeros(0)
+            positions = values = weights = np.zeros(0)
         else:
-            positions, responses, weights = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
+            positions, values, weights = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
         self._atoms_entry.visible = len(weights) > 0
-        self._atoms.show(self._place(problem, axis, positions), responses, weights, middle=float(x.mean()))
+        clearing = self._observed.clearing()
+        for curve in (lower, upper) if truth is None else (lower, upper, truth):
+            clearing.avoid_line(x, curve)
+        self._atoms.show(self._place(problem, axis, positions), values, weights, clearing)
+        self._levels.show(problem, clearing)
 
 
 class PlanePlot(OverInputs):
@@ -106,7 +125,7 @@ class PlanePlot(OverInputs):
         super().__init__(look, name)
         plot, colours = self.plot, look.colours
         self._mapper = LinearColorMapper(
-            palette=Blues256[30:230:10] if look.dark else Blues256[245:45:-10], nan_color=CLEAR
+            palette=Blues256[0:140:7] if look.dark else Blues256[245:45:-10], nan_color=CLEAR
         )
         self._image = add_image(plot, self._mapper)
         self._failing = add_cells(
@@ -129,8 +148,15 @@ class PlanePlot(OverInputs):
         self._observed.explain_triangles()
 
     def show(
-        self, problem: Problem, labels: Sequence[str], cut: Slice, witness: Scenario | None, truth: Floats | None = None
+        self,
+        problem: Problem,
+        labels: Sequence[str],
+        cut: Slice,
+        witness: Scenario | None,
+        truth: Floats | None = None,
+        responses: tuple[float, float] | None = None,
     ) -> None:
+        """`responses` fixes the ends of the response's scale, which otherwise fit what is drawn."""
         self._show_slice_axes(problem, cut.grid, labels)
         ticks = self._places(problem, cut.grid, cut.grid.ticks)
         if truth is not None:
@@ -141,6 +167,8 @@ class PlanePlot(OverInputs):
             kind, values, failing = "Lowest", cut.lower, cut.can_fail
         values = np.where(np.isfinite(values), values, np.nan)
         self._image.data_source.data = image_columns(ticks[0], ticks[1], values)
+        if responses:
+            self._mapper.update(low=responses[0], high=responses[1])
         self.plot.right[0].title = plain(f"{kind} {labels[-1]}")
         fill(self._failing.data_source, **cell_runs(ticks, failing))
         x, y = self._places(problem, cut.grid, problem.points.T[list(cut.grid.axes)])
@@ -151,7 +179,7 @@ class PlanePlot(OverInputs):
         else:
             *settings, weights = witness_on_plane(witness, cut.grid)
             x, y = self._places(problem, cut.grid, settings)
-            self._atoms.show(x, y, weights, middle=float(ticks[0].mean()))
+            self._atoms.show(x, y, weights, self._observed.clearing())
 
 
 class GainPlot(OverInputs):
@@ -173,7 +201,8 @@ class GainPlot(OverInputs):
             hatch_scale=9,
         )
         self._observed = ObservationDots(plot, look)
-        self._pending, self._proposals, self._chosen = (source("x", "y"), source("x", "y", "number"), source("x", "y"))
+        self._pending, self._chosen = source("x", "y"), source("x", "y")
+        self._proposals = source("x", "y", "number", "right", "down")
         pending = plot.scatter(
             "x",
             "y",
@@ -184,24 +213,30 @@ class GainPlot(OverInputs):
             line_color=colours.ink,
             line_width=2,
         )
-        proposed = plot.scatter(
-            "x", "y", source=self._proposals, size=look.dot(18), color=colours.bound, line_color=colours.card
-        )
+        proposed = plot.scatter("x", "y", source=self._proposals, size=look.dot(6), color=colours.bound)
         plot.text(
             "x",
             "y",
             text="number",
+            x_offset="right",
+            y_offset="down",
             source=self._proposals,
+            level="overlay",
             text_align="center",
             text_baseline="middle",
             text_color=colours.card,
-            text_font_size=look.font(11),
+            text_font_size=look.font(_NUMBER_FONT),
             text_font_style="bold",
+            background_fill_color=colours.bound,
+            border_line_color=colours.card,
+            border_radius=round(look.dot(9)),
+            padding=(round(look.dot(3)), round(look.dot(5))),
         )
         plot.scatter(
             "x",
             "y",
             source=self._chosen,
+            level="overlay",
             size=look.dot(28),
             fill_alpha=0,
             line_color=colours.ink,
@@ -248,8 +283,17 @@ class GainPlot(OverInputs):
         self._proposed_entry.visible = len(proposals) > 0
         self._pending_entry.visible = len(pending) > 0
         fill(self._pending, **self._projected(pending))
-        fill(self._proposals, **self._projected(proposals), number=[str(n + 1) for n in range(len(proposals))])
+        self._number(**self._projected(proposals))
         fill(self._chosen, **self._projected(chosen))
+
+    def _number(self, x: Floats, y: Floats) -> None:
+        """Each proposal's number stands on it, or beside it where it would cover an earlier one."""
+        clearing, around = Clearing(self.plot, self.look, may_overhang=True), self.look.dot(20) * _ON_OR_BESIDE
+        numbers, offsets = [str(n + 1) for n in range(len(x))], np.zeros((len(x), 2))
+        for n, number in enumerate(numbers):
+            half_size = clearing.half_size(number, _NUMBER_FONT)
+            offsets[n] = around[clearing.choose(half_size, x[[n]], y[[n]], around)]
+        fill(self._proposals, x=x, y=y, number=numbers, right=offsets[:, 0], down=-offsets[:, 1])
 
     def setting_at(self, place: tuple[float, float], through: Floats) -> Floats:
         """The setting that is drawn at `place`, with the inputs that the map holds as in `through` (K,)."""

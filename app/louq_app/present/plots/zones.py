@@ -21,6 +21,7 @@ from louq_app.present.plots.base import (
     stand_ins,
     zone_palette,
 )
+from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import ObservationDots, WitnessDots
 from louq_app.present.plots.over_inputs import OverInputs
 from louq_app.present.theme import Look
@@ -35,18 +36,21 @@ _ZONE_NAMES = ("Sure to pass", "Undecided", "Sure to fail")
 _PROFILE_TOP, _RECORD_HEIGHT, _OBSERVED_HEIGHT = 0.85, 0.08, 0.03
 # An input with more values than this gets a rug, whose ticks cover at most this share of the map.
 _MOST_LINES, _RUG = 8, 0.08
-# The labels of one axis stand at these shares of the other, in turn, so that neighbours do not touch.
-_LABEL_PLACES = (0.9, 0.79, 0.68)
-# Those of upright lines stand this much lower, and all keep this far from the edges.
-_UNDER_OTHERS, _LABEL_MARGIN = 0.2, 0.07
+# A line's label may stand at these shares of its length, the best first. None stands nearer than this to an edge.
+_LABEL_PLACES, _LABEL_MARGIN = np.linspace(0.85, 0.15, 11), 0.07
+# A contour's label is tried at about so many of its points, from those nearest to the top right.
+_CONTOUR_PLACES = 40
+_LABEL_FONT = 11
 _MOST_ATOMS = 64
 
 Line = tuple[Floats, Floats]
 
 
 class _Label(NamedTuple):
-    x: float
-    y: float
+    """A text, and the places where it may stand, the best first."""
+
+    x: Floats
+    y: Floats
     text: str
 
 
@@ -101,21 +105,24 @@ class ZoneMap(OverInputs):
             set_range(self.plot.y_range, (0, 1))
         self._image.data_source.data = image
         extent = [(image[start][0], image[start][0] + image[size][0]) for start, size in (("x", "dw"), ("y", "dh"))]
-        self._show_service(problem, cut, found, extent)
+        names = self._show_service(problem, cut, found, extent)
         across, up = placed(found.records.T, _RECORD_HEIGHT)
         fill(self._records.data_source, x=across, y=up)
         self._observed.show(problem, *placed(problem.points.T[list(grid.axes)], _OBSERVED_HEIGHT), cut.distances)
+        clearing = self._observed.clearing()
         if on_line or witness is None or len(witness.weights) > _MOST_ATOMS:
             self._atoms.clear()
         else:
             *settings, weights = witness_on_plane(witness, grid)
-            self._atoms.show(*placed(settings, 0), weights, middle=float(x.mean()))
+            self._atoms.show(*placed(settings, 0), weights, clearing)
+        self._show_labels(names, clearing)
         for entry, mark in zip(self._entries, self._marks.values(), strict=True):
             entry.visible = any(len(column) for column in mark.data_source.data.values())
 
     def _show_service(
         self, problem: Problem, cut: Slice, found: Whereabouts, extent: list[tuple[float, float]]
-    ) -> None:
+    ) -> list[_Label]:
+        """Gives the labels, which are placed once all else has been drawn."""
         ticks, marks = self._places(problem, cut.grid, cut.grid.ticks), _Marks(extent)
         if found.denser is not None:
             marks.add_contours(ticks[0], ticks[1], found.denser)
@@ -131,11 +138,18 @@ class ZoneMap(OverInputs):
                 if stretch.kind == "value" and len(stretches) > _MOST_LINES:
                     marks.add_rug_tick(side, low, stretch.share / max(other.share for other in stretches))
                 else:
-                    marks.add_stretch(side, placed, _LABEL_PLACES[number % len(_LABEL_PLACES)])
+                    marks.add_stretch(side, placed, np.roll(_LABEL_PLACES, -2 * number))
         fill_lines(self._contours.data_source, marks.contours)
         fill_lines(self._values.data_source, marks.values)
         fill_lines(self._bands.data_source, marks.bands)
-        fill(self._labels, **{name: [getattr(label, name) for label in marks.labels] for name in _Label._fields})
+        return marks.labels
+
+    def _show_labels(self, labels: list[_Label], clearing: Clearing) -> None:
+        x, y = np.zeros((2, len(labels)))
+        for n, label in enumerate(labels):
+            best = clearing.choose(clearing.half_size(label.text, _LABEL_FONT), label.x, label.y)
+            x[n], y[n] = label.x[best], label.y[best]
+        fill(self._labels, x=x, y=y, text=[label.text for label in labels])
 
 
 class _Marks:
@@ -152,17 +166,18 @@ class _Marks:
         lines = contour_data(x, y, denser, np.array(SHARES), want_fill=False).line_data
         if lines is None:
             return
-        for share, xs, ys, place in zip(SHARES, lines.xs, lines.ys, _LABEL_PLACES, strict=True):
+        for share, xs, ys in zip(SHARES, lines.xs, lines.ys, strict=True):
             if len(xs):
                 self.contours.append((xs, ys))
-                off = np.hypot((xs - self._along(0, place)) / np.ptp(x), (ys - self._along(1, place)) / np.ptp(y))
-                nearest = np.nanargmin(off)
-                self.labels.append(_Label(float(xs[nearest]), float(ys[nearest]), _percent(share)))
+                points = np.flatnonzero(np.isfinite(xs))[:: 1 + len(xs) // _CONTOUR_PLACES]
+                points = points[np.argsort(-xs[points] / np.ptp(x) - ys[points] / np.ptp(y))]
+                self.labels.append(_Label(xs[points], ys[points], _percent(share)))
 
     def add_rug_tick(self, side: int, value: float, length: float) -> None:
         self.values.append(self._line(side, value, _RUG * length))
 
-    def add_stretch(self, side: int, stretch: Stretch, label_place: float) -> None:
+    def add_stretch(self, side: int, stretch: Stretch, places: Floats) -> None:
+        """Each stretch prefers other `places` for its labels, so that its own two stand level."""
         kind, low, high, share = stretch
         if kind == "value":
             self.values.append(self._line(side, low))
@@ -178,15 +193,14 @@ class _Marks:
             "spread": "± spread",
         }.get(kind, f"{kind} {_percent(share)}")
         for at in {"middle": (low, high), "spread": (high,)}.get(kind, ((low + high) / 2,)):
-            self._add_label(side, at, label_place, text)
+            self._add_label(side, at, places, text)
 
-    def _add_label(self, side: int, at: float, place: float, text: str) -> None:
-        # A label at the map's edge would be cut off, or cover the observations there.
+    def _add_label(self, side: int, at: float, places: Floats, text: str) -> None:
+        # A label at the map's edge would be cut off.
         at = min(max(at, self._along(side, _LABEL_MARGIN)), self._along(side, 1 - _LABEL_MARGIN))
-        if side:
-            self.labels.append(_Label(self._along(0, place), at, text))
-        else:
-            self.labels.append(_Label(at, self._along(1, place - _UNDER_OTHERS), text))
+        level = np.full(len(places), at)
+        across = np.array([self._along(1 - side, place) for place in places])
+        self.labels.append(_Label(across, level, text) if side else _Label(level, across, text))
 
     def _along(self, side: int, share: float) -> float:
         low, high = self._extent[side]
@@ -212,7 +226,7 @@ def _add_labels(plot: Any, look: Look) -> Any:
         text_baseline="middle",
         text_color=look.colours.ink,
         text_font={"value": FONT},
-        text_font_size=look.font(11),
+        text_font_size=look.font(_LABEL_FONT),
         background_fill_color=look.colours.card,
         background_fill_alpha=0.8,
         padding=2,

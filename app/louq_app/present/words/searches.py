@@ -35,9 +35,9 @@ def corners_left(generation: Generation, left: int) -> str:
 def collapse(study: Study, event: Collapse) -> str:
     """The generation is when it began. The value and the cause may have changed since, so they are the present ones."""
     part = study.inputs[event.axis]
-    cause = "one of its two values has all the weight" if event.cause == "weight" else "its two values have met"
+    cause = "all its weight is" if event.cause == "weight" else "its two values have met"
     value = part.amount(event.position, 4)
-    return f"In generation {event.generation}, {part.short_name} collapsed: {cause}, at {value}."
+    return f"In generation {event.generation}, {part.short_name} collapsed: {cause} at {value}."
 
 
 def search_outcome(run: Search, result: Bound) -> str:

@@ -13,6 +13,7 @@ from louq_core.analysis.planning.outlook import Outlook
 from louq_core.analysis.planning.split import aims_at_log
 from louq_core.analysis.sensitivity import Remedy
 from louq_core.analysis.standing import best_outcome
+from louq_core.analysis.verdict import is_acceptable
 from louq_core.rounding import probability_down, probability_up, risk_percent
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.study import Study
@@ -107,6 +108,14 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
     if problem.mean is not None:
         return text + "No single assumption is enough either; the mean and the slopes must be tightened together."
     return text + "No single slope or tolerance is enough either. State more of the directions or of service."
+
+
+def sooner_by_spreading(batch: Plan, found: Outlook, acceptable: float) -> str:
+    """Empty unless the space-filling design beside a `batch` that the user has edited needs fewer shots."""
+    enough = [count for count, proved in enumerate(batch.space_filling, 1) if is_acceptable(proved, acceptable)]
+    if not enough or (found.needed is not None and found.needed <= enough[0]):
+        return ""
+    return f"That is with this batch: a space-filling design would need only {enough[0]}."
 
 
 def _as_predicted(shots: int) -> str:

@@ -26,6 +26,7 @@ from louq_core.study.study import Study
 
 # In place of a second input, for a map over one.
 _ALONE = -1
+_WHAT_IF = "What if we shoot there?"
 
 
 class Planner(Analysis):
@@ -34,6 +35,8 @@ class Planner(Analysis):
         self._labels: list[str] = []
         self._through: Floats | None = None
         self._candidate: Floats | None = None
+        # Until the user picks a candidate, it is the first proposal.
+        self._is_picked = False
         self._examining = self.slot()
         self._gains, self._outcomes = GainPlot(self.look), OutcomesPlot(self.look)
         self._gains.plot.on_event(events.Tap, lambda event: self.guard(self._tapped)(event))
@@ -51,16 +54,17 @@ class Planner(Analysis):
         )
         adding = row(self._typed, self.buttons({"Add to the batch": self._add}))
         self._what_if = Frame(
-            "What if we shoot there?",
+            _WHAT_IF,
             self._outcomes.plot,
             self._story,
             adding,
             height="half",
             style="grow alone-when-narrow",
         )
-        self._proposals = self.own(Proposals(visit, self._examine))
+        self._proposals = self.own(Proposals(visit, self._pick))
         self.follow(row(self._map_frame.panel, self._what_if.panel, style="top"), controls=self._proposals.panel)
-        self.watch(visit.batch, "plan", self._mark, now=False)
+        self.watch(visit.batch, "plan", self._follow_batch, now=False)
+        self.watch(visit.batch.slot, "phase", self._follow_batch, now=False)
         self.watch(self._examining, "status", self._show_status, now=False)
 
     def start(self, study: Study, result: Bound) -> None:
@@ -74,9 +78,27 @@ class Planner(Analysis):
                 self._across.param.update(options=options, value=order[0])
                 self._up.param.update(options={"nothing else": _ALONE} | options, value=second)
         self._through = self._candidate = None
+        self._is_picked = False
+        set_class(self._what_if.room, "stale", True)
+        self._story.html = ""
+        if self.visit.batch.shots:
+            self._examine(self.visit.batch.shots[0].x)
         self._map()
         if not self.visit.batch.asked:
             self._proposals.propose()
+
+    def _follow_batch(self) -> None:
+        """Show the first proposal, with the map through it. With none to wait for, show the map's best setting."""
+        batch = self.visit.batch
+        if self._subject != self.store.value:
+            return
+        if batch.shots and not self._is_picked:
+            if self._candidate is None or not np.array_equal(self._candidate, batch.shots[0].x):
+                self._examine(batch.shots[0].x)
+                self._map()
+        elif self._candidate is None and self._through is not None and not batch.slot.running:
+            self._examine(self._through)
+        self._mark()
 
     @property
     def _axes(self) -> list[int]:
@@ -94,9 +116,7 @@ class Planner(Analysis):
             if held := [k for k in range(len(self._labels)) if k not in gains.grid.axes]:
                 note += f" Held: {words.setting(study, self._through, held)}."
             self._map_note.html = part("text", [note], "muted")
-            if self._candidate is None:
-                self._examine(self._through)
-            self._mark()
+            self._follow_batch()
             self.fresh()
 
         through = self._through if self._candidate is None else self._candidate
@@ -121,13 +141,19 @@ class Planner(Analysis):
             candidate = [] if self._candidate is None else [self._candidate]
             groups = (study.rig.pending, proposed, candidate)
             self._gains.mark(*(np.reshape(points, (-1, len(self._labels))) for points in groups))
+            numbers = [n for n, x in enumerate(proposed, 1) if candidate and np.array_equal(x, candidate[0])]
+            self._what_if.retitle(f"What if we fire proposal {numbers[0]}?" if numbers else _WHAT_IF)
 
     def _tapped(self, event: Any) -> None:
         if self._through is not None and self.store.current:
-            self._examine(self._gains.setting_at((event.x, event.y), self._through))
+            self._pick(self._gains.setting_at((event.x, event.y), self._through))
 
     def _type(self, typed: str) -> None:
-        self._examine(np.array(links.several(typed, len(self._labels))))
+        self._pick(np.array(links.several(typed, len(self._labels))))
+
+    def _pick(self, x: Floats) -> None:
+        self._is_picked = True
+        self._examine(x)
 
     def _examine(self, x: Floats) -> None:
         study = self.store.value
@@ -135,7 +161,8 @@ class Planner(Analysis):
         set_class(self._what_if.room, "stale", True)
 
         def done(found: Outcomes) -> None:
-            self._candidate = found.x
+            if self._is_picked:
+                self._candidate = found.x  # the nearest setting that the rig allows
             self._outcomes.show(found, study.output.label)
             story = words.what_if(study, found)
             if any(np.array_equal(found.x, shot.x) for shot in self.visit.batch.shots[1:]):

@@ -7,7 +7,7 @@ from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.present.plots import charts
 from louq_app.present.tables import proposal_sheet
-from louq_app.present.words.shots import SET_ASIDE, log_split, open_bracket
+from louq_app.present.words.shots import SET_ASIDE, log_split, open_bracket, sooner_by_spreading
 from louq_app.web import links
 from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
@@ -73,8 +73,9 @@ class Proposals(View):
         sentences = [batch.plan.note if batch.plan else "Propose a batch, or add candidates from the map."]
         if batch.plan:
             sentences.append(open_bracket(batch.plan))
-        if batch.outlook and study.question.acceptable is not None:
+        if batch.plan and batch.outlook and study.question.acceptable is not None:
             sentences.append(words.outlook(study, batch.outlook, study.question.acceptable))
+            sentences.append(sooner_by_spreading(batch.plan, batch.outlook, study.question.acceptable))
         if pending := len(study.rig.pending):
             sentences.append(f"Plans count on the predicted outcomes of {words.counted(pending, 'pending shot')}.")
         return " ".join(filter(None, sentences))

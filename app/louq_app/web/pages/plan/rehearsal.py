@@ -9,7 +9,7 @@ from bokeh import events
 
 from louq_app.present.markup import part
 from louq_app.present.plots import charts
-from louq_app.present.plots.slices import LinePlot, PlanePlot
+from louq_app.present.plots.slices import LinePlot, PlanePlot, response_ends
 from louq_app.present.tables import input_labels
 from louq_app.present.words import judgement, setting
 from louq_app.present.words.assumed import independence_of
@@ -88,6 +88,7 @@ class RehearsalGame(View):
         labels = [*(f"Input {k + 1}" for k in axes), "response"]
         if study is not None:
             labels = [*input_labels(study), study.output.label]
+        responses = _responses(game)
         for (name, side), figure, frame in zip(sides.items(), self._figures, self._frames, strict=False):
             cut = slice_through(side.problem, side.problem.ranges[:, 0], axes)
             figure.show(
@@ -96,12 +97,13 @@ class RehearsalGame(View):
                 cut,
                 None if game.revealed or study is not None else side.result.witness,
                 game.truth(cut.grid.points) if game.revealed else None,
+                responses,
             )
             judged = judgement(side.result, game.acceptable)
             verdict = f". {judged[1]}" if judged and judged[0] == "safe" else ""
             frame.retitle(f"{name}: at most {probability_up(side.result.proved)}{verdict}")
         scores = {name: side.scores for name, side in sides.items()}
-        self._frames[2].show(charts.falling(self.look, scores, "Shots", acceptable=game.acceptable))
+        self._frames[2].show(charts.falling(self.look, scores, "Shots", acceptable=game.acceptable, last_step=ROUNDS))
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
         self._story.html = part("text", [f"{_rules(study)}{_independence(game)}"], "muted") + part(
             "text", [_standing(game)], "claim"
@@ -124,6 +126,17 @@ def _study(game: Rehearsal) -> Study | None:
 
 def _axes(game: Rehearsal) -> list[int]:
     return _STUDY_AXES if isinstance(game.truth, Fitted) else list(range(len(game.truth.tilts)))
+
+
+def _responses(game: Rehearsal) -> tuple[float, float]:
+    """One scale of the response for both sides and the whole game."""
+    start = game.start
+    cut = slice_through(start, start.ranges[:, 0], _axes(game))
+    low, high = response_ends(start, cut)
+    if len(cut.grid.axes) == 1:
+        return low, high
+    # A map shades only the upper envelope, or the truth under it.
+    return float(np.min(game.truth(cut.grid.points))), high
 
 
 def _rules(study: Study | None) -> str:

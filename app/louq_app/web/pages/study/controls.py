@@ -1,5 +1,6 @@
 """The question and the assumptions, as sliders."""
 
+import math
 from collections.abc import Sequence
 
 from louq_app.present import words
@@ -15,6 +16,8 @@ from louq_app.web.widgets.layout import row, stack
 from louq_core.analysis.parameters import Parameter, assumptions, slopes_with_steepest, value_of
 from louq_core.knowledge.problem import Problem
 from louq_core.study.cells import as_text
+
+_FEWEST_STEPS = 3
 
 
 class Sliders(View):
@@ -52,23 +55,24 @@ class Sliders(View):
         for axis, part in enumerate(study.inputs):
             if other_data or any(part.slope_limits) or axis not in self._sloped:
                 self._sloped[axis] = study.stated_problem
-        rebuilt = wanted != list(self._sliders)
-        if rebuilt:
-            self._sliders = {parameter: self._slider(parameter) for parameter in wanted}
+        before = self._sliders
+        self._sliders = {parameter: before.get(parameter) or self._slider(parameter) for parameter in wanted}
         for parameter, slider in self._sliders.items():
-            value = value_of(problem, parameter)
-            if rebuilt or other_data or not _suits(slider, value):
-                ends = sweep_range(problem, parameter)
+            value, label = value_of(problem, parameter), words.parameter_label(study, parameter)
+            if parameter in before and not other_data and _suits(slider, value):
+                slider.param.update(label=label, value=value)
             else:
-                ends = (slider.start, slider.end)
-            slider.display(words.parameter_label(study, parameter), value, ends)
-        if rebuilt:
+                slider.display(label, value, sweep_range(problem, parameter))
+        if wanted != list(before):
             self.panel[:] = list(self._sliders.values())
 
 
 def _suits(slider: Slider, value: float) -> bool:
-    """Whether `value` lies between the slider's ends, and is not so small that its steps are too coarse."""
-    too_small = 0 < abs(value) < 3 * slider.step
+    """Whether the slider can keep its ends. Only a typed value lies outside them, or is too small for its steps."""
+    if value == slider.value:
+        return True
+    steps = abs(value) / slider.step
+    too_small = steps < _FEWEST_STEPS and not math.isclose(steps, round(steps))
     return bool(slider.start <= value <= slider.end and not too_small)
 
 

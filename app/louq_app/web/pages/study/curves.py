@@ -1,5 +1,6 @@
 """The bound against the threshold, and against each assumption."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,8 +32,9 @@ class ThresholdCurve(Analysis):
         self._frame = Frame("The bound against the threshold", style="wide")
         self._table = TableView("Threshold curve", visit.download)
         self._figure: SweepPlot | None = None
+        self._points: list[SweepPoint] = []
         self.follow(row(self._frame.panel, stack(self._table.panel, style="card grow"), style="top"))
-        self.watch(self.store, "solved", self._mark)
+        self.watch(self.store, "solved moving", self._follow_bound)
 
     def subject(self, study: Study) -> Any:
         """Moving the threshold moves only the marker."""
@@ -40,19 +42,16 @@ class ThresholdCurve(Analysis):
 
     def start(self, study: Study, result: Bound) -> None:
         span = sweep_range(study.problem, "threshold")
-        points: list[SweepPoint] = []
+        self._points, self._span = [], span
         label = words.parameter_label(study, "threshold")
         log = suits_log_scale(study.problem, study.question.acceptable)
         if not self._figure or (self._figure.label, self._figure.log) != (label, log):
             self._figure = SweepPlot(self.look, label, full=True, log=log)
             self._frame.show(self._figure.plot)
-        figure = self._figure
 
         def arrived(found: list[SweepPoint]) -> None:
-            points.extend(found)
-            figure.show(points, span, study.question.acceptable)
-            self._table.show(sweep_sheet("θ", sorted(points, key=lambda point: point.value)))
-            self._mark()
+            self._points += found
+            self._draw()
             self.fresh()
 
         values = round_steps(*span, _THRESHOLD_POINTS)
@@ -67,9 +66,30 @@ class ThresholdCurve(Analysis):
             crashed=self.withdraw,
         )
 
+    def _follow_bound(self) -> None:
+        if self._points and self._subject is not None and not self.store.moving:
+            self._draw()
+        else:
+            self._mark()
+
+    def _draw(self) -> None:
+        study, solved = self.store.value, self.store.current
+        points = sorted(self._points, key=lambda point: point.value)
+        if solved and solved.bound:
+            points = _with_headline(points, study.problem.threshold, solved.bound)
+        if self._figure:
+            self._figure.show(points, self._span, study.question.acceptable)
+        self._table.show(sweep_sheet("θ", points))
+        self._mark()
+
     def _mark(self) -> None:
         if self._figure and (solved := self.store.solved):
             self._figure.mark(solved.problem.threshold, solved.bound.proved if solved.bound else None)
+
+
+def _with_headline(points: list[SweepPoint], value: float, result: Bound) -> list[SweepPoint]:
+    """A curve's points get quicker solves. The one at the study's own `value` takes the headline's `result`."""
+    return [replace(point, bound=result, error=None) if point.value == value else point for point in points]
 
 
 class Sensitivity(Analysis):
@@ -79,13 +99,16 @@ class Sensitivity(Analysis):
         self._figures: dict[Parameter, SweepPlot] = {}
         self._captions: dict[Parameter, tuple[str, str]] = {}
         self._key = Html()
+        self._curves: list[tasks.CurvePoint] = []
         self.follow(self._key, self._frames)
+        self.watch(self.store, "solved", self._follow_bound, now=False)
 
     def start(self, study: Study, result: Bound) -> None:
         self._build(study)
         self._key.html = part("text", [sensitivity_key(study.problem)], "muted")
+        self._curves, self._bound = [], result
         for parameter in self._figures:
-            self._draw(study, result, parameter, [])
+            self._draw(study, parameter)
         remedies: list[Remedy] = []
         self._show_remedies(study, remedies)
         self.fresh()
@@ -96,11 +119,11 @@ class Sensitivity(Analysis):
 
         def done(finished: bool) -> None:
             if finished:
-                self._fill_in_curves(study, result)
+                self._fill_in_curves(study)
 
         acceptable = study.question.acceptable
         if acceptable is None:
-            self._fill_in_curves(study, result)
+            self._fill_in_curves(study)
         else:
             self.work.run(
                 _VARYING, tasks.remedies, study.problem, acceptable, items=arrived, done=done, crashed=self.withdraw
@@ -122,27 +145,34 @@ class Sensitivity(Analysis):
             frames.append(Frame(title, self._figures[parameter].plot, height="half").panel)
         self._frames[:] = [self._remedies, *frames]
 
-    def _fill_in_curves(self, study: Study, result: Bound) -> None:
-        so_far: list[tasks.CurvePoint] = []
+    def _follow_bound(self) -> None:
+        """The rings are always at the headline's number, which may fall as the bracket narrows."""
+        solved = self.store.current
+        if self._subject is not None and solved and solved.bound:
+            self._bound = solved.bound
+            for parameter in self._figures:
+                self._draw(self.store.value, parameter)
 
+    def _fill_in_curves(self, study: Study) -> None:
         def arrived(found: list[tasks.CurvePoint]) -> None:
-            so_far.extend(found)
+            self._curves += found
             for parameter in {item.parameter for item in found}:
-                self._draw(study, result, parameter, [item for item in so_far if item.parameter == parameter])
+                self._draw(study, parameter)
 
         scheduler = self.visit.site.pools.scheduler
         self.work.run(_VARYING, tasks.assumption_curves, study.problem, scheduler, items=arrived, crashed=self.withdraw)
 
-    def _draw(self, study: Study, result: Bound, parameter: Parameter, curve: list[tasks.CurvePoint]) -> None:
+    def _draw(self, study: Study, parameter: Parameter) -> None:
+        curve = [item for item in self._curves if item.parameter == parameter]
         least = curve[0].least if curve else None
-        figure = self._figures[parameter]
+        figure, value = self._figures[parameter], value_of(study.problem, parameter)
         figure.show(
-            [item.point for item in curve],
+            _with_headline([item.point for item in curve], value, self._bound),
             sweep_range(study.problem, parameter),
             study.question.acceptable,
             -np.inf if least is None else least,
         )
-        figure.mark(value_of(study.problem, parameter), result.proved)
+        figure.mark(value, self._bound.proved)
 
     def _show_remedies(self, study: Study, remedies: list[Remedy]) -> None:
         if study.question.acceptable is None:
