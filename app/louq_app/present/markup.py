@@ -1,6 +1,5 @@
 """All markup comes from the templates in assets, which escape every value."""
 
-import re
 from functools import cache
 from typing import Any
 
@@ -29,8 +28,3 @@ def part_of(template: str, macro: str, /, *args: Any, **kwargs: Any) -> str:
 @cache
 def asset(path: str) -> str:
     return (ASSETS / path).read_text("utf-8")
-
-
-def script(*paths: str) -> str:
-    """JavaScript modules that import only each other, as one. Each must come after those that it imports."""
-    return "".join(re.sub(r"^import .*\n", "", asset(path), flags=re.MULTILINE) for path in paths)

@@ -111,7 +111,9 @@ def plan(
     if _is_settled(campaign):
         condition = " if the pending shots turn out as predicted" if len(campaign.pending) else ""
         return replace(so_far, note=_ALL_SETTLED.format(condition=condition))
-    rival, spread = space_filling(problem, shots, rig), list[Proposal]()
+    # The space-filling design keeps step with the batch until either reaches a verdict.
+    rival = space_filling(problem, shots, rig)
+    spread: list[Proposal] = []
     note = opening = ""
     while not note and len(so_far.shots) < shots:
         point = best_shot(campaign, executor)

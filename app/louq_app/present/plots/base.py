@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from bokeh.models import BasicTickFormatter, ColumnDataSource, Range1d
 from bokeh.models.annotations.legends import ColorBar, Legend, LegendItem
-from bokeh.palettes import viridis
 from bokeh.plotting import figure
 
 from louq_app.present.theme import Look
@@ -106,10 +105,6 @@ def add_colour_bar(plot: Any, look: Look, mapper: Any, title: str, side: str = "
         **_text(look, "major_label", 11),
     )
     plot.add_layout(bar, side)
-
-
-def probability_palette(bands: int = 20) -> tuple[str, ...]:
-    return tuple(viridis(bands))
 
 
 def gain_palette(look: Look, bands: int = 24) -> list[str]:

@@ -40,7 +40,8 @@ class Clearing:
     def half_size(self, text: str, font: float) -> Floats:
         """Half the width and half the height of a label, in pixels."""
         pixels = float(self._look.font(font).removesuffix("px"))
-        return np.array([_LETTER_WIDTH * len(text), _LINE_HEIGHT]) * pixels / 2 + _PADDING
+        width, height = _LETTER_WIDTH * pixels * len(text), _LINE_HEIGHT * pixels
+        return np.array([width / 2 + _PADDING, height / 2 + _PADDING])
 
     def choose(self, half_size: Floats, x: Floats, y: Floats, offsets: Floats | float = 0.0) -> int:
         """The first of the clearest places for a label's centre: `offsets` (M, 2) pixels right of and above (x, y)."""

@@ -4,10 +4,8 @@ from typing import Any
 
 import param
 
-from louq_app.present.markup import script
+from louq_app.present.scripts import linked
 from louq_app.web.widgets.components import _Component
-
-_FILES = ("svg", "box", "chart", "climb", "traces", "player")
 
 
 class SearchPlayer(_Component):
@@ -19,7 +17,7 @@ class SearchPlayer(_Component):
     stage: param.Dict[dict[str, Any]] = param.Dict({})
     runs: param.List[list[dict[str, Any]]] = param.List([])
     traces = param.Boolean(False)
-    _esm = script(*(f"js/collapse/{name}.js" for name in _FILES))
+    _esm = "export const {render} = " + linked("collapse/player.js")
 
     def __init__(self, *, traces: bool) -> None:
         super().__init__(traces=traces)
