@@ -15,10 +15,11 @@ hunt: .venv/dev.installed
 unsound: .venv/dev.installed
 	$(BIN)/python -m tests.unsound $(ARGS)
 
-check: .venv/dev.installed
+check: .venv/dev.installed node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent check
 
 benchmarks: .venv/benchmark.installed
 	for name in solver service large reading campaigns dashboard classroom; do $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
@@ -29,6 +30,10 @@ pictures: .venv/dev.installed
 # Needs uv. The lock holds every extra, for every platform and supported Python; tests/check_wheels.py checks that.
 lock:
 	uv pip compile pyproject.toml --all-extras --universal --fork-strategy fewest --python-version 3.11 --no-header --no-annotate -q -o requirements.lock
+
+node_modules/.package-lock.json: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs Node.js 18.18 or later, with npm."; exit 1; }
+	npm ci --ignore-scripts --no-audit --no-fund
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 16) and "louq needs Python 3.11 to 3.15. Name one: make PYTHON=python3.12")'

@@ -32,6 +32,8 @@
 const UNIT_ROUNDOFF = 2 ** -53
 // A term passes through fewer than 32 roundings here, and as many in the core. The rest is to spare.
 const ROUNDING = 96 * UNIT_ROUNDOFF
+// A reach is a rise between two computed places. It gets so many of those allowances, which is more than in the core.
+const REACH_ROUNDINGS = 8
 // As shares of the problem's scale: a height this small can fail, and a mean may be out of reach by this much.
 const FAILING_HEIGHT = 2e-13
 const MEAN_SLACK = 2e-12
@@ -192,10 +194,9 @@ function typingError(response, threshold) {
   return 2 * UNIT_ROUNDOFF * (Math.abs(response) + Math.abs(threshold)) + ROUNDING * Math.abs(response - threshold)
 }
 
-/** How far the tips of an observation's cones are from its height, rounded up. @type {(frame: Frame, x: number, y: number, error: number) => number} */
-function opening({problem, rounding}, x, y, error) {
-  const ownRounding = typingError(y, problem.threshold) + ROUNDING * (problem.slope * Math.abs(x) + error)
-  return problem.tolerance + error + rounding + ownRounding
+/** How far rounding can move the tips of an observation's cones. @type {(frame: Frame, x: number, y: number, error: number) => number} */
+function tipRounding({problem, rounding}, x, y, error) {
+  return rounding + typingError(y, problem.threshold) + ROUNDING * (problem.slope * Math.abs(x) + error)
 }
 
 /** @type {(frame: Frame, y: number) => number} */
@@ -215,9 +216,7 @@ const reversed = ({up, down, width}) => ({up: down, down: up, width})
  */
 function conesOf(frame, sign, widen = 1) {
   return frame.problem.points.map(({x, y, error}) => {
-    const blur = frame.problem.tolerance + error
-    const rounding = opening(frame, x, y, error) - blur
-    const apart = widen > 0 ? opening(frame, x, y, error) : blur - rounding
+    const apart = frame.problem.tolerance + error + widen * tipRounding(frame, x, y, error)
     return {site: toPlace(frame, x), tip: sign * toHeight(frame, y) + apart}
   })
 }
@@ -356,7 +355,7 @@ function probabilityWith(line, site, upper, lower) {
     const fromLast = frame.problem.tolerance + down * last
     const rightward = Math.max(summit(ceiling, Math.min(fromFirst, rising), Infinity), summit(ceiling, fromFirst, falling))
     const leftward = Math.max(summit(ceiling, rising, fromLast), summit(ceiling, Infinity, Math.min(fromLast, falling)))
-    reach = Math.max(rightward, leftward) + 2 * frame.rounding
+    reach = Math.max(rightward, leftward) + REACH_ROUNDINGS * frame.rounding
   }
   if (reach < margin) {
     const highest = Math.max(summit(ceiling, rising, Infinity), summit(ceiling, Infinity, falling))
@@ -386,7 +385,8 @@ export function solve(problem) {
 
 /** Every run fails but those at inputs that may pass. @type {(line: Line) => number} */
 function leastProbability({frame, service}) {
-  const passing = notUnderZero(frame, raised(conesOf(frame, 1), frame.tie))
+  // The ceiling is lowered here, since a response on the threshold fails.
+  const passing = notUnderZero(frame, raised(conesOf(frame, 1, -1), -Number.MIN_VALUE))
   if (passing.length === 0) return 1
   if (!service) return 0
   return 1 - paddedShare(service, runningShares(service, passing)[passing.length], passing.length)
@@ -448,7 +448,7 @@ export function failingStretches({frame, starts, ends}) {
  */
 export function withOneMore(line, x, y, error) {
   const height = toHeight(line.frame, y)
-  const apart = opening(line.frame, x, y, error)
+  const apart = line.frame.problem.tolerance + error + tipRounding(line.frame, x, y, error)
   return probabilityWith(line, toPlace(line.frame, x), height + apart, height - apart)
 }
 

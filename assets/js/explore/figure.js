@@ -43,7 +43,7 @@ export class Figure {
     this.canvas = Object.assign(make("canvas", {role: "img"}), {pixelOf: this.inWindow.bind(this)})
     this.canvas.dataset.plot = name
     this.room = make("div", {className: "room"}, this.canvas)
-    this.resize = button("Enlarge", toggleSize, "quiet")
+    this.resize = button("Enlarge", toggleSize, "quiet resize")
     this.saves = [button("PNG", () => this.savePng(), "quiet"), button("SVG", () => this.saveSvg(), "quiet")]
     const caption = make("div", {className: "caption"}, make("h3", {}, this.title), this.resize, ...this.saves)
     this.element = make("section", {className: `pad-card figure ${name}`}, caption, this.room)

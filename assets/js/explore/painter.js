@@ -17,6 +17,8 @@ import {clamp} from "./numbers.js"
 const FAR = 1e5
 // The sides of an anchor on which a label is tried, best first.
 const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]]
+// If none is clear, it is tried so many pixels further out, with a line that leads to it.
+const FURTHER = [0, 18, 36]
 
 /** @type {(box: Box, point: Pair, margin?: number) => boolean} */
 export function holds({left, top, right, bottom}, [x, y], margin = 0) {
@@ -36,6 +38,13 @@ function crosses(box, [x0, y0], [x1, y1]) {
   if (!overlap(box, span)) return false
   const sides = cornersOf(box).map(([x, y]) => Math.sign((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)))
   return sides.includes(1) && sides.includes(-1)
+}
+
+/** From `gap` pixels off the anchor to the nearest point of the box. @type {(anchor: Pair, box: Box, gap: number) => Pair[]} */
+function leader([x, y], box, gap) {
+  const [endX, endY] = [clamp(x, box.left, box.right), clamp(y, box.top, box.bottom)]
+  const share = Math.min((gap - 3) / Math.hypot(endX - x, endY - y), 1)
+  return [[x + share * (endX - x), y + share * (endY - y)], [endX, endY]]
 }
 
 export class Painter {
@@ -160,30 +169,40 @@ export class Painter {
   /** Places the labels, now that all that they must keep clear of is drawn. */
   finish() {
     for (const label of this.labels) {
-      const box = this.clearestBox(label)
+      const {box, anchor, isFar} = this.clearestPlace(label)
       this.taken.boxes.push(box)
-      const at = /** @type {Pair} */ ([(box.left + box.right) / 2, (box.top + box.bottom) / 2])
+      /** @type {Pair} */
+      const at = [(box.left + box.right) / 2, (box.top + box.bottom) / 2]
+      if (isFar) this.path([leader(anchor, box, label.gap)], {stroke: label.lettering.colour, alpha: 0.7})
       this.marks.push({kind: "text", text: label.text, at, lettering: label.lettering})
     }
   }
 
-  /** @type {(label: Label) => Box} */
-  clearestBox({text, anchors, gap, lettering}) {
+  /** @type {(label: Label) => {box: Box, anchor: Pair, isFar: boolean}} */
+  clearestPlace({text, anchors, gap, lettering}) {
     const [halfWidth, halfHeight] = [textWidth(text, lettering.size, lettering.bold) / 2 + 2, lettering.size * 0.6]
-    let [best, leastCost] = [this.box, Infinity]
-    for (const [x, y] of anchors) {
-      for (const [right, down] of SIDES) {
-        const reach = right && down ? gap * 0.8 : gap
-        const centreX = clamp(x + right * (reach + halfWidth), this.box.left + halfWidth, this.box.right - halfWidth)
-        const centreY = clamp(y + down * (reach + halfHeight), this.box.top + halfHeight, this.box.bottom - halfHeight)
-        const box = {left: centreX - halfWidth, right: centreX + halfWidth, top: centreY - halfHeight, bottom: centreY + halfHeight}
-        const covered = this.taken.boxes.filter((other) => overlap(box, other))
-        const crossed = this.taken.lines.filter((line) => line.some((end, n) => n > 0 && crosses(box, line[n - 1], end)))
-        const cost = 10 * covered.length + crossed.length
-        if (cost === 0) return box
-        if (cost < leastCost) [best, leastCost] = [box, cost]
+    let best = {box: this.box, anchor: anchors[0], isFar: false}
+    let leastCost = Infinity
+    for (const further of FURTHER) {
+      for (const anchor of anchors) {
+        for (const [right, down] of SIDES) {
+          const reach = (gap + further * this.look.scale) * (right && down ? 0.8 : 1)
+          const x = clamp(anchor[0] + right * (reach + halfWidth), this.box.left + halfWidth, this.box.right - halfWidth)
+          const y = clamp(anchor[1] + down * (reach + halfHeight), this.box.top + halfHeight, this.box.bottom - halfHeight)
+          const box = {left: x - halfWidth, right: x + halfWidth, top: y - halfHeight, bottom: y + halfHeight}
+          const cost = this.costOfCovering(box)
+          if (cost < leastCost) [best, leastCost] = [{box, anchor, isFar: further > 0}, cost]
+          if (cost === 0) return best
+        }
       }
     }
     return best
+  }
+
+  /** A dot or a label under a box counts for much more than a line. @type {(box: Box) => number} */
+  costOfCovering(box) {
+    const covered = this.taken.boxes.filter((other) => overlap(box, other))
+    const crossed = this.taken.lines.filter((line) => line.some((end, n) => n > 0 && crosses(box, line[n - 1], end)))
+    return 10 * covered.length + crossed.length
   }
 }

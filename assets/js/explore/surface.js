@@ -45,8 +45,8 @@ function crossing({cos, sin}, across) {
 export class Surface {
   raster = new Raster()
   drawnFor = ""
-  yaw = -1.98
-  pitch = 0.62
+  yaw = -2.75
+  pitch = 0.7
 
   /** By so many pixels of a drag. @type {(right: number, down: number) => void} */
   turn(right, down) {

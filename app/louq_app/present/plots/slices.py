@@ -25,7 +25,6 @@ from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import Levels, ObservationDots, WitnessDots, can_fail
 from louq_app.present.plots.over_inputs import OverInputs
 from louq_app.present.theme import Look
-from louq_core.analysis.line_shapes import failing_part
 from louq_core.analysis.planning.candidates import GainMap
 from louq_core.analysis.slices import Slice, distances_from, true_failures, witness_on_line, witness_on_plane
 from louq_core.arrays import Floats
@@ -45,6 +44,13 @@ def response_ends(problem: Problem, cut: Slice, witness: Scenario | None = None)
     levels = np.concatenate([envelopes, problem.values, marked, witness.values if witness else []])
     levels = levels[np.isfinite(levels)]
     return float(levels.min()), float(levels.max())
+
+
+def _failing_part(problem: Problem, responses: Floats) -> Floats:
+    """`responses`, with those on the safe side moved to the threshold."""
+    if problem.fails == "below":
+        return np.minimum(responses, problem.threshold)
+    return np.maximum(responses, problem.threshold)
 
 
 class LinePlot(OverInputs):
@@ -98,8 +104,8 @@ class LinePlot(OverInputs):
             x=x,
             lower=lower,
             upper=upper,
-            failing_lower=failing_part(problem, lower),
-            failing_upper=failing_part(problem, upper),
+            failing_lower=_failing_part(problem, lower),
+            failing_upper=_failing_part(problem, upper),
         )
         if truth is None:
             clear(self._truth)

@@ -6,10 +6,7 @@ from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.state.edits import with_slopes
-from louq_core.analysis.constants import steeper_slopes
-from louq_core.analysis.parameters import Parameter
 from louq_core.errors import InconsistentData, LouqError, NoScenarioFound, UnreachableMean
-from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import round_outward
 from louq_core.study import facts
@@ -20,22 +17,6 @@ from louq_core.study.study import Study
 _QUICK_ROWS = 500
 
 Contradiction = InconsistentData | UnreachableMean | NoScenarioFound | ServiceClash
-
-
-def mends(problem: Problem, error: LouqError) -> dict[str, dict[Parameter, float]]:
-    """Each remedy's label, and the values that it sets. For a problem whose slopes are the same either way."""
-    if isinstance(error, UnreachableMean):
-        return {f"Use mean {error.nearest_mean:.14g}": {"mean": error.nearest_mean}}
-    if not isinstance(error, InconsistentData):
-        return {}
-    found: dict[str, dict[Parameter, float]] = {
-        f"Use tolerance {error.least_tolerance:g}": {"tolerance": error.least_tolerance}
-    }
-    if math.isfinite(error.least_factor):
-        slopes = steeper_slopes(problem, error.least_factor)
-        label = f"Use slope {slopes[0]:g}" if len(slopes) == 1 else f"Multiply the slopes by {error.least_factor:g}"
-        found[label] = dict(enumerate(slopes))
-    return found
 
 
 def mended_studies(study: Study, error: Contradiction) -> dict[str, Study]:

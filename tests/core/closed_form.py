@@ -7,8 +7,6 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.tolerances import ROUNDING
 
-_BAND_SAMPLES = 51
-
 
 class Case(IntEnum):
     """The paper's five cases."""
@@ -64,32 +62,3 @@ def closed_form(
     if margin <= 0:  # with no margin to balance, every run can fail if any can
         return np.where(mean_is_reachable, np.where(case == Case.E, 0.0, 1.0), np.nan)
     return np.where(mean_is_reachable, 1 - margin / np.maximum(reach, margin), np.nan)
-
-
-def case_borders(*, lipschitz: float, threshold: float) -> list[tuple[Floats, Floats]]:
-    """The borders between the cases, as lines (z, G)."""
-    lines: list[tuple[list[float], list[float]]] = [
-        # P̂ jumps across these: the top of (a), and the bottom of (e).
-        ([0, 1 / 2, 1], [0, 1 / 2, 0]),
-        ([0, 1 / 2, 1], [1, 1 / 2, 1]),
-        # It bends at these: between (b) and (c), and between (c) and (d), on the left and on the right.
-        ([0, 1 / 4], [1 / 3, 1 / 4]),
-        ([0, 1 / 4], [1, 1 / 4]),
-        ([1, 3 / 4], [1 / 3, 1 / 4]),
-        ([1, 3 / 4], [1, 1 / 4]),
-    ]
-    return [(np.array(z, dtype=float), threshold + lipschitz * np.array(heights)) for z, heights in lines]
-
-
-def misprint_bands(*, lipschitz: float, mean: float, threshold: float) -> list[tuple[Floats, Floats, Floats]]:
-    """Where the printed formula is too low, as z and the least and greatest G: true case (c), printed as (b)."""
-    z = np.linspace(0, 1 / 4, _BAND_SAMPLES)
-    far = lipschitz * (1 - z)
-    margin = mean - threshold
-    low = np.maximum(far / 3, 2 * margin - far)  # in case (c), and with a reach that carries the mean
-    high = lipschitz * (1 / 2 - z)
-    inside = low <= high + ROUNDING
-    if margin <= 0 or not inside.any():
-        return []
-    least, greatest = threshold + low[inside], threshold + high[inside]
-    return [(z[inside], least, greatest), (1 - z[inside], least, greatest)]
