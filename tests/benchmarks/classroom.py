@@ -41,7 +41,7 @@ class Visitor:
         page = await AsyncHTTPClient().fetch(f"{url}/?{query}", request_timeout=120)
         token = re.search(r'"token":\s*"([^"]+)"', page.body.decode())[1]
         self.socket = await websocket_connect(url.replace("http", "ws") + "/ws", subprotocols=["bokeh", token])
-        self.numbers = itertools.count(1)
+        self.numbers, self.edits = itertools.count(1), itertools.count(1)
         await self.until('"ACK"')
         await self.send("PULL-DOC-REQ", {})
         self.document = await self.until('"roots"')
@@ -77,35 +77,31 @@ class Visitor:
             (model for model in self.models if text in json.dumps(model)), key=lambda model: len(json.dumps(model))
         )["id"]
 
-    @cached_property
-    def channel(self):
-        """The ids of the models that carry gestures to the server, and its replies back."""
-        return self.find('"gestures"'), self.find('"replies"')
-
-    async def move_point(self, x, y):
-        """Seconds until the server has sent all of its answer."""
-        gestures, replies = self.channel
-        gesture = {"type": "map", "entries": [["kind", "move"], ["index", 0], ["final", True], ["x", x], ["y", y]]}
-        change = {
-            "kind": "ModelChanged",
-            "model": {"id": gestures},
-            "attr": "tags",
-            "new": [next(self.numbers), gesture],
-        }
-        start = time.perf_counter()
-        await self.send("PATCH-DOC", {"events": [change]})
-        await self.until(f'"{replies}"', '"tags"')
-        return time.perf_counter() - start
-
-    async def press(self, label):
-        data = self.find(f"press:{label}")
-        button = next(
+    def component(self, text):
+        """The id of the component whose data hold `text`."""
+        data = self.find(text)
+        return next(
             model["id"]
             for model in self.models
             if model["name"].endswith("ReactiveESM") and model["attributes"]["data"]["id"] == data
         )
+
+    @cached_property
+    def pad(self):
+        return self.component("canUndo")
+
+    async def move_point(self, x, y):
+        """Seconds from the end of a drag until the server has answered it."""
+        number, point = next(self.edits), {"x": x, "y": y, "error": 0, "name": "1"}
+        message = json.dumps({"request": "edit", "number": number, "changes": {"points": [point]}})
+        start = time.perf_counter()
+        await self.event("data_event", [["model", {"id": self.pad}], ["data", message]])
+        await self.until(json.dumps(f'"answered": {number},')[1:-1], str(x))
+        return time.perf_counter() - start
+
+    async def press(self, label):
         message = {"type": "map", "entries": [["action", f"press:{label}"]]}
-        await self.event("data_event", [["model", {"id": button}], ["data", message]])
+        await self.event("data_event", [["model", {"id": self.component(f"press:{label}")}], ["data", message]])
 
 
 async def wander(visitor, rng, start):

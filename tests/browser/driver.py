@@ -156,6 +156,9 @@ class Tab:
         if figure in FIGURES:
             canvas = self.page.locator(f'canvas[data-plot="{figure}"]').element_handle()
             return self.page.wait_for_function("([at, x, y]) => at.pixelOf(x, y)", arg=[canvas, x, y]).json_value()
+        return self.bokeh_pixel(x, y, figure)
+
+    def bokeh_pixel(self, x, y, figure):
         return self.page.wait_for_function(
             """([name, x, y]) => {
                 const model = window.Bokeh?.documents[0]?.get_model_by_name(name)

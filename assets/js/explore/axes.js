@@ -1,6 +1,6 @@
 // What stands around a plot: its axes, its key and its colour bar.
 import {textWidth} from "./marks.js"
-import {ticks, written} from "./numbers.js"
+import {ticks, tidy, written} from "./numbers.js"
 import {cornersOf, Painter} from "./painter.js"
 import {MEANINGS} from "./terms.js"
 
@@ -122,7 +122,8 @@ function drawBar(painter, bar, top) {
   for (const [band, fill] of bar.colours.entries()) {
     painter.shape([cornersOf({left: edge(band), right: edge(band + 1), top: top + 4 * scale, bottom: top + 14 * scale})], {fill})
   }
-  const parts = length > 6 * textWidth(`${written(bar.top / 5)}00`, 11 * scale) ? 5 : 2
+  const fifthIsRound = tidy(bar.top / 5, 1) === tidy(bar.top / 5)
+  const parts = fifthIsRound && length > 5 * textWidth(`${written(bar.top / 5)}00`, 11 * scale) ? 5 : 2
   for (let part = 0; part <= parts; part++) {
     painter.text(written((bar.top * part) / parts), [left + (length * part) / parts, top + 23 * scale], {size: 11})
   }

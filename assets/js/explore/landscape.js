@@ -19,8 +19,8 @@ import {MEANINGS} from "./terms.js"
 
 /** For a bound of 0, and then for each band. @type {(look: Look) => string[]} */
 function palette({dark}) {
-  if (dark) return ["#252f42", ...ramp(["#2b4170", "#2a6aa6", "#35a0bd", "#8ed2bf", "#eef6c3"], BANDS)]
-  return ["#f7f8dc", ...ramp(["#e0f1bd", "#9ad6bb", "#47b1c4", "#2380b8", "#24479a"], BANDS)]
+  if (dark) return ["#323b4d", ...ramp(["#2c4785", "#2a6aa6", "#35a0bd", "#8ed2bf", "#eef6c3"], BANDS)]
+  return ["#f8f3cd", ...ramp(["#d8eeba", "#9ad6bb", "#47b1c4", "#2380b8", "#24479a"], BANDS)]
 }
 
 /** @type {WeakMap<Sketch, Result>} */

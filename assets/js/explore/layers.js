@@ -122,7 +122,7 @@ export function drawPoints(painter, {points, selected}, result) {
   const places = points.map(({x, y}) => /** @type {Pair} */ ([x, y]))
   const radius = points.length <= CONES_DRAWN ? 6 : 3.5
   if (result.kind === "contradiction") {
-    painter.path(result.pairs.map((pair) => painter.pixels(pair.map((n) => places[n]))), {stroke: failure, width: 3}, painter.box)
+    for (const pair of result.pairs) painter.line(pair.map((n) => places[n]), {stroke: failure, width: 3})
     painter.dots([...new Set(result.pairs.flat())].map((n) => places[n]), radius + 8, {fill: failure, alpha: 0.4, stroke: failure})
   }
   const bars = points.filter(({error}) => error > 0).map(({x, y, error}) => painter.pixels([[x, y - error], [x, y + error]]))

@@ -26,11 +26,12 @@ export function claim({labels, threshold, fails, service}, {proved, least}) {
 /** @type {(sketch: Sketch, bound: Bound) => Phrase[]} */
 export function otherBounds(sketch, bound) {
   if (sketch.service) return ["That is the shaded part of the ", ["distribution", MEANINGS.service], ". The mean is not used."]
-  const blind = solve({...sketch, points: []})
   /** @type {Phrase[]} */
   const phrases = [["McDiarmid's bound", MEANINGS.mcdiarmid], `: ${probabilityUp(mcdiarmid(bound.line))}. `]
-  if (blind.kind === "bound") phrases.push(["With no data", MEANINGS.noData], `: ${probabilityUp(blind.proved)}. `)
-  if (!sketch.misprint) return phrases
+  if (!sketch.misprint) {
+    const blind = solve({...sketch, points: []})
+    return blind.kind === "bound" ? [...phrases, ["With no data", MEANINGS.noData], `: ${probabilityUp(blind.proved)}.`] : phrases
+  }
   phrases.push(["The paper's formula", MEANINGS.paper])
   if (!hasClosedForm(sketch) || sketch.points.length === 0) return [...phrases, " does not cover this."]
   const printed = misprinted(sketch, bound.proved)

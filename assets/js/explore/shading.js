@@ -42,6 +42,12 @@ export function roomAt(line, x, error) {
   return [least - error, greatest + error]
 }
 
+/** All that the colours depend on, for telling whether a picture can be kept. @type {(shading: Shading) => unknown[]} */
+export function keyOf({line, error, colours}) {
+  const {points, range, slope, neverFalls, tolerance, threshold, fails, mean, service} = line.frame.problem
+  return [points, range, slope, neverFalls, tolerance, threshold, fails, mean, service, error, colours, devicePixelRatio]
+}
+
 /** A map, which is redrawn only when something that it depends on has changed. */
 export class ShadedMap {
   raster = new Raster()
@@ -49,10 +55,8 @@ export class ShadedMap {
 
   /** @type {(painter: Painter, shading: Shading, moving: boolean) => void} */
   draw(painter, shading, moving) {
-    const {points, range, slope, neverFalls, tolerance, threshold, fails, mean, service} = shading.line.frame.problem
     const stride = coarseness(shading.line, moving)
-    const problem = [points, range, slope, neverFalls, tolerance, threshold, fails, mean, service, shading.error]
-    const wanted = JSON.stringify([problem, painter.box, painter.across, painter.view, shading.colours, stride, devicePixelRatio])
+    const wanted = JSON.stringify([keyOf(shading), painter.box, painter.across, painter.view, stride])
     if (wanted !== this.drawnFor) this.fill(painter, shading, stride)
     this.drawnFor = wanted
     painter.marks.push({kind: "image", image: this.raster.canvas, box: painter.box})

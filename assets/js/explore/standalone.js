@@ -48,8 +48,6 @@ export function mount(place, options, first) {
     options,
     {sketch: first, canUndo: false, canRedo: false},
   )
-  const looks = Object.assign(document.createElement("div"), {className: "bar"})
-  looks.append(lookSwitch("Presenter", "presenter", "true", "false"), lookSwitch("Dark", "theme", "dark", "light"))
-  pad.toolbar?.element.append(looks)
+  pad.introduction?.element.append(lookSwitch("Presenter", "presenter", "true", "false"), lookSwitch("Dark", "theme", "dark", "light"))
   place.append(pad.element)
 }

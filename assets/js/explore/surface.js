@@ -4,9 +4,11 @@
 // height that rises above all before it. A jump then comes out as a clean wall.
 import {withOneMore} from "../line.js"
 import {mixed} from "./look.js"
+import {textWidth} from "./marks.js"
 import {clamp, probabilityUp, ticks, written} from "./numbers.js"
+import {cornersOf} from "./painter.js"
 import {packed, Raster} from "./raster.js"
-import {coarseness, roomAt} from "./shading.js"
+import {coarseness, keyOf, roomAt} from "./shading.js"
 import {resultOf} from "./sketch.js"
 
 /** @import {Pair} from "../line.js" */
@@ -45,7 +47,7 @@ function crossing({cos, sin}, across) {
 export class Surface {
   raster = new Raster()
   drawnFor = ""
-  yaw = -2.75
+  yaw = -1.9
   pitch = 0.7
 
   /** By so many pixels of a drag. @type {(right: number, down: number) => void} */
@@ -61,14 +63,12 @@ export class Surface {
     const box = {left: margin, right: painter.size[0] - margin, top: 16, bottom: (painter.strip ?? painter.box).bottom + 12}
     const [width, height] = [box.right - box.left, box.bottom - box.top]
     const [cos, sin] = [Math.cos(this.yaw), Math.sin(this.yaw)]
-    const [wide, deep] = [Math.min(width, 2.1 * height) / Math.SQRT2, (this.pitch * height * 1.08) / Math.SQRT2]
+    const [wide, deep] = [Math.min(width, 2.1 * height) / Math.SQRT2, (this.pitch * height) / Math.SQRT2]
     const centre = /** @type {Pair} */ ([(box.left + box.right) / 2, box.bottom - deep / Math.SQRT2])
     const camera = {cos, sin, centre, wide, deep, tall: (1 - this.pitch) * height}
 
     if (shading) {
-      const {points, range, slope, neverFalls, tolerance, threshold, fails, mean, service} = shading.line.frame.problem
-      const problem = [points, range, slope, neverFalls, tolerance, threshold, fails, mean, service, shading.error]
-      const wanted = JSON.stringify([problem, sketch.view, camera, shading.colours, devicePixelRatio])
+      const wanted = JSON.stringify([keyOf(shading), sketch.view, camera])
       if (this.drawnFor !== `${wanted}fine` && !(moving && this.drawnFor === wanted)) {
         const detail = (moving ? COARSE : Math.max(FINE, devicePixelRatio)) / Math.sqrt(coarseness(shading.line, true))
         this.fill(look, box, camera, detail, sketch, shading, top)
@@ -96,9 +96,9 @@ export class Surface {
       const across = (box.left + ((column + 0.5) / width) * (box.right - box.left) - centre[0]) / wide
       const [front, back] = crossing(camera, across)
       if (!(front < back)) continue
-      const probabilityAt = (/** @type {number} */ depth) => {
-        const x = range[0] + clamp(0.5 + across * cos + depth * sin, 0, 1) * (range[1] - range[0])
-        const y = view[0] + (0.5 - across * sin + depth * cos) * (view[1] - view[0])
+      const probabilityAt = (/** @type {number} */ depth, aside = 0) => {
+        const x = range[0] + clamp(0.5 + (across + aside) * cos + depth * sin, 0, 1) * (range[1] - range[0])
+        const y = view[0] + (0.5 - (across + aside) * sin + depth * cos) * (view[1] - view[0])
         const room = roomAt(line, x, error)
         return room[0] <= y && y <= room[1] ? withOneMore(line, x, y, error) : NaN
       }
@@ -125,8 +125,11 @@ export class Surface {
         const row = rowOf(depth, here)
         const isSeen = row < horizon
         if (wasSeen && !isSeen) edges.push(horizon)
-        if (isSeen && rise > SUSPECT_STEP && jumps(probabilityAt, depth - step, depth)) {
-          raise(row, Number.isNaN(before) ? side : wall)
+        const jump = isSeen && rise > SUSPECT_STEP ? jumpBetween(probabilityAt, depth - step, depth) : null
+        if (jump) {
+          // Light comes from the right, so a wall that comes nearer on that side is in shadow.
+          const facesLeft = probabilityAt(jump.depth, step) > jump.halfway
+          raise(row, Number.isNaN(before) ? side : wall, facesLeft ? 0.16 : 0)
           edges.push(row)
         } else if (isSeen) raise(row, palette[shadeOf(here)], clamp(-0.1 * (rise / step), 0, 0.2))
         before = here
@@ -139,8 +142,11 @@ export class Surface {
   }
 }
 
-/** Whether most of the rise between two depths stays within one ever smaller part. @type {(probabilityAt: (depth: number) => number, from: number, to: number) => boolean} */
-function jumps(probabilityAt, from, to) {
+/**
+ * The jump between two depths, if most of the rise stays within one ever smaller part.
+ * @type {(probabilityAt: (depth: number) => number, from: number, to: number) => {depth: number, halfway: number} | null}
+ */
+function jumpBetween(probabilityAt, from, to) {
   const heightAt = (/** @type {number} */ depth) => probabilityAt(depth) || 0
   const rise = heightAt(to) - heightAt(from)
   const halfway = heightAt(from) + rise / 2
@@ -150,7 +156,7 @@ function jumps(probabilityAt, from, to) {
     if (heightAt(middle) < halfway) under = middle
     else over = middle
   }
-  return heightAt(over) - heightAt(under) > rise / 2
+  return heightAt(over) - heightAt(under) > rise / 2 ? {depth: over, halfway} : null
 }
 
 /** @type {(axis: Pair, value: number) => number} */
@@ -175,7 +181,7 @@ function drawGroundAxes(painter, camera, {range, view, labels}, top) {
     }
     const isSteep = Math.abs(end[1] - start[1]) > 0.6 * Math.abs(end[0] - start[0])
     const align = outside[0] < middle[0] ? "right" : "left"
-    painter.text(name, out(middle, 40), {size: 13, align: isSteep ? align : "center"})
+    painter.text(name, out(middle, 48), {size: 13, align: isSteep ? align : "center"})
   }
   edge(range, labels.x, (along, out) => project(camera, along, frontV * out, 0))
   edge(view, labels.y, (along, out) => project(camera, frontU * out, along, 0))
@@ -205,5 +211,9 @@ function drawPin(painter, camera, sketch, top) {
   painter.circles([head], 11, {fill: card, stroke: ink, width: 1.5})
   painter.circles([head], 6, {fill: ink})
   const text = `P̂ = ${probabilityUp(result.proved)}`
-  painter.text(text, [head[0] + 16 * painter.look.scale, head[1]], {colour: ink, bold: true, halo: card, align: "left", size: 13})
+  const {scale} = painter.look
+  const left = head[0] + 15 * scale
+  const tag = {left, right: left + textWidth(text, 13 * scale, true) + 10, top: head[1] - 10 * scale, bottom: head[1] + 10 * scale}
+  painter.shape([cornersOf(tag)], {fill: card, alpha: 0.92, stroke: painter.colours.edge})
+  painter.text(text, [left + 5, head[1]], {colour: ink, bold: true, align: "left", size: 13})
 }

@@ -14,11 +14,15 @@ import {MEANINGS} from "./terms.js"
 
 const purpose = () => [
   make("b", {}, "How often could it fail, at worst? "),
-  "Say you have measured a glued joint's strength (the ",
-  term("response", MEANINGS.response),
-  ") at a few temperatures (the ",
-  term("input", MEANINGS.input),
-  "): louq proves a limit on its risk over all the temperatures that you did not try.",
+  make(
+    "span",
+    {className: "aside"},
+    "Say you have measured a glued joint's strength (the ",
+    term("response", MEANINGS.response),
+    ") at a few temperatures (the ",
+    term("input", MEANINGS.input),
+    "): louq proves a limit on its risk over all the temperatures that you did not try.",
+  ),
 ]
 
 /** @type {(first: Sketch, second: Sketch) => boolean} */
@@ -88,7 +92,7 @@ export class Toolbar {
       introduction.menu.value = ""
       pad.edit(() => start)
     })
-    const save = button("Save as a web page", () => pad.host.ask("export"))
+    const save = button("Save as a web page", () => pad.host.ask("export"), "button aside")
     save.title = "One file that works offline, for slides and course pages"
     const field = (/** @type {string} */ name, /** @type {HTMLElement} */ control) => make("label", {className: "field"}, name, control)
     const group = (/** @type {HTMLElement[]} */ ...parts) => make("div", {className: "bar"}, ...parts)
