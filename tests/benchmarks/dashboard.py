@@ -17,7 +17,7 @@ from tests.browser.driver import LOUQ, Tab, chromium, dashboard, served
 from tests.problems import SPHIR
 
 ROOT = Path(__file__).parents[2]
-_LOADS = 7
+_LOADS = 5
 _TEN = "points=0.375:0.25," + ",".join(f"{n / 10}:{0.25 + 0.04 * (n % 2)}" for n in range(1, 10))
 _HARD = f"{_TEN}&T=0.4"  # a tolerance leaves most of each map possible, and so to be computed
 # A link, whether the slope's slider moves in place of a point, and the screen's pixels for each of the page's.

@@ -19,7 +19,7 @@ export const BANDS = 10
 // A smaller difference in P̂ is rounding.
 export const LEAST_CHANGE = 1e-9
 // In CSS pixels. A sliver that is thinner, and has one shade on both sides, may be missed.
-const SAMPLE_STEP = 3
+const SAMPLE_STEP = 8
 // The work of a sample grows with the cones that show in the ceiling. So many are afforded at full resolution.
 const CONES_WHILE_MOVING = 24
 const CONES_AT_REST = 400
