@@ -22,7 +22,7 @@ _PATH = [(0.375, 0.25), (0.375, 0.55), (0.15, 0.5), (0.125, 0.2), (0.375, 0.25)]
 
 def opened(browser, url, **options):
     tab = Tab(browser, url, **options)
-    tab.headline.wait_for()
+    tab.page.locator(".louq-headline:visible, .prose").first.wait_for()
     tab.settle()
     return tab
 

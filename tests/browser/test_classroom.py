@@ -8,27 +8,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from louq_app.web.lessons import read_lessons
-from louq_core.resources import ASSETS
 from tests.browser.driver import dashboard, free_port, served
-
-
-def test_arrow_keys_step_through_every_lesson(visit):
-    tab = visit("page=learn").shows("0.4286")
-    for lesson in read_lessons([ASSETS / "lessons"])[0].values():
-        for step in lesson.steps:
-            expect(tab.page.get_by_role("heading", name=step.title, exact=True)).to_be_visible()
-            tab.says("Show the answer")
-            tab.page.keyboard.press("ArrowRight")
-    expect(tab.page).to_have_url(re.compile("lesson=next-shot&step=3"))
-
-
-def test_a_step_can_be_dragged_and_opened_in_its_full_page(visit):
-    tab = visit("page=learn&lesson=one-point&step=2").shows("0.4286")
-    tab.drag((0.375, 0.25), (0.375, 0.9))
-    tab.shows("0.0000").press("Open in its full page")
-    expect(tab.page).to_have_url(re.compile("page=explore"))
-    tab.shows("0.0000")
 
 
 def check_on_a_tablet(tab):
@@ -45,7 +25,12 @@ def check_on_a_tablet(tab):
 
 @pytest.mark.parametrize(
     ("page", "further_tabs"),
-    [("explore", []), ("study", ["What we know"]), ("plan", ["What the rig can do"]), ("learn", [])],
+    [
+        ("explore", []),
+        ("study", ["What we know"]),
+        ("plan", ["What the rig can do"]),
+        ("learn&lesson=seesaw&step=3", []),
+    ],
 )
 def test_every_control_has_a_label_and_a_tablet_needs_no_sideways_scroll(visit, page, further_tabs):
     tab = visit(f"page={page}", size=(820, 1180))

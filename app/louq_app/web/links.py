@@ -45,6 +45,11 @@ class Link:
     def flag(self, key: str) -> bool:
         return self.choice(key, ("0", "1"), "0") == "1"
 
+    def raise_fault(self) -> None:
+        """For a link that must be right as a whole, such as a lesson's."""
+        if self.faults:
+            raise BadInput(self.faults[0])
+
     def complain(self, key: str, text: str, reason: str) -> None:
         self.faults.append(f"The link's {key}={text[:40]} was ignored. {reason}")
 

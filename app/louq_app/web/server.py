@@ -34,6 +34,7 @@ from louq_core.files.study_file import example
 from louq_core.resources import ASSETS
 from louq_core.study.study import Study
 
+_SHEETS = ("parts", "knowledge", "explore", "learn")
 _SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
 # The code with which a browser closes the websocket of a page that it leaves.
 _GOING_AWAY = 1001
@@ -113,7 +114,7 @@ def create_app(site: Site | None = None) -> pn.Template:
     document.on_session_destroyed(leave)
     template = pn.Template(asset("templates/page.html"))
     template.add_variable("page_css", css_variables() + asset("css/page.css"))
-    template.add_variable("parts_css", asset("css/parts.css") + asset("css/knowledge.css") + asset("css/explore.css"))
+    template.add_variable("parts_css", "".join(asset(f"css/{name}.css") for name in _SHEETS))
     template.add_variable("page_js", asset("js/page.js"))
     template.add_variable("pad_js", linked("explore/served.js"))
     template.add_variable("first_theme", "dark" if shell.visit.look.dark else "light")

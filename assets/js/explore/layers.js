@@ -1,4 +1,6 @@
 // The layers of the first figure. Explore shows its own all together, and a lesson picks some by name.
+import {drawCurves, drawTruth} from "../lessons/curves.js"
+import {drawSeesawWeights} from "../lessons/seesaw.js"
 import {corners, failingStretches, responsesAt, worstResponse} from "../line.js"
 import {clamp, written} from "./numbers.js"
 import {drawService} from "./service.js"
@@ -19,11 +21,14 @@ export const LAYERS = {
   band: drawBand,
   can_fail: drawCanFail,
   cones: drawCones,
+  curves: drawCurves,
+  truth: drawTruth,
   service: drawService,
   threshold: drawThreshold,
   mean: drawMean,
   worst_case: drawWorstCase,
   weights: drawWeights,
+  seesaw_weights: drawSeesawWeights,
   points: drawPoints,
   readout: drawReadout,
 }

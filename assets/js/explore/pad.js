@@ -1,5 +1,6 @@
 // Explore's headline, sliders and figures, around one sketch. It computes and draws by itself, and tells its host of an
 // edit once, when the gesture ends. The host is Python (served.js), or the exported file (standalone.js).
+import {seesawPlot} from "../lessons/seesaw.js"
 import {conesPlot} from "./cones.js"
 import {make, setText, Tip} from "./dom.js"
 import {Figure} from "./figure.js"
@@ -34,7 +35,7 @@ import {Introduction, Toolbar} from "./tools.js"
  */
 
 /** @type {Record<string, () => Plot>} */
-const PLOTS = {cones: conesPlot, landscape: landscapePlot, one_more: oneMorePlot}
+const PLOTS = {cones: conesPlot, landscape: landscapePlot, one_more: oneMorePlot, seesaw: seesawPlot}
 const GLIDE_MS = 1100
 
 export class Pad {

@@ -15,9 +15,11 @@ from louq_core.analysis.planning.outlook import Outlook, outlook
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.planning.sampling import filling_sample
 from louq_core.analysis.planning.settling import SettlingForecast
+from louq_core.analysis.synthetic import Fitted
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 from louq_core.study.history import bound_history
+from louq_core.study.made_up import planner_shots
 from louq_core.study.study import Study
 
 
@@ -105,3 +107,8 @@ def _outlook(channel: Channel, study: Study, planned: Plan) -> Outlook | None:
         return None
     channel.progress("Counting the shots that the acceptable probability needs")
     return outlook(study.problem, study.rig, planned, acceptable, callback=channel.cancelled)
+
+
+def fire_made_up(channel: Channel, study: Study, truth: Fitted, most: int) -> None:
+    """Emits the `Study` after each of the planner's shots at `truth`."""
+    emit_each(channel, planner_shots(study, truth, most))

@@ -1,26 +1,18 @@
-"""The Learn page."""
+"""The Learn page: the reader predicts, acts, and sees whether they were right."""
 
 from functools import partial
+from typing import Any
 
-from markdown_it import MarkdownIt
-from markupsafe import Markup
-
-from louq_app.present.markup import part
+from louq_app.present.markup import part, part_of
 from louq_app.web import links
-from louq_app.web.jobs import tasks
-from louq_app.web.lessons import Texts, filled_in, read_lessons
+from louq_app.web.lessons import Texts, fill_in, needs_work, read_lessons, unfilled
+from louq_app.web.pages.learn.card import Attempt, card, words_taught
 from louq_app.web.pages.learn.stage import Stage
 from louq_app.web.pages.view import View
-from louq_app.web.state.study_link import study_from
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack, text
 from louq_core.errors import LouqError
-from louq_core.files.study_file import example
-
-# No raw HTML, and no pictures, which could come from the network.
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable("image")
-_KEYS = "Keys: ← and → turn the steps; with Shift, the arrows nudge the ringed point."
 
 
 class Page(View):
@@ -28,32 +20,30 @@ class Page(View):
         super().__init__(visit)
         self._lessons, faults = read_lessons(visit.site.lessons)
         self._places = [(name, n) for name, lesson in self._lessons.items() for n in range(len(lesson.steps))]
+        # For each place, whether the reader's first prediction there was right.
+        self._results: dict[tuple[str, int], bool] = visit.kept.setdefault("predictions", {})
         self._sandbox, self._work = visit.sandbox(), self.slot()
-        self._stage: Stage | None = None
-        self._staged: object = None  # what the stage was built for
-        self._on_close += [self._sandbox.stop, self._close_stage]
+        self._on_close.append(self._sandbox.stop)
+        self._stage = self.own(Stage(self._sandbox, self._acted))
         turns = {"ArrowLeft": -1, "PageUp": -1, "ArrowRight": 1, "PageDown": 1}
         self.keys = {key: partial(self._turn, by) for key, by in turns.items()}
 
         titles = {f"{n}. {lesson.title}": name for n, (name, lesson) in enumerate(self._lessons.items(), 1)}
         self._choice = self.select(
-            "Lesson", titles, next(iter(self._lessons)), lambda name: visit.go("learn", lesson=name, step="1"), ""
+            "Lesson", titles, next(iter(self._lessons)), lambda name: visit.go("learn", lesson=name, step="1"), "course"
         )
-        self._text, self._sliders, self._room = Html(), stack(), stack(style="wide")
-        self._buttons = self.buttons(
-            {"Back": partial(self._turn, -1), "Next": partial(self._turn, 1), "Open in its full page": self._open},
-            "Next",
-        )
+        self._turner, self._text, self._foot = (Html(on_action=self.guard(self._press)) for _ in range(3))
+        self._foot.css_classes = [*self._foot.css_classes, "foot"]
         side = stack(
             self._choice,
-            self._buttons,
+            self._turner,
             self._text,
-            self._sliders,
-            text(_KEYS, style="muted aside"),
-            text(*faults, style="callout error"),
+            self._stage.sliders,
+            *([text(*faults, style="callout error")] if faults else []),
+            self._foot,
             style="card lesson",
         )
-        self.panel = row(side, self._room, style="top")
+        self.panel = row(side, self._stage.panel, style="top")
         self.watch(visit, "places", self._show)
 
     def _position(self) -> int:
@@ -70,66 +60,102 @@ class Page(View):
 
     def _show(self) -> None:
         self._at = self._position()
-        name, n = self._places[self._at]
-        steps = self._lessons[name].steps
-        self._step = step = steps[n]
-        self._choice.value = name
-        self._buttons.enable({"Back": self._at > 0, "Next": self._at + 1 < len(self._places)})
+        *earlier, self._step = (self._lessons[name].steps[n] for name, n in self._places[: self._at + 1])
+        self._attempt, self._texts = Attempt(), Texts("")
+        self._fault: LouqError | None = None
+        self._choice.value = self._places[self._at][0]
+        self._foot.html = words_taught(earlier)
 
-        def write(texts: Texts) -> None:
-            body = Markup(_MARKDOWN.render(texts.body))
-            question = Markup(_MARKDOWN.renderInline(texts.question))
-            answer = Markup(_MARKDOWN.render(texts.answer))
-            self._text.html = part("lesson_step", step.title, n + 1, len(steps), body, question, answer)
+        def filled(versions: list[Texts]) -> None:
+            self._texts = versions[-1]
+            self._write()
 
         def fail(error: LouqError) -> None:
-            self._text.html = part("text", [str(error)], "callout error", step.title)
+            self._fault = error
+            self._write()
 
-        write(Texts("…"))
+        self._work.clear()
         try:
-            page = _open_link(self._sandbox, step.link)
-            self._work.run("", tasks.call, filled_in, step, done=write, failed=fail, quick=page == "explore")
-            self._set_stage(page, links.Link(step.link).values.get("tab"), step.show)
+            self._stage.begin(self._step)
+            self._texts = unfilled(self._step)
         except LouqError as error:
-            self._work.clear()
             fail(error)
-
-    def _set_stage(self, page: str, tab: str | None, show: tuple[str, ...]) -> None:
-        if self._staged == (page, tab, show):
             return
-        stage = Stage(self._sandbox, page, tab, show)
-        self._close_stage()
-        self._stage, self._staged = stage, (page, tab, show)
-        self._room[:] = [stage.panel]
-        self._sliders[:] = stage.sliders
+        self._write()
+        if needs_work(self._step):
+            is_quick = self._step.before.page == "explore"
+            self._work.run("", fill_in, self._step, items=filled, failed=fail, quick=is_quick)
 
-    def _close_stage(self) -> None:
-        if self._stage:
-            self._stage.close()
+    def _write(self) -> None:
+        step, attempt, (name, n) = self._step, self._attempt, self._places[self._at]
+        if self._fault:
+            self._text.html = part("text", [str(self._fault)], "callout error", step.title)
+        else:
+            self._text.html = card(step, self._texts, attempt)
+            self._stage.bars.display(self._texts.bars[: (step.after if attempt.is_answered else step.before).bars])
+        self._turner.html = part_of(
+            "learn.html",
+            "turner",
+            results=[self._results.get((name, other)) for other in range(len(self._lessons[name].steps))],
+            current=n,
+            score=(sum(self._results.values()), len(self._results)),
+            is_first=self._at == 0,
+            is_last=self._at + 1 == len(self._places),
+            is_done=attempt.is_answered or not step.texts.answer,
+        )
+
+    def _press(self, name: str, argument: str, _: Any) -> None:
+        if name == "turn":
+            self._turn(int(argument))
+        elif name == "step":
+            self.visit.go("learn", lesson=self._places[self._at][0], step=argument)
+        elif name == "choose":
+            self._choose(int(argument))
+        elif name == "show":
+            self._show_me()
+        elif name == "open":
+            self._open()
+
+    def _choose(self, choice: int) -> None:
+        attempt = self._attempt
+        if attempt.is_answered or choice >= len(self._texts.choices):
+            return
+        attempt.choice = choice
+        if attempt.has_acted:
+            self._answer()
+        elif self._texts.task:
+            self._write()
+        else:
+            self._show_me()
+
+    def _show_me(self) -> None:
+        """A task that takes time, such as a search, holds the answer back until it is done, if a choice was made."""
+        is_under_way = self._stage.perform()
+        if not is_under_way or self._attempt.choice is None:
+            self._answer()
+
+    def _acted(self) -> None:
+        self._attempt.has_acted = True
+        if self._attempt.choice is not None:
+            self._answer()
+
+    def _answer(self) -> None:
+        attempt = self._attempt
+        if attempt.is_answered:
+            return
+        attempt.is_answered = True
+        if attempt.choice is not None:
+            self._results.setdefault(self._places[self._at], attempt.choice == self._step.right)
+        self._stage.reveal()
+        self._write()
 
     def _open(self) -> None:
         """With whatever the reader has changed on the stage."""
-        visit, link = self.visit, links.Link(self._step.link)
-        if (page := _page_of(link)) == "explore":
+        visit, link = self.visit, links.Link(self._step.before.link)
+        if (page := link.choice("page", ("explore", "study", "plan"), "explore")) == "explore":
             visit.explore.open(links.Link(links.query(self._sandbox.explore.link_values(whole=True))))
         else:
             if visit.study.can_undo:
                 visit.notify("Undo brings back the study that you had.")
             visit.study.change(self._sandbox.study.value)
         visit.go(page, **{key: value for key, value in link.values.items() if key == "tab"})
-
-
-def _page_of(link: links.Link) -> str:
-    return link.choice("page", ("explore", "study", "plan"), "explore")
-
-
-def _open_link(sandbox: Visit, query: str) -> str:
-    link = links.Link(query)
-    if (page := _page_of(link)) == "explore":
-        sandbox.explore.open(link, undoable=False)
-    else:
-        sandbox.study.change(study_from(link, example("sphir")))
-        sandbox.study.warn_of_mean(link.warnings)
-    if link.faults:
-        raise LouqError(link.faults[0])
-    return page

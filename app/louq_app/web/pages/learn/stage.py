@@ -1,37 +1,55 @@
-"""The plots and controls that a step of a lesson shows."""
+"""What stands beside a lesson's text."""
 
-from louq_app.present.pad import FIGURES
-from louq_app.web.pages.explore.pad import Pad
-from louq_app.web.pages.plan.page import TABS as PLAN_TABS
-from louq_app.web.pages.study.controls import Sliders
-from louq_app.web.pages.study.headline import Headline
-from louq_app.web.pages.study.page import TABS as STUDY_TABS
-from louq_app.web.pages.study.page import WITHIN
+from collections.abc import Callable
+
+from louq_app.web import links
+from louq_app.web.lessons import Step
+from louq_app.web.pages.learn.explore_stage import ExploreStage
+from louq_app.web.pages.learn.numbers import Bars
+from louq_app.web.pages.learn.study_stage import StudyStage
 from louq_app.web.pages.view import View
-from louq_app.web.state.sketch import PARAMETERS
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.layout import stack
-from louq_core.errors import BadInput
 
 
 class Stage(View):
-    """`visit` is a sandbox. `sliders` goes beside the text, and `panel` holds the rest."""
+    """`visit` is a sandbox. `on_done` is called when the reader has done the step's task."""
 
-    def __init__(self, visit: Visit, page: str, tab: str | None, show: tuple[str, ...]) -> None:
+    def __init__(self, visit: Visit, on_done: Callable[[], None]) -> None:
         super().__init__(visit)
-        names = (*FIGURES, *PARAMETERS)
-        if unknown := [name for name in show if name not in names]:
-            raise BadInput(f'The lesson shows "{unknown[0]}". Choose among {", ".join(names)}.')
-        sliders = [name for name in show if name in PARAMETERS]
-        self.sliders = []
-        if page == "explore":
-            figures = [name for name in show if name in FIGURES] or ["cones"]
-            self.panel = self.own(Pad(visit, figures, sliders)).panel
+        self._on_done = on_done
+        self._present: ExploreStage | StudyStage | None = None
+        self.bars, self.sliders, self._room = self.own(Bars(visit)), stack(style="flush"), stack(style="flush")
+        self.panel = stack(self._room, self.bars.panel, style="wide flush")
+        self._on_close.append(self._close_present)
+
+    def begin(self, step: Step) -> None:
+        self.bars.display(())
+        if step.before.page == "explore" and isinstance(self._present, ExploreStage):
+            self._present.begin(step)
             return
-        tabs = STUDY_TABS if page == "study" else PLAN_TABS
-        first_tab = next(iter(tabs.values()))
-        _, make_tab = tabs.get(WITHIN.get(tab or "", tab or ""), first_tab)
-        visit.go(page, tab=tab or "")
-        self.panel = stack(self.own(Headline(visit)).panel, self.own(make_tab(visit)).panel)
-        if sliders:
-            self.sliders = [self.own(Sliders(visit, [PARAMETERS[name] for name in sliders])).panel]
+        self._close_present()
+        self._room[:], self.sliders[:] = [], []
+        link = links.Link(step.before.link)
+        page = link.choice("page", ("explore", "study", "plan"), "explore")
+        link.raise_fault()
+        if page == "explore":
+            self._present = ExploreStage(self.visit, step, self._on_done)
+        else:
+            self._present = StudyStage(self.visit, step, self._on_done)
+            self.sliders[:] = self._present.sliders
+        self._room[:] = [self._present.panel]
+
+    def perform(self) -> bool:
+        """Begin a figure's own task for the reader. False if there is none."""
+        return isinstance(self._present, StudyStage) and self._present.perform()
+
+    def reveal(self) -> None:
+        """Make the step's move, and add what waited for the answer."""
+        if self._present:
+            self._present.reveal()
+
+    def _close_present(self) -> None:
+        if self._present:
+            self._present.close()
+        self._present = None

@@ -1,0 +1,1 @@
+"""The lessons' own drawings, as SVG. Their shapes are in assets/templates/drawings.html."""
