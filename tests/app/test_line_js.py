@@ -109,7 +109,8 @@ def check_number(proved, result):
     open_by = result.proved - result.attained
     assert result.attained <= proved <= result.proved + 1e-7
     assert proved >= result.proved or open_by > NOISE
-    assert (proved == 0) == (result.proved == 0)
+    # With a distribution, a single input that can fail has no probability, but the script still pads it.
+    assert (proved == 0) == (result.proved == 0) or (len(result.witness.weights) == 0 and 0 < proved < 1e-9)
 
 
 def check_worst_case(sketch, answer):
@@ -132,8 +133,18 @@ def check_worst_case(sketch, answer):
         assert all(np.abs(y[x == atom["x"]] - atom["y"]).min() < 1e-8 * scale for atom in atoms)
 
 
+def clashes_only_by_rounding(sketch):
+    """The script's ties are a little wider than the core's, so it may forgive such a clash."""
+    stated = sketch.stated
+    size = np.abs(stated.values).max() + stated.lipschitz[0] * np.abs(np.append(stated.points, stated.ranges)).max()
+    return solved(sketch.changed({"tolerance": stated.tolerance + 1e-13 * size})) != "contradiction"
+
+
 def check_case(sketch, point, answer, *, thorough):
     result = solved(sketch)
+    if result == "contradiction" and answer["kind"] != result:
+        assert clashes_only_by_rounding(sketch)
+        return
     if isinstance(result, str):
         assert answer["kind"] == result
         for _, change in answer["remedies"]:
@@ -144,7 +155,11 @@ def check_case(sketch, point, answer, *, thorough):
     assert answer["kind"] == "bound"
     check_number(answer["proved"], result)
     assert float(answer["headline"]) >= float(probability_up(result.proved))
-    assert result.least - 1e-7 <= answer["least"] <= result.least + 2 * GAP
+    stated = sketch.stated
+    # A response that is flat on the threshold always fails, though the core's lower bound does not always show it.
+    is_flat = not (stated.lipschitz[0] or stated.tolerance)
+    always_fails = is_flat and np.any((stated.values == stated.threshold) & (stated.error == 0))
+    assert result.least - 1e-7 <= answer["least"] <= (1 if always_fails else result.least + 2 * GAP)
     check_worst_case(sketch, answer)
     if not thorough:
         return
