@@ -278,7 +278,8 @@ def keep_observations(problem: Problem, rows: Ints | Mask | Sequence[int]) -> Pr
 
 def moving_inputs(problem: Problem) -> Mask:
     """The inputs that can vary, and change the response when they do."""
-    return (np.ptp(problem.ranges, axis=1) > 0) & (problem.lipschitz > 0)
+    has_width: Mask = np.ptp(problem.ranges, axis=1) > 0
+    return has_width & (problem.lipschitz > 0)
 
 
 def add_observation(
