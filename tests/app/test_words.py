@@ -39,6 +39,14 @@ def test_the_claim(study, least, proved, sentence):
     assert sentence in words.claim(study.problem, study.output, result(least, proved))
 
 
+def test_a_study_that_is_proved_unsafe_is_not_told_to_state_more():
+    def claim(acceptable):
+        return words.claim(SERVICE.problem, SERVICE.output, result(0.25, 1), acceptable)
+
+    assert claim(0.01) == "At least 25.00% of runs give area of 8 mm² or less, and every run could."
+    assert "State the service conditions of alpha" in claim(0.3)
+
+
 def test_a_bound_of_1_that_is_not_attained_claims_no_more_than_that():
     assert words.claim(SERVICE.problem, SERVICE.output, result(0, 1, 0.5)).startswith("At most 100.00%")
 

@@ -78,7 +78,8 @@ def _print_json(study: Study, result: Bound) -> None:
 
 def _print_text(study: Study, result: Bound) -> None:
     io.say(f"{study.title or 'Study'}: {words.counted(len(study.problem.values), 'observation')}", "dim")
-    io.say(f"P̂ ≤ {probability_up(result.proved)}. {words.claim(study.problem, study.output, result)}", "bold")
+    claim = words.claim(study.problem, study.output, result, study.question.acceptable)
+    io.say(f"P̂ ≤ {probability_up(result.proved)}. {claim}", "bold")
     io.say(words.bracket(study, result))
     io.say(f"The least probability of failure is {probability_down(result.least)}.")
     if judged := words.judgement(result, study.question.acceptable):

@@ -62,7 +62,7 @@ def _print_json(found: Explanation) -> None:
 
 
 def _print_text(study: Study, found: Explanation, remedies: list[Remedy]) -> None:
-    claim = words.claim(study.problem, study.output, found.bound)
+    claim = words.claim(study.problem, study.output, found.bound, study.question.acceptable)
     io.say(f"P̂ ≤ {probability_up(found.bound.proved, 6)}. {claim}", "bold")
     if assumed := independence(study):
         io.say(assumed)

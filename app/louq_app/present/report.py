@@ -110,7 +110,7 @@ class _Report:
             "title": study.title or "Untitled study",
             "made": f"louq {version('louq')}, {date.today().isoformat()}",
             "number": probability_up(result.proved),
-            "claim": words.claim(study.problem, study.output, result),
+            "claim": words.claim(study.problem, study.output, result, acceptable),
             "details": details,
             "verdict": words.judgement(result, acceptable),
             "assumptions": words.assumptions(study),

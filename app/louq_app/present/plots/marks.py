@@ -176,6 +176,35 @@ class Stretches:
         fill(self._source, left=[left for left, _ in stretches], right=[right for _, right in stretches])
 
 
+class ClashRings:
+    """Rings round the observations that contradict the facts. Their entry in the legend shows only with them."""
+
+    def __init__(self, plot: Any, look: Look) -> None:
+        self._source = source("x", "y")
+        rings = plot.scatter(
+            "x",
+            "y",
+            source=self._source,
+            size=look.dot(18),
+            fill_alpha=0,
+            line_color=look.colours.failure,
+            line_width=look.stroke(2.5),
+            level="overlay",
+        )
+        self._entry = add_entry(plot, "Clashes", rings)
+
+    def show(self, x: Floats, y: Floats) -> None:
+        self._entry.visible = len(x) > 0
+        fill(self._source, x=x, y=y)
+
+
+def add_entry(plot: Any, label: str, renderer: Any) -> LegendItem:
+    """A further entry in the figure's legend, hidden until its mark is drawn."""
+    entry = LegendItem(label={"value": f"{label}  "}, renderers=[renderer], visible=False)
+    plot.legend[0].items.append(entry)
+    return entry
+
+
 SIGNS = {"=": "", "<=": "≤ ", ">=": "≥ "}
 _MARKERS = {"=": "circle", "<=": "inverted_triangle", ">=": "triangle"}
 _ONE_SIDED = {"<=": "At most", ">=": "At least"}
@@ -218,9 +247,7 @@ class ObservationDots:
     def explain_triangles(self) -> None:
         """Add their entries to the figure's legend, after all others. Each shows only while there is such a mark."""
         for relation, label in _ONE_SIDED.items():
-            entry = LegendItem(label={"value": f"{label}  "}, renderers=[self.swatch(relation)], visible=False)
-            self._plot.legend[0].items.append(entry)
-            self._entries[relation] = entry
+            self._entries[relation] = add_entry(self._plot, label, self.swatch(relation))
 
     def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats) -> None:
         near = np.argsort(distances, kind="stable")[:_OBSERVATIONS_DRAWN]

@@ -22,7 +22,7 @@ from louq_app.present.plots.base import (
     source,
 )
 from louq_app.present.plots.clearing import Clearing
-from louq_app.present.plots.marks import Levels, ObservationDots, WitnessDots, can_fail
+from louq_app.present.plots.marks import ClashRings, Levels, ObservationDots, WitnessDots, can_fail
 from louq_app.present.plots.over_inputs import OverInputs
 from louq_app.present.theme import Look
 from louq_core.analysis.planning.candidates import GainMap
@@ -60,8 +60,11 @@ class LinePlot(OverInputs):
         self._band, self._truth = source("x", "lower", "upper", "failing_lower", "failing_upper"), source("x", "y")
         band = plot.varea("x", "lower", "upper", source=self._band, color=colours.feasible, alpha=0.28)
         failing = plot.varea("x", "failing_lower", "failing_upper", source=self._band, **can_fail(look))
-        for envelope in ("lower", "upper"):
+        self._fills = band, failing
+        self._edges = [
             plot.line("x", envelope, source=self._band, color=colours.bound, line_width=look.stroke(1.3))
+            for envelope in ("lower", "upper")
+        ]
         plot.line("x", "y", source=self._truth, color=colours.ink, line_width=look.stroke(2.5))
         self._levels, self._observed, self._atoms = (
             Levels(plot, look),
@@ -79,8 +82,9 @@ class LinePlot(OverInputs):
             },
             columns=3,
         )
-        self._atoms_entry = plot.legend[0].items[-1]
+        _, *self._fill_entries, self._atoms_entry = plot.legend[0].items
         self._observed.explain_triangles()
+        self._rings = ClashRings(plot, look)
 
     def show(
         self,
@@ -90,8 +94,12 @@ class LinePlot(OverInputs):
         witness: Scenario | None,
         truth: Floats | None = None,
         responses: tuple[float, float] | None = None,
+        clashing: Sequence[int] | None = None,
     ) -> None:
-        """`responses` fixes the ends of the response's scale, which otherwise fit what is drawn."""
+        """`responses` fixes the ends of the response's scale, which otherwise fit what is drawn.
+
+        `clashing` is None if some response fits the facts, and otherwise holds the observations that are to blame.
+        """
         (axis,), (x,) = cut.grid.axes, cut.grid.ticks
         x = self._place(problem, axis, x)
         ends = responses or response_ends(problem, cut, witness)
@@ -111,7 +119,10 @@ class LinePlot(OverInputs):
             clear(self._truth)
         else:
             fill(self._truth, x=x, y=truth)
-        self._observed.show(problem, self._place(problem, axis, problem.points[:, axis]), problem.values, cut.distances)
+        observed, ringed = self._place(problem, axis, problem.points[:, axis]), list(clashing or ())
+        self._observed.show(problem, observed, problem.values, cut.distances)
+        self._rings.show(observed[ringed], problem.values[ringed])
+        self._fade_envelopes(clashing is not None)
         if witness is None:
             positions = values = weights = np.zeros(0)
         else:
@@ -122,6 +133,13 @@ class LinePlot(OverInputs):
             clearing.avoid_line(x, curve)
         self._atoms.show(self._place(problem, axis, positions), values, weights, clearing)
         self._levels.show(problem, clearing)
+
+    def _fade_envelopes(self, faded: bool) -> None:
+        """Where no response fits, nothing between the envelopes is possible."""
+        for shown in (*self._fills, *self._fill_entries):
+            shown.visible = not faded
+        for edge in self._edges:
+            edge.glyph.line_alpha = 0.3 if faded else 1.0
 
 
 class PlanePlot(OverInputs):

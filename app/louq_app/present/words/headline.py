@@ -14,8 +14,11 @@ from louq_core.study.parts import Quantity
 from louq_core.study.study import Study
 
 
-def claim(problem: Problem, output: Quantity, result: Bound) -> str:
-    """What is proved of the share of runs that fail, from both sides."""
+def claim(problem: Problem, output: Quantity, result: Bound, acceptable: float | None = None) -> str:
+    """What is proved of the share of runs that fail, from both sides.
+
+    A bound of 1 comes with what to state next, unless it is proved unsafe: no further fact could change that verdict.
+    """
     side = "less" if problem.fails == "below" else "more"
     failure = f"{output.short_name} of {output.amount(problem.threshold, 10)} or {side}"
     least, most = risk_percent(result.least, up=False), risk_percent(result.proved, up=True)
@@ -25,6 +28,8 @@ def claim(problem: Problem, output: Quantity, result: Bound) -> str:
     if result.least == 1:
         return f"Every run gives {failure}."
     if result.attained >= 1 - NOISE and not _mean_is_on_safe_side(problem):
+        if acceptable is not None and is_proved_unsafe(result, acceptable):
+            return f"At least {least} of runs give {failure}, and every run could."
         if has_lower_end:
             return f"At least {least} of runs give {failure}, and every run could: {_why_every_run(problem)}"
         return f"Every run could give {failure}: {_why_every_run(problem)}"

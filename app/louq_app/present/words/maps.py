@@ -9,6 +9,8 @@ from louq_core.arrays import Floats
 from louq_core.study.study import Study
 
 ZONES = "Where runs pass, may fail and must fail"
+CONTRADICTED = "No response fits all the facts, so the faint envelopes bound nothing."
+MAP_CONTRADICTED = "This map means nothing until the clash is mended."
 NO_POINTS = (
     "The worst case is no list of points here. It is the worst response that the data allow, with every run that is"
     " not sure to pass failing."

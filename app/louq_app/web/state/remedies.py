@@ -81,6 +81,17 @@ def _with_nearest_mean(study: Study, nearest: float) -> Study:
     return study.with_question(mean_at_most=nearest)
 
 
+def clashing_observations(error: LouqError | Crashed | None, *, later_only: bool = False) -> list[int]:
+    """The positions of the observations that contradict the facts or each other, or only the later of each pair."""
+    if not isinstance(error, InconsistentData):
+        return []
+    if (only := culprit(error)) is not None:
+        return [only]
+    if later_only:
+        return sorted({later for _, later in error.pairs})
+    return sorted({observation for pair in error.pairs for observation in pair})
+
+
 def culprit(error: LouqError | Crashed | None) -> int | None:
     """The one observation that is in every one of several clashing pairs, as a mistyped value is, or breaks a limit."""
     if not isinstance(error, InconsistentData) or not error.pairs:

@@ -10,13 +10,12 @@ from louq_app.present.tables import data_sheet
 from louq_app.web import links
 from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.view import View
-from louq_app.web.state.remedies import culprit
+from louq_app.web.state.remedies import clashing_observations
 from louq_app.web.state.typed import typed_result
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import row, stack
 from louq_app.web.widgets.table import Control, TableView
-from louq_core.errors import InconsistentData
 from louq_core.study import facts
 from louq_core.study.cells import Cell, as_text
 from louq_core.study.study import Study
@@ -29,14 +28,7 @@ def use_box(study: Study, row: int) -> Control:
 def clashing_rows(visit: Visit, *, later_only: bool = False) -> set[int]:
     """The positions in the table of the rows that contradict each other, or only the later of each pair."""
     solved = visit.study.current
-    if solved is None or not isinstance(solved.error, InconsistentData):
-        return set()
-    if (only := culprit(solved.error)) is not None:
-        observations = [only]
-    elif later_only:
-        observations = [later for _, later in solved.error.pairs]
-    else:
-        observations = [observation for pair in solved.error.pairs for observation in pair]
+    observations = clashing_observations(solved.error, later_only=later_only) if solved else []
     return {int(visit.study.value.used_rows[observation]) for observation in observations}
 
 

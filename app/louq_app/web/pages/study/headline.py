@@ -16,6 +16,7 @@ from louq_app.web.state.study import Solved
 from louq_app.web.state.study_link import warning_on_opening
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
+from louq_core.analysis.verdict import is_proved_unsafe
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.rounding import probability_down, probability_up
@@ -85,7 +86,7 @@ class Headline(View):
         warnings = [grave, *self._store.warnings, *(offer.note.message for offer in widenings)]
         return {
             "number": probability_up(result.proved),
-            "claim": words.claim(solved.problem, study.output, result),
+            "claim": words.claim(solved.problem, study.output, result, study.question.acceptable),
             "details": [f"{detail} {quiet}".rstrip()],
             "verdict": words.judgement(result, study.question.acceptable),
             "sampled": words.sampled(result),
@@ -114,7 +115,9 @@ class Headline(View):
             if offer.range:
                 wider = study.with_input(offer.axis, range=offer.range)
                 actions[f"Widen the range of {study.inputs[offer.axis].short_name}"] = partial(store.change, wider)
-        if solved.problem.mean is None and not solved.problem.has_service and result.attained > 0:
+        acceptable = study.question.acceptable
+        is_settled = result.attained == 0 or (acceptable is not None and is_proved_unsafe(result, acceptable))
+        if solved.problem.mean is None and not solved.problem.has_service and not is_settled:
             actions |= self._way_to_the_facts("State what you know")
         return actions
 

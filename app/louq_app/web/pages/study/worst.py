@@ -12,12 +12,14 @@ from louq_app.present.tables import Sheet, input_labels, witness_sheet
 from louq_app.present.words import maps
 from louq_app.web import links
 from louq_app.web.pages.view import View
+from louq_app.web.state.remedies import clashing_observations
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html, Scene, Slider
 from louq_app.web.widgets.layout import Frame, row, set_class, stack
 from louq_app.web.widgets.table import TableView
 from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
 from louq_core.arrays import Floats
+from louq_core.errors import InconsistentData
 from louq_core.knowledge.scenario import Scenario
 
 # Among the choices for the second figure, which are otherwise inputs.
@@ -62,6 +64,12 @@ class WorstCase(View):
         solved = self._store.current
         return solved.bound.witness if solved and solved.bound else None
 
+    @property
+    def _clashing(self) -> list[int] | None:
+        """None unless the data contradict the facts."""
+        error = self._store.current.error if self._store.current else None
+        return clashing_observations(error) if isinstance(error, InconsistentData) else None
+
     def _show(self) -> None:
         study, solved = self._store.value, self._store.current
         set_class(self.panel, "stale", not solved)
@@ -70,7 +78,7 @@ class WorstCase(View):
         if solved:
             self._table.show(witness_sheet(study, solved.bound.witness) if solved.bound else Sheet([], []))
             unlisted = solved.bound is not None and not len(solved.bound.witness.weights)
-            self._points.visible = not unlisted
+            self._points.visible = solved.bound is not None and not unlisted
             self._no_points.param.update(html=part("text", [maps.no_points(study)], "muted"), visible=unlisted)
             self._telling = telling_point(study.problem, self._witness), telling_axes(study.problem, self._witness)
             self._draw()
@@ -90,8 +98,11 @@ class WorstCase(View):
         self._held = through = (telling if self._through is None else self._through).clip(*problem.ranges.T)
         along = self._axes[0] if self._axes else order[0]
         labels = [*self._labels, study.output.label]
-        self._line.show(problem, labels, slice_through(problem, through, [along]), witness)
-        self._keys[0].html = part("text", [maps.held(study, through, [along])], "muted")
+        clashing = self._clashing
+        self._line.show(problem, labels, slice_through(problem, through, [along]), witness, clashing=clashing)
+        key = [maps.held(study, through, [along]), "" if clashing is None else maps.CONTRADICTED]
+        self._keys[0].html = part("text", [" ".join(key).strip()], "muted")
+        set_class(self._frames[1].room, "void", clashing is not None)
         by_zones = is_mapped_by_zones(problem)
         self._frames[1].panel.visible = by_zones or len(order) > 1
         for frame in self._frames:
@@ -126,7 +137,7 @@ class WorstCase(View):
             self._scene.display(scenes.scatter(self.look, self._store.value, witness, [*order, response][:3]))
 
     def _show_second(self, figure: Any, title: str, key: str) -> None:
-        self._keys[1].html = part("text", [key], "muted")
+        self._keys[1].html = part("text", [key if self._clashing is None else maps.MAP_CONTRADICTED], "muted")
         if figure is not self._second:
             self._second = figure
             self._frames[1].show(figure)
