@@ -10,7 +10,7 @@ from louq_core.analysis.planning.brackets import TRIAL_GAP, cannot_move, chosen_
 from louq_core.analysis.planning.fit import SmoothFit, unit_coordinates
 from louq_core.analysis.planning.forecast import Forecast
 from louq_core.analysis.planning.reach import ReachForecast
-from louq_core.analysis.planning.rig import Rig, Settings
+from louq_core.analysis.planning.rig import FREE_DIGITS, Rig, Settings
 from louq_core.analysis.planning.settling import LogForecast, service_forecast, with_stated_mean
 from louq_core.analysis.planning.split import aims_at_log, without_log
 from louq_core.arrays import Floats
@@ -46,6 +46,8 @@ class Campaign:
     `bound` and `least` are the proved ends of the bracket as of the last solve.
     """
 
+    digits = FREE_DIGITS
+
     def __init__(self, problem: Problem, rig: Rig, acceptable: float | None = None) -> None:
         check_consistent(problem)
         self._acceptable = acceptable
@@ -54,7 +56,7 @@ class Campaign:
             self._records = problem.log[list(problem.planned_from)]
             self._held_out = len(problem.log) - len(self._records)
         problem = without_log(problem)
-        self.settings = Settings(problem, rig)
+        self.settings = Settings(problem, rig, self.digits)
         self.error = float(problem.error.max(initial=0)) if rig.error is None else rig.error
         self._start = problem
         if rests_on_ceiling(problem):

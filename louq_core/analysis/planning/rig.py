@@ -22,7 +22,7 @@ _SAME = 1e-9
 # A setting on a linear limit obeys it, though the sum may round to the wrong side by this part of its terms.
 _LIMIT_ROUNDING = 2 * float(np.finfo(float).eps)
 # An input with no steps or levels is set to so many digits of its range, or on a log scale of its low end.
-_FREE_DIGITS = 4
+FREE_DIGITS = 4
 # An input that makes up a fixed sum gets so many digits more. The sum is then kept to this part of its terms.
 _BALANCING_DIGITS, _SUM_ROUNDING = 8, 1e-11
 # Along an input with no steps or levels, shots keep this part of its range from a setting that gave no result.
@@ -79,8 +79,9 @@ class Rig:
 class Settings:
     """The settings that a rig allows within a problem's ranges. `pool` (M, K) is all of them, or a fair sample."""
 
-    def __init__(self, problem: Problem, rig: Rig) -> None:
+    def __init__(self, problem: Problem, rig: Rig, digits: int = FREE_DIGITS) -> None:
         rig.check(problem)
+        self._digits = digits
         self._origin, self._widths = problem.ranges[:, 0], np.ptp(problem.ranges, axis=1)
         self._logarithmic = problem.rises.logarithmic
         narrower = np.array([rig.ranges.get(name, (-np.inf, np.inf)) for name in problem.names])
@@ -133,7 +134,7 @@ class Settings:
 
     def _decimals(self, k: int) -> int:
         size = min(self._widths[k], self._origin[k]) if self._logarithmic[k] else self._widths[k]
-        return _FREE_DIGITS - 1 - math.floor(math.log10(size))
+        return self._digits - 1 - math.floor(math.log10(size))
 
     def _settable(self, points: Floats) -> Floats:
         """`points` (M, K) snapped, and where that is easy, with every fixed sum kept."""

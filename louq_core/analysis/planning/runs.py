@@ -53,11 +53,12 @@ class ServiceRuns:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._rng = rng
-        self._parts = [_parts_of(problem, axis, marginal) for axis, marginal in enumerate(problem.marginals())]
+        self._marginals = problem.marginals()
+        self._parts = [_parts_of(problem, axis, marginal) for axis, marginal in enumerate(self._marginals)]
         self._levels = scipy.stats.qmc.Sobol(len(self._parts), rng=rng)
         varying = sum(parts is not None and len(parts.values) > 1 for parts in self._parts)
-        self._coupled = problem.has_service and not problem.independent and varying > 1
-        self.cases = _CASES if self._coupled or any(parts is None for parts in self._parts) else 1
+        self.coupled = problem.has_service and not problem.independent and varying > 1
+        self.cases = _CASES if self.coupled or any(parts is None for parts in self._parts) else 1
         self._bare = _bare_settings(problem, self.cases, rng)
         shape = (self.cases, len(self._parts))
         self._reversed = rng.random(shape) < 1 / 2
@@ -79,7 +80,7 @@ class ServiceRuns:
         """So many runs, a power of two, in each case. The cases share their draws, so that they compare fairly."""
         cases = np.repeat(np.arange(self.cases), each)
         levels = np.tile(self._levels.random(each), (self.cases, 1))
-        if self._coupled:
+        if self.coupled:
             tied = cases % 3 > 0  # one case in three stays independent
             shifted = (levels[:, :1] + self._shifts[cases]) % 1
             levels[tied] = np.where(self._reversed[cases], 1 - shifted, shifted)[tied]
@@ -87,13 +88,23 @@ class ServiceRuns:
         for axis, parts in enumerate(self._parts):
             if parts is None:
                 continue
-            if self._coupled:
+            if self.coupled:
                 chosen = parts.masses.cumsum()[:-1].searchsorted(levels[:, axis])
             else:  # every part is drawn equally often, so that thin tails are seen
                 chosen = (levels[:, axis] * len(parts.values)).astype(int)
                 weights *= parts.masses[chosen] * len(parts.values)
             points[:, axis] = parts.values[chosen]
         return Runs(points, weights, cases)
+
+    def at(self, levels: Floats, cases: Ints) -> Floats:
+        """The runs (n, K) at these `levels` (n, K) of each input's distribution, if the inputs are not `coupled`."""
+        points = self._bare[cases]
+        for axis, (marginal, parts) in enumerate(zip(self._marginals, self._parts, strict=True)):
+            if marginal is not None:
+                points[:, axis] = marginal.quantiles(levels[:, axis])
+            elif parts is not None:
+                points[:, axis] = np.interp(levels[:, axis], parts.masses.cumsum() - parts.masses / 2, parts.values)
+        return points
 
 
 def case_margin(problem: Problem) -> float:

@@ -6,6 +6,7 @@ from scipy.special import betaincinv
 from louq_core.analysis.planning.fit import unit_coordinates
 from louq_core.analysis.planning.forecast import Forecast, Guess, clipped
 from louq_core.analysis.planning.runs import Runs, ServiceRuns, case_margin, record_runs
+from louq_core.analysis.planning.thin import thin_runs
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.service.sampling import SAMPLED_FROM
 from louq_core.knowledge.envelope import clearance, depth, distance_blocks, envelopes
@@ -15,6 +16,8 @@ from louq_core.knowledge.problem import Problem
 # of a run and a cone have been tried. A block has more runs in each case where there is only one.
 _PROBES, _PAIRS, _MOST_BLOCKS = 1500, 6_000_000, 24
 _BLOCK, _BLOCK_OF_CASES = 8192, 256
+# Draws that are as good as fewer different runs than this show too little of what is undecided.
+_TOO_FEW = 50
 # A case counts e times less for each such part of the undecided probability by which it is short of the worst.
 _SOFTNESS = 0.15
 # Half of a gain is for an outcome that misses the prediction, for the worse, by this part of the envelopes' distance.
@@ -154,7 +157,8 @@ class LogForecast(SettlingForecast):
 
 def service_forecast(problem: Problem, error: float, guess: Guess, acceptable: float | None) -> SettlingForecast:
     """Each number of observations has runs of its own, so that a campaign does not fit itself to one sample."""
-    service = ServiceRuns(problem, np.random.default_rng([_SEED, len(problem.values)]))
+    rng = np.random.default_rng([_SEED, len(problem.values)])
+    service = ServiceRuns(problem, rng)
     deepest, clearest = depth(problem).raised(case_margin(problem)), clearance(problem)
     each = _BLOCK if service.cases == 1 else _BLOCK_OF_CASES
     most_blocks = np.clip(_PAIRS // (each * service.cases * max(len(problem.values), 1)), 1, _MOST_BLOCKS)
@@ -171,7 +175,17 @@ def service_forecast(problem: Problem, error: float, guess: Guess, acceptable: f
         blocks.append(Runs(runs.points[undecided], runs.weights[undecided], runs.cases[undecided]))
     found, drawn = Runs(*(np.concatenate(column) for column in zip(*blocks, strict=True))), each * len(blocks)
     probes = _thinned(found._replace(weights=weights / drawn), draws)
+    if not service.coupled and _are_few(probes):
+        closer = thin_runs(problem, service, deepest, clearest, rng)
+        if len(closer.weights):
+            probes = _thinned(closer, np.arange(len(closer.weights), dtype=float))
     return SettlingForecast(problem, error, guess, probes, failing / drawn, _SAFE_ENOUGH * (acceptable or 0))
+
+
+def _are_few(runs: Runs) -> bool:
+    _, same = np.unique(runs.points, axis=0, return_inverse=True)
+    weights = np.bincount(same.ravel(), runs.weights)
+    return bool(weights.sum() ** 2 <= _TOO_FEW * (weights**2).sum())
 
 
 def _thinned(runs: Runs, draws: Floats) -> Runs:
