@@ -13,6 +13,7 @@ from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.bounds.service import steps as service
 from louq_core.bounds.service.sampling import sampled_steps
 from louq_core.errors import BadInput, NoScenarioFound
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import mean_heights
 from louq_core.knowledge.problem import Problem, moving_inputs
@@ -105,6 +106,8 @@ def check_gap(gap: float) -> None:
 
 
 def _upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
+    if upstreams(problem):
+        raise BadInput("This version of louq cannot yet bound an input that comes from another study.")
     if problem.has_service:
         return service.service_steps(problem, gap)
     return ranges_only.ranges_only_steps(problem, gap)

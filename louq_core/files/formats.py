@@ -13,7 +13,7 @@ from louq_core.study.study import Study
 NEWEST_FORMAT = 2
 # The keys that came with format 2, by section.
 _NEW_KEYS = {
-    "the study file": ("service", "off"),
+    "the study file": ("service", "off", "upstream"),
     "[[inputs]]": ("slopes", "scale", "exponent", "error", "service"),
     "[output]": ("limits",),
     "[data]": ("plain_cells",),
@@ -39,12 +39,6 @@ def _check_supported(document: dict[str, Any]) -> None:
         raise BadInput(
             "[model] is not supported by this version of louq. Upgrade louq, or describe the response itself."
         )
-    for section in input_sections(document):
-        if isinstance(section.get("service"), dict) and "from" in section["service"]:
-            raise BadInput(
-                '"from", which takes an input from another study, is not supported by this version of louq. '
-                "Upgrade louq, or state that input's service conditions here."
-            )
 
 
 def input_sections(document: dict[str, Any]) -> list[dict[str, Any]]:

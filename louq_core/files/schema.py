@@ -49,7 +49,7 @@ def _parse(hint: Any, value: Any, key: str, where: str) -> Any:
         return _parse(_fitting_member(hint, value), value, key, where)
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
         # A part that has a reader of its own arrives built.
-        return value if type(value) is hint else parse_section(hint, value, f"[{key}]")
+        return value if isinstance(value, hint) else parse_section(hint, value, f"[{key}]")
     if origin is tuple:
         return _parse_list(hint, value, key, where)
     if origin is Literal:
@@ -71,7 +71,8 @@ def _fitting_member(union: Any, value: Any) -> Any:
     """The member of a union that has the type of `value`; or else the first, which will check it."""
     members = [member for member in get_args(union) if member is not NoneType]
     for member in members:
-        if type(value) is member or (member is float and type(value) is int):
+        is_built = dataclasses.is_dataclass(member) and member in type(value).__mro__
+        if is_built or type(value) is member or (member is float and type(value) is int):
             return member
     return members[0]
 

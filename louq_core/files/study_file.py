@@ -10,6 +10,7 @@ from typing import Any
 
 from louq_core.analysis.planning.rig import Rig
 from louq_core.errors import BadInput
+from louq_core.files.chain_file import LinkReader, Origin
 from louq_core.files.data_section import DataSection, excluded_rows, filter_of, reading_of
 from louq_core.files.fit_comments import fit_in_comments
 from louq_core.files.formats import check_keys_fit_format, check_whole_in_format_1, input_sections
@@ -25,7 +26,7 @@ from louq_core.resources import ASSETS
 from louq_core.study.cautions import notes_on_reading
 from louq_core.study.names import did_you_mean, listing
 from louq_core.study.notes import Note
-from louq_core.study.origins import NewerReading
+from louq_core.study.origins import FitRecord, NewerReading
 from louq_core.study.parts import Input, Output, Planning, Question
 from louq_core.study.study import Study
 
@@ -88,15 +89,37 @@ def open_study(source: str | os.PathLike[str]) -> tuple[Study, list[Note]]:
             hint = did_you_mean(name, examples())
             raise BadInput(f'There is no study file "{name}".{hint} The bundled examples are {listing(examples())}.')
         source = examples()[name]
-    return parse_study(read_file(Path(source), MAX_SAVED_BYTES), folder=Path(source).parent)
+    return parse_study(read_file(Path(source), MAX_SAVED_BYTES), Path(source).parent, Path(source))
 
 
-def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]:
-    """A study from its file's bytes. With no `folder`, as for an upload, it may not name any other file."""
+def parse_study(content: bytes, folder: Path | None, path: Path | None = None) -> tuple[Study, list[Note]]:
+    """A study from the bytes of its file at `path`. With no `folder`, as for an upload, it may not name other files."""
+    return _from_content(content, Origin.first(folder, path))
+
+
+def _from_content(content: bytes, origin: Origin) -> tuple[Study, list[Note]]:
     saved_by_louq = SIGNATURE.encode() in content[:_SIGNATURE_WITHIN]
     check_size(len(content), MAX_SAVED_BYTES if saved_by_louq else MAX_BYTES)
     text, encoding_notes = _text_of(content)
-    file = _parse_file(_parse_toml(text))
+    document = _parse_toml(text)
+    check_keys_fit_format(document)
+    origin = origin.within(document, text)
+    found = _from_document(document, origin, fit_in_comments(text), encoding_notes)
+    origin.check_all_used()
+    return found
+
+
+def _from_section(name: str, origin: Origin) -> tuple[Study, list[Note]]:
+    """The study under [upstream.NAME]."""
+    check_keys_fit_format(origin.inline[name])
+    return _from_document(origin.inline[name], origin, fit_in_comments(origin.text, name), [])
+
+
+def _from_document(
+    document: dict[str, Any], origin: Origin, fit: FitRecord, encoding_notes: list[Note]
+) -> tuple[Study, list[Note]]:
+    file, link_notes = _parse_file(document, origin)
+    folder = origin.folder
     data, plan = file.data or DataSection(), file.plan or Planning()
     wanted = [part.name for part in (*file.inputs, file.output)]
     plain = file.format == 1 or data.plain_cells
@@ -116,7 +139,7 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
         log=log,
         off=frozenset(file.off),
         plain_cells=plain and bool(result_cells(reading.table, file.output.name)),
-        fit=fit_in_comments(text),
+        fit=fit,
         hidden=hidden,
     )
     if data.exclude:
@@ -124,7 +147,8 @@ def parse_study(content: bytes, folder: Path | None) -> tuple[Study, list[Note]]
     if plain and data.file is not None:
         study = replace(study, newer=_newer_reading(study, data, folder))
     on_format = [note for note in (note_on_cells(study, file.format), note_on_file(study, file.format)) if note]
-    return study, [*on_format, *encoding_notes, *notes_on_reading(study, reading.notes), *log_notes, *study.notes()]
+    notes = [*on_format, *encoding_notes, *notes_on_reading(study, reading.notes), *log_notes, *study.notes()]
+    return study, [*notes, *link_notes]
 
 
 def _newer_reading(study: Study, data: DataSection, folder: Path | None) -> NewerReading | None:
@@ -160,20 +184,25 @@ def _no_study(cause: Exception) -> BadInput:
     )
 
 
-def _parse_file(document: dict[str, Any]) -> _File:
-    check_keys_fit_format(document)
+def _parse_file(document: dict[str, Any], origin: Origin) -> tuple[_File, list[Note]]:
+    """With the notes on reading the studies that its inputs come from."""
+    notes = []
     for number, section in enumerate(input_sections(document), 1):
-        _read_service(section, str(section.get("name", f"input number {number}")))
+        notes += _read_service(section, str(section.get("name", f"input number {number}")), origin)
     file = parse_section(_File, document, "the study file")
     if file.format == 1:
         check_whole_in_format_1(file.inputs, file.question)
-    return file
+    return file, notes
 
 
-def _read_service(section: dict[str, Any], name: str) -> None:
+def _read_service(section: dict[str, Any], name: str, origin: Origin) -> list[Note]:
     """Replace an input's `service` keys by what they state. Which of them go together is not the schema's to say."""
     keys = section.pop("service", {})
     if not isinstance(keys, dict):
         raise BadInput(f'The service conditions of {name} must be keys in braces: {{ distribution = "uniform" }}.')
+    if "from" in keys:
+        section["service"], notes = LinkReader(_from_content, _from_section).follow(keys, name, origin)
+        return notes
     if (service := service_from(keys, name)) is not None:
         section["service"] = service
+    return []

@@ -7,10 +7,12 @@ from typing import Any
 
 import tomli_w
 
+from louq_core.files.chain_file import as_section_of, section_names
 from louq_core.files.fit_comments import fit_comments
 from louq_core.files.formats import NEWEST_FORMAT, in_format_1
 from louq_core.files.schema import as_section
 from louq_core.knowledge.service_keys import keys_of
+from louq_core.study.chain import Linked
 from louq_core.study.log import ServiceLog
 from louq_core.study.parts import Input
 from louq_core.study.study import Study
@@ -24,19 +26,23 @@ _COMMENT_WIDTH = 100
 def study_bytes(study: Study, remarks: Sequence[str] = ()) -> bytes:
     """The whole study as one file of the oldest format that holds it, with its rows inline at full precision.
 
-    `remarks` become comments.
+    The studies that it rests on follow it. `remarks` become comments.
     """
     text = f"{SIGNATURE}. Open it with: louq serve FILE\n"
     for remark in remarks:
         text += "".join(f"# {line}\n" for line in textwrap.wrap(remark, _COMMENT_WIDTH))
-    text += fit_comments(study.fit)
-    plain = in_format_1(study)
-    text += _document(study, NEWEST_FORMAT) if plain is None else _document(plain, 1)
+    upstream = section_names(study)
+    text += fit_comments(study.fit) + "".join(fit_comments(source.fit, name) for name, source in upstream)
+    text += _document(study, upstream)
+    for name, source in upstream:
+        text += "\n" + as_section_of(name, _document(source, upstream))
     return text.encode(errors="replace")
 
 
-def _document(study: Study, version: int) -> str:
-    """The tables are long, and so come last."""
+def _document(study: Study, upstream: Sequence[tuple[str, Study]]) -> str:
+    """The tables are long, and so come last. `upstream` has the name of each study that an input may come from."""
+    plain = in_format_1(study)
+    study, version = (study, NEWEST_FORMAT) if plain is None else (plain, 1)
     head: dict[str, Any] = {"format": version, "title": study.title}
     if study.off:
         head["off"] = sorted(study.off)
@@ -45,7 +51,7 @@ def _document(study: Study, version: int) -> str:
         choices["plan"] = plan
     sections = [
         _toml(head),
-        *map(_input, study.inputs),
+        *(_input(part, upstream) for part in study.inputs),
         _toml(choices),
         _table("data", study.table, _data_keys(study, version)),
     ]
@@ -56,9 +62,11 @@ def _document(study: Study, version: int) -> str:
     return "\n".join(sections)
 
 
-def _input(part: Input) -> str:
+def _input(part: Input, upstream: Sequence[tuple[str, Study]]) -> str:
     keys = as_section(replace(part, service=None))
-    if part.service is not None:
+    if isinstance(part.service, Linked):
+        keys["service"] = {"from": next(name for name, source in upstream if source == part.service.study)}
+    elif part.service is not None:
         keys["service"] = keys_of(part.service)
     return "[[inputs]]\n" + "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
 

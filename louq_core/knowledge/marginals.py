@@ -9,6 +9,7 @@ from louq_core.errors import BadInput
 from louq_core.knowledge.families import Law
 from louq_core.knowledge.service import Facts, Service, Values
 from louq_core.knowledge.service_clash import ServiceClash, widening
+from louq_core.knowledge.upstream import Upstream
 from louq_core.rounding import round_outward
 
 # With less than this of a distribution inside the range, one of the two is surely a mistake.
@@ -64,7 +65,7 @@ def marginal_of(service: Service | None, low: float, high: float, name: str) -> 
         return _discrete(service, low, high, name)
     if low == high:
         return Discrete(np.array([low]), np.ones(1))
-    if service is None or isinstance(service, Facts):
+    if service is None or isinstance(service, Facts | Upstream):
         return None
     try:
         law = service.law(low, high)

@@ -1,10 +1,11 @@
-"""What can be known of one input in service: its distribution, its values with weights, or only some facts."""
+"""What can be known of one input in service: its distribution, its values, some facts, or the study it comes from."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from louq_core.errors import BadInput
 from louq_core.knowledge.families import FAMILIES, Law
+from louq_core.knowledge.upstream import Upstream
 
 
 @dataclass(frozen=True)
@@ -62,4 +63,4 @@ class Facts:
     shares: tuple[Share, ...] = ()
 
 
-Service = Distribution | ScipyDistribution | Values | Facts
+Service = Distribution | ScipyDistribution | Values | Facts | Upstream

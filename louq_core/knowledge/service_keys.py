@@ -12,6 +12,7 @@ from louq_core.errors import BadInput
 from louq_core.knowledge.families import FAMILIES
 from louq_core.knowledge.numbers import interval, number, numbers
 from louq_core.knowledge.service import Distribution, Facts, ScipyDistribution, Service, Share, Values
+from louq_core.knowledge.upstream import Upstream, upstream_from
 
 _MOST_VALUES, _MOST_SHARES = 10_000, 20
 # Typed weights such as 0.333333 may miss a sum of 1 by this much. They are scaled to it.
@@ -19,13 +20,13 @@ _WEIGHTS_ROUNDING = 1e-5
 
 
 def service_from(given: object, name: str) -> Service | None:
-    """What `given` says of the input `name`: keys as in a study file, or a frozen SciPy distribution."""
+    """What `given` says of the input `name`: keys as in a study file, a SciPy distribution, a problem or a study."""
     if given is None or isinstance(given, Service):
         return given
     try:
         if isinstance(given, Mapping):
             return _from_keys(given)
-        return _from_scipy(given)
+        return upstream_from(given) or _from_scipy(given)
     except BadInput as cause:
         raise BadInput(f"In the service conditions of {name}: {cause}") from cause
 
@@ -41,6 +42,8 @@ def keys_of(service: Service) -> dict[str, Any]:
             return _keys_of_facts(service)
         case ScipyDistribution():
             raise BadInput("A SciPy distribution cannot be saved. Give it by name, as a study file does.")
+        case Upstream():
+            raise BadInput("An input that comes from a problem cannot be saved. Let it come from a study.")
 
 
 def _keys_of_facts(facts: Facts) -> dict[str, Any]:
@@ -61,13 +64,15 @@ def _keys_of_facts(facts: Facts) -> dict[str, Any]:
 
 
 def _from_keys(keys: Mapping[str, Any]) -> Service | None:
+    if "from" in keys:
+        raise BadInput('"from" belongs in a study file. Here, give the problem or the study itself.')
     if "distribution" in keys:
         return _distribution(keys)
     if "values" in keys or "weights" in keys:
         return _values(keys)
     if "sd" in keys:
         raise BadInput('"sd" belongs to a distribution. Name one, or write "sd_at_most" for a limit on the spread.')
-    _check_keys(keys, optional=("mean", "sd_at_most", "shares", "distribution", "values"))
+    _check_keys(keys, optional=("mean", "sd_at_most", "shares", "distribution", "values", "from"))
     facts = _facts(keys)
     return None if facts == Facts() else facts
 

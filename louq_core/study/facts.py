@@ -9,6 +9,8 @@ from collections.abc import Collection
 import numpy as np
 
 from louq_core.knowledge.problem import NO_LIMITS, Problem, keep_observations
+from louq_core.knowledge.service import Service
+from louq_core.knowledge.upstream import Upstream
 
 # Saved studies and links hold these names, so they never change.
 DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, LOG = "data", "slopes", "directions", "limits", "mean", "log"
@@ -38,7 +40,8 @@ def facts_in(problem: Problem) -> list[str]:
         LOG: problem.log is not None,
     }
     for name, service in zip(problem.names, problem.service, strict=True):
-        stated[service_fact(name)] = service is not None
+        is_muted = isinstance(service, Upstream) and service.is_muted
+        stated[service_fact(name)] = service is not None and not is_muted
     return [fact for fact in fact_names(problem.names) if stated[fact]]
 
 
@@ -59,9 +62,14 @@ def without(problem: Problem, off: Collection[str]) -> Problem:
     is_off = [service_fact(name) in off for name in problem.names]
     if any(is_off):
         problem = problem.replace(
-            service=[None if gone else known for gone, known in zip(is_off, problem.service, strict=True)]
+            service=[_forgotten(known) if gone else known for gone, known in zip(is_off, problem.service, strict=True)]
         )
     return problem
+
+
+def _forgotten(service: Service | None) -> Service | None:
+    """An input from another study may still leave its range, and share an input: neither is a fact that narrows."""
+    return service.muted() if isinstance(service, Upstream) else None
 
 
 def _without_directions(problem: Problem) -> Problem:

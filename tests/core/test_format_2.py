@@ -170,7 +170,7 @@ def test_saving_and_reopening_keeps_the_meaning_in_the_oldest_format(study):
     ("addition", "message"),
     [
         ('[model]\nformula = "x"', r"\[model\] is not supported by this version"),
-        ('service = { from = "up.toml" }', '"from".*not supported by this version'),
+        ('service = { from = "up.toml" }', 'comes from another file, "up.toml"'),
         ('service = "normal"', "conditions of v must be keys in braces"),
         ('service = { distribution = "normal", mean = 1 }', 'conditions of v: "sd" is missing'),
         ("lipschitz = 1\nslopes = [0, 1]", "both lipschitz and slopes"),
