@@ -34,6 +34,9 @@ WEIGHT_SLACK = 1e-10
 FACT_SLACK = 1e-9
 FACT_PROBABILITY_SLACK = 1e-7
 
+# A witness may miss a limit on a correlation by this. Proofs ease each limit by as much, and so cover every witness.
+CORRELATION_SLACK = 1e-9
+
 # A distribution function is taken to be right to within this.
 CDF_ERROR = 8 * UNIT_ROUNDOFF
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
+from louq_core.knowledge.correlations import Correlation, check_applies, correlations_from, has_exact_spread
 from louq_core.knowledge.marginals import Marginal, marginal_of
 from louq_core.knowledge.numbers import interval, numbers, one_number, one_or_each, shaped
 from louq_core.knowledge.rises import Rises
@@ -55,6 +56,8 @@ class Problem:
         setting_error: How far a recorded setting may be off, for all inputs or for each, in their own units.
         service: What is known of each input in service, as a list or a mapping by name. An entry is None, a frozen
             SciPy distribution, or keys as in a study file, such as {"mean": 2800, "sd_at_most": 100}.
+        correlations: Limits on the correlations of dependent inputs, such as {("h", "v"): (0.5, 0.9)}. Each of the two
+            needs a distribution in service, or values with weights.
         log: Records of the inputs in service: a DataFrame, a mapping of columns, or shape (n, K). NaN is unknown.
         confidence: The confidence of the statement that is drawn from the log.
         planned_from: The positions of the log's records that shots were planned from. They are not counted.
@@ -81,6 +84,7 @@ class Problem:
     exponent: Floats
     setting_error: Floats
     service: tuple[Service | None, ...]
+    correlations: tuple[Correlation, ...]
     log: Floats | None
     confidence: float
     planned_from: tuple[int, ...]
@@ -108,6 +112,7 @@ class Problem:
         exponent: ArrayLike = 1.0,
         setting_error: ArrayLike = 0.0,
         service: object = None,
+        correlations: object = None,
         log: object = None,
         confidence: float = CONFIDENCE,
         planned_from: Sequence[int] = (),
@@ -145,6 +150,7 @@ class Problem:
             "exponent": one_or_each("exponent", exponent, inputs),
             "setting_error": one_or_each("setting_error", setting_error, inputs),
             "service": _services(service, labels),
+            "correlations": correlations_from(correlations, labels),
             "log": records,
             "confidence": one_number("confidence", confidence),
             "planned_from": positions_in(records, planned_from),
@@ -158,7 +164,9 @@ class Problem:
         for axis in range(inputs):
             self._check_shape(axis)
         self._check_question()
-        self.marginals()  # each must fit its range
+        marginals = dict(zip(labels, self.marginals(), strict=True))  # each must fit its range
+        for correlation in self.correlations:
+            check_applies(correlation, marginals, independent)
 
     def _check_assumptions(self) -> None:
         for name, (low, high), slope in zip(self.names, self.ranges, self.lipschitz, strict=True):
@@ -255,7 +263,16 @@ class Problem:
         )
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some arguments changed, checked like a new problem. Either kind of slopes replaces both."""
+        """A copy with some arguments changed, checked like a new problem. Either kind of slopes replaces both.
+
+        A limit on a correlation goes when one of its inputs loses its distribution in service, or is pinned.
+        """
+        if self.correlations and "correlations" not in changes and ("service" in changes or "ranges" in changes):
+            changed = self.replace(correlations=None, **changes)
+            exact = {
+                name for name, own in zip(changed.names, changed.marginals(), strict=True) if has_exact_spread(own)
+            }
+            return changed.replace(correlations=[limit for limit in self.correlations if set(limit.inputs) <= exact])
         if "lipschitz" in changes or "slopes" in changes:
             changes = {"lipschitz": None, "slopes": None} | changes
         if "values" in changes and np.size(changes["values"]) != len(self.values):

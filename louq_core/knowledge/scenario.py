@@ -8,11 +8,19 @@ from functools import lru_cache
 import numpy as np
 
 from louq_core.arrays import Floats, Mask, distinct_rows
+from louq_core.knowledge.correlations import correlation_of
 from louq_core.knowledge.envelope import blurs, observed_limits, range_size, rounding_errors, safe_side
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import row_blocks
 from louq_core.knowledge.service import Facts, Values
-from louq_core.tolerances import FACT_PROBABILITY_SLACK, FACT_SLACK, ROUNDING, WEIGHT_SLACK, WITNESS_SLACK
+from louq_core.tolerances import (
+    CORRELATION_SLACK,
+    FACT_PROBABILITY_SLACK,
+    FACT_SLACK,
+    ROUNDING,
+    WEIGHT_SLACK,
+    WITNESS_SLACK,
+)
 
 _CONTRADICTIONS_NAMED = 3
 
@@ -75,6 +83,11 @@ def scenario_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
             yield f"{name} has other values or weights than those stated"
         if isinstance(service, Facts) and not fits_facts(service, problem.ranges[axis], points[:, axis], weights):
             yield f"{name} breaks its facts in service"
+    for limit in problem.correlations:
+        first, second = (points[:, problem.names.index(name)] for name in limit.inputs)
+        found = correlation_of(first, second, weights)
+        if not limit.between[0] - CORRELATION_SLACK <= found <= limit.between[1] + CORRELATION_SLACK:
+            yield f"the {limit.subject} is {found}"
 
 
 def _response_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
@@ -146,7 +159,7 @@ def response_slack(problem: Problem) -> float:
 def probability_slack(problem: Problem) -> float:
     """How much probability a witness can gain from the rounding that it is forgiven in its weights and its means."""
     slack = WEIGHT_SLACK
-    if any(isinstance(service, Facts) for service in problem.service):
+    if problem.correlations or any(isinstance(service, Facts) for service in problem.service):
         slack = FACT_PROBABILITY_SLACK
     margin = 0.0 if problem.mean is None else safe_side(problem) * (problem.mean - problem.threshold)
     if margin <= response_slack(problem):

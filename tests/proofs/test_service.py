@@ -20,7 +20,7 @@ def no_hunt(monkeypatch):
         return 0.0, None
 
     monkeypatch.setattr(independent._FreeSearch, "_hunt", nothing)
-    monkeypatch.setattr(dependent._Search, "_lower_limit", nothing)
+    monkeypatch.setattr(dependent.DependentSearch, "_lower_limit", nothing)
 
 
 def last_found(problem, envelope, gap, steps=25):

@@ -1,5 +1,5 @@
 """Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
 
-from tests.unsound import arithmetic, seesaw, service, shapes
+from tests.unsound import arithmetic, correlations, seesaw, service, shapes
 
-CHANGES = [*arithmetic.CHANGES, *seesaw.CHANGES, *shapes.CHANGES, *service.CHANGES]
+CHANGES = [*arithmetic.CHANGES, *seesaw.CHANGES, *shapes.CHANGES, *service.CHANGES, *correlations.CHANGES]

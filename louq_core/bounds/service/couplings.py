@@ -1,7 +1,7 @@
-"""The most weight that marginals can put on marked cells of a grid, if the inputs may depend on each other.
+"""The most worth that marginals can put on the cells of a grid, if the inputs may depend on each other.
 
-Only marked cells need columns, since whatever weight is left over can be joined in any way. Columns are added as they
-are needed. Nothing here proves anything: a program over some of the columns is too low.
+Only cells of some worth need columns, since whatever weight is left over can be joined in any way. Columns are added as
+they are needed. Nothing here proves anything: a program over some of the columns is too low.
 """
 
 import functools
@@ -12,12 +12,12 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from louq_core.arrays import Floats, Ints, Mask
+from louq_core.arrays import Floats, Ints
 from louq_core.bounds.service.grid import along_axis
 from louq_core.bounds.service.moments import Rows
 
 _ROUNDS, _NEW_COLUMNS = 25, 10_000
-# A cell whose prices fall short of 1 by less than this gains too little for a column.
+# A cell whose prices fall short of its worth by less than this gains too little for a column.
 _LEAST_GAIN = 1e-7
 _OPTIONS = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
 
@@ -30,12 +30,16 @@ class Unknown(NamedTuple):
 
 
 class Coupling(NamedTuple):
-    """`weights` (n,) on the marked `cells` (A, n). For each input, its cells' `prices` and their `marginals`."""
+    """`weights` (n,) on `cells` (A, n). For each input, its cells' `prices` and their `marginals`.
+
+    Each excess has one of the `multipliers`.
+    """
 
     cells: Ints
     weights: Floats
     prices: list[Floats]
     marginals: list[Floats]
+    multipliers: Floats
 
 
 def price_sums(prices: Sequence[Floats]) -> Floats:
@@ -43,30 +47,40 @@ def price_sums(prices: Sequence[Floats]) -> Floats:
     return np.asarray(functools.reduce(np.add, (along_axis(part, k, len(prices)) for k, part in enumerate(prices))))
 
 
-def best_coupling(
-    marked: Mask, marginals: Sequence[Floats | Unknown], tolerance: float
-) -> Generator[None, None, Coupling | None]:
-    """A coupling within about `tolerance` of the best, with prices that cover every marked cell.
+def net_worth(worth: Floats, excesses: Sequence[Floats], multipliers: Floats) -> Floats:
+    """Each cell's `worth`, less a multiple of each excess."""
+    for excess, multiplier in zip(excesses, multipliers, strict=True):
+        worth = worth - multiplier * excess
+    return worth
 
-    There is a pause after each program. None if HiGHS could solve none.
+
+def best_coupling(
+    worth: Floats, marginals: Sequence[Floats | Unknown], tolerance: float, excesses: Sequence[Floats] = ()
+) -> Generator[None, None, Coupling | None]:
+    """A coupling within about `tolerance` of the best, with prices that cover every cell's net worth.
+
+    Each of the `excesses` is a table over the grid, whose mean must be 0 or less. There is a pause after each program.
+    None if HiGHS could solve none.
     """
     rng = np.random.default_rng(0)
-    columns = _some_of(np.flatnonzero(marked), rng)
+    columns = _some_of(np.flatnonzero(worth), rng)
     best, least_cost = None, np.inf
     for _ in range(_ROUNDS):
-        solved = _solve(np.array(np.unravel_index(columns, marked.shape)), marked.shape, marginals)
+        solved = _solve(np.array(np.unravel_index(columns, worth.shape)), worth, marginals, excesses)
         if solved is None:
             break
         yield
-        # Prices from earlier programs stay valid, so the cheapest are kept.
-        prices = _covering(marked, solved.prices)
+        left = net_worth(worth, excesses, solved.multipliers)
+        prices = _covering(left, solved.prices)
         cost = sum(float(own @ marginal) for own, marginal in zip(prices, solved.marginals, strict=True))
-        if best is not None and least_cost < cost:
-            prices, cost = best.prices, least_cost
-        best, least_cost = solved._replace(prices=prices), cost
-        if cost - solved.weights.sum() <= tolerance:
+        # Prices from earlier programs stay valid, so the cheapest are kept.
+        if best is None or cost <= least_cost:
+            best, least_cost = solved._replace(prices=prices), cost
+        else:
+            best = solved._replace(prices=best.prices, multipliers=best.multipliers)
+        if least_cost - worth[tuple(solved.cells)] @ solved.weights <= tolerance:
             break
-        gains = np.where(marked, 1 - price_sums(solved.prices), 0.0)
+        gains = left - price_sums(solved.prices)
         promising = _some_of(np.flatnonzero(gains >= _LEAST_GAIN), rng)
         if not len(promising):
             break
@@ -74,12 +88,12 @@ def best_coupling(
     return best
 
 
-def _covering(marked: Mask, prices: list[Floats]) -> list[Floats]:
-    """Each input's prices in turn, made the least that bring every marked cell's sum to 1."""
+def _covering(worth: Floats, prices: list[Floats]) -> list[Floats]:
+    """Each input's prices in turn, made the least of 0 or more that bring every cell's sum to its worth."""
     prices = list(prices)
-    for axis, count in enumerate(marked.shape):
+    for axis, count in enumerate(worth.shape):
         prices[axis] = np.zeros(count)
-        shortfall = np.where(marked, 1 - price_sums(prices), 0.0)
+        shortfall = worth - price_sums(prices)
         prices[axis] = np.moveaxis(shortfall, axis, 0).reshape(count, -1).max(axis=1, initial=0)
     return prices
 
@@ -102,8 +116,11 @@ def _membership(cells: Ints, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(cells)), (cells, np.arange(len(cells)))), shape=(count, len(cells)))
 
 
-def _solve(cells: Ints, shape: tuple[int, ...], marginals: Sequence[Floats | Unknown]) -> Coupling | None:
-    """The variables are the marked cells' weights, then each unknown marginal's. No input's cell may be overdrawn."""
+def _solve(
+    cells: Ints, worth: Floats, marginals: Sequence[Floats | Unknown], excesses: Sequence[Floats]
+) -> Coupling | None:
+    """The variables are the `cells`' weights, then each unknown marginal's. No input's cell may be overdrawn."""
+    shape = worth.shape
     unknown = {axis: part for axis, part in enumerate(marginals) if isinstance(part, Unknown)}
     blocks: list[list[sparse.csr_array | None]] = []
     limits: list[Floats] = []
@@ -116,18 +133,22 @@ def _solve(cells: Ints, shape: tuple[int, ...], marginals: Sequence[Floats | Unk
         rows = sparse.csr_array(np.vstack([system.rows[0], ones, -ones]))
         blocks.append([None, *(rows if k == axis else None for k in unknown)])
         limits.append(np.append(system.limits[0], [1, -1]))
+    for excess in excesses:
+        blocks.append([sparse.csr_array(np.broadcast_to(excess, shape)[tuple(cells)][None]), *(None for _ in unknown)])
+        limits.append(np.zeros(1))
     matrix = sparse.block_array(blocks, format="csr")
     if not matrix.shape[1]:
-        return Coupling(cells, np.zeros(0), [np.zeros(count) for count in shape], limits)
-    cost = np.where(np.arange(matrix.shape[1]) < cells.shape[1], -1.0, 0.0)
+        return Coupling(cells, np.zeros(0), [np.zeros(count) for count in shape], limits, np.zeros(0))
+    cost = np.append(-worth[tuple(cells)], np.zeros(matrix.shape[1] - cells.shape[1]))
     found = linprog(cost, A_ub=matrix, b_ub=np.concatenate(limits), method="highs-ipm", options=_OPTIONS)
     if not found.success:
         return None
 
     sizes = [cells.shape[1], *(len(part.cells) for part in unknown.values())]
     weights, *chosen = np.split(np.maximum(found.x, 0), np.cumsum(sizes)[:-1])
-    prices = np.split(np.maximum(-found.ineqlin.marginals, 0), np.cumsum(shape))[:-1]
+    *prices, others = np.split(np.maximum(-found.ineqlin.marginals, 0), np.cumsum(shape))
+    multipliers = others[len(others) - len(excesses) :]
     by_cell = limits[: len(shape)]
     for (axis, part), columns in zip(unknown.items(), chosen, strict=True):
         by_cell[axis] = np.bincount(part.cells, columns, shape[axis]) / columns.sum()
-    return Coupling(cells[:, weights > 0], weights[weights > 0], prices, by_cell)
+    return Coupling(cells[:, weights > 0], weights[weights > 0], prices, by_cell, multipliers)

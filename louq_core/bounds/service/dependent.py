@@ -31,13 +31,7 @@ _OF_BRACKET = 1 / 32
 
 def dependent_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits after each step, until they are `gap` apart or the grid is as fine as it may be."""
-    search = _Search(problem, envelope, gap)
-    while True:
-        for _ in search.narrow():
-            yield search.found
-        yield search.found
-        if search.found.upper - search.found.lower <= gap or not search.refine():
-            return
+    return DependentSearch(problem, envelope, gap).steps()
 
 
 def priced_bound(marked: Mask, prices: Sequence[Floats], mean_prices: Sequence[float]) -> float:
@@ -50,7 +44,9 @@ def priced_bound(marked: Mask, prices: Sequence[Floats], mean_prices: Sequence[f
     return min(scaled_up, topped_up) * (1 + SUM_ERROR)
 
 
-class _Search:
+class DependentSearch:
+    """A grid over the inputs, with a program for each limit on it. `found` has the best limits so far."""
+
     def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
         self._problem, self._envelope, self._gap = problem, envelope, gap
         with_facts, self._bare = free_axes(problem)
@@ -62,16 +58,25 @@ class _Search:
         self._strips = {axis: known_strips(part, count) for axis, part in self._known.items()}
         self._facts = {axis: fact_input(problem, axis, count // 2) for axis in with_facts}
         self._bare_count = count
-        self._upper_coupling: Coupling | None = None
+        self._carrying: Sequence[Ints] | None = None
         free = {axis: part.fitting for axis, part in self._facts.items()}
         free |= {axis: at_point(self._worst[axis, 0]) for axis in self._bare}
         self.found = Found(0.0, 1.0, None, listed_product(problem, free))
+
+    def steps(self) -> Iterator[Found]:
+        while True:
+            for _ in self.narrow():
+                yield self.found
+            yield self.found
+            if self.found.upper - self.found.lower <= self._gap or not self.refine():
+                return
 
     def narrow(self) -> Iterator[None]:
         upper = yield from self._upper_limit()
         self.found = Found(self.found.lower, min(upper, self.found.upper), None, self.found.listing)
         lower, listing = yield from self._lower_limit()
-        if lower > self.found.lower:
+        is_first_listing = listing is not None and self.found.listing is None and lower == self.found.lower
+        if lower > self.found.lower or is_first_listing:
             self.found = Found(lower, self.found.upper, None, listing)
 
     def _tolerance(self) -> float:
@@ -96,7 +101,12 @@ class _Search:
         greatest = yield from greatest_on(self._envelope, self._grid(cells))
         marked = np.asarray((greatest >= 0).any(axis=tuple(self._bare)))
         marginals = [_relaxed(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes]
-        self._upper_coupling = coupling = yield from best_coupling(marked, marginals, self._tolerance())
+        return (yield from self._bound_on(marked, marginals))
+
+    def _bound_on(self, marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, float]:
+        """An upper limit on the weight of the `marked` cells. Also notes which cells of each input carry it."""
+        coupling = yield from best_coupling(marked.astype(float), marginals, self._tolerance())
+        self._carrying = None if coupling is None else list(coupling.cells)
         if coupling is None:
             return 1.0
         means = [self._mean_price(axis, prices) for axis, prices in zip(self._axes, coupling.prices, strict=True)]
@@ -119,12 +129,13 @@ class _Search:
         marginals = [
             _sufficient(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
         ]
-        coupling = yield from best_coupling(by_bare.max(axis=-1) >= 0, marginals, self._tolerance())
+        inside = by_bare.max(axis=-1) >= 0
+        coupling = yield from self._coupling_on(inside, marginals)
         if coupling is None or not all(map(self._fits, self._axes, coupling.marginals)):
             return 0.0, None
         weights = _within_marginals(coupling)
         error = sum(part.mass_error(self._envelope) for part in self._known.values())
-        lower = max(0.0, float(weights.sum()) * (1 - SUM_ERROR) - error)
+        lower = max(0.0, float(weights[inside[tuple(coupling.cells)]].sum()) * (1 - SUM_ERROR) - error)
 
         cells, weights = _completed(coupling.cells, weights, coupling.marginals)
         for axis, part in self._known.items():
@@ -138,6 +149,11 @@ class _Search:
         listing = Listing(np.column_stack([points[axis][chosen[axis]] for axis in sorted(chosen)]), weights)
         return lower, listing if len(weights) <= MOST_POINTS else None
 
+    def _coupling_on(
+        self, inside: Mask, marginals: Sequence[Floats | Unknown]
+    ) -> Generator[None, None, Coupling | None]:
+        return best_coupling(inside.astype(float), marginals, self._tolerance())
+
     def _fits(self, axis: int, weights: Floats) -> bool:
         if axis not in self._facts:
             return True
@@ -146,12 +162,13 @@ class _Search:
 
     def refine(self) -> bool:
         """Halve the cells that carry weight in the bound, and their neighbours. False if the grid is full."""
-        coupling, before = self._upper_coupling, self._sizes()
-        if coupling is None:
+        if self._carrying is None:
             return False
-        for axis, cells, prices in zip(self._axes, coupling.cells, coupling.prices, strict=True):
-            chosen = np.unique(np.concatenate([cells - 1, cells, cells + 1]).clip(0, len(prices) - 1))
-            if len(prices) >= _MOST_CELLS_EACH or not self._has_room():
+        before = self._sizes()
+        for axis, cells in zip(self._axes, self._carrying, strict=True):
+            count = len(self._facts[axis].low if axis in self._facts else self._strips[axis].low)
+            chosen = np.unique(np.concatenate([cells - 1, cells, cells + 1]).clip(0, count - 1))
+            if count >= _MOST_CELLS_EACH or not self._has_room():
                 continue
             if axis in self._facts:
                 self._facts[axis] = self._facts[axis].refined(chosen, np.zeros(0, dtype=np.intp), 2)

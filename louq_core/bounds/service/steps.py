@@ -5,17 +5,21 @@ from collections.abc import Iterator
 
 from louq_core.bounds import ranges_only
 from louq_core.bounds.bracket import Progress
+from louq_core.bounds.service.correlated import correlated_steps
+from louq_core.bounds.service.correlation_clash import check_correlations
 from louq_core.bounds.service.dependent import dependent_steps
 from louq_core.bounds.service.fitting import check_facts
 from louq_core.bounds.service.free import free_axes, worst_ranges
 from louq_core.bounds.service.independent import independent_steps
 from louq_core.bounds.service.listing import Found, Listing, least_heights
+from louq_core.bounds.service.mean_witness import listed_heights
 from louq_core.bounds.service.with_mean import MeanSearch
 from louq_core.errors import NoScenarioFound
+from louq_core.knowledge.correlations import allow_independence
 from louq_core.knowledge.envelope import Envelope, clearance, depth
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import Scenario, scenario_of, unlisted
+from louq_core.knowledge.scenario import Scenario, scenario_faults, scenario_of, unlisted
 from louq_core.tolerances import UNIT_ROUNDOFF
 
 # The solver that knows only the ranges gets a start of so many steps, which is enough for most of its answers.
@@ -24,6 +28,8 @@ _HEAD_START = 12
 
 def region_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits on the greatest probability that `envelope` is 0 or more."""
+    if problem.correlations:
+        return correlated_steps(problem, envelope, gap)
     if problem.independent or not _dependence_matters(problem, envelope):
         return independent_steps(problem, envelope, gap)
     return dependent_steps(problem, envelope, gap)
@@ -48,14 +54,17 @@ def least_steps(problem: Problem, gap: float) -> Iterator[float]:
 
 def service_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
     """The bracket after each step, for consistent data. None until there is a witness."""
+    check_correlations(problem)
     check_facts(problem)
     ranges = _RangesOnly(problem, gap)
     for _ in itertools.islice(ranges.steps, _HEAD_START):
         yield None
     if problem.mean_at_least is None and problem.mean_at_most is None:
         yield from _with_no_mean(problem, gap, ranges)
-    else:
+    elif allow_independence(problem.correlations):
         yield from _with_a_mean(problem, gap, ranges)
+    else:
+        yield from _with_a_mean_and_correlated(problem, gap, ranges)
 
 
 class _RangesOnly:
@@ -110,4 +119,25 @@ def _with_a_mean(problem: Problem, gap: float, ranges: _RangesOnly) -> Iterator[
             raise NoScenarioFound("No response with this mean was found under the service conditions. Ease the mean.")
         yield progress
         if progress is not None and (progress.proved - search.attained <= gap or not is_busy):
+            return
+
+
+def _with_a_mean_and_correlated(problem: Problem, gap: float, ranges: _RangesOnly) -> Iterator[Progress]:
+    """`MeanSearch` builds independent witnesses. Here the worst case with no mean is one, if it can meet the mean."""
+    witness: Scenario | None = None
+    tried: Listing | None = None
+    regions = region_steps(problem, depth(problem), gap)
+    found = next(regions)
+    for later, _ in itertools.zip_longest(itertools.chain([found], regions), ranges.steps):
+        found = later or found
+        if found.listing is not None and found.listing is not tried:
+            tried = found.listing
+            heights = listed_heights(problem, tried, depth(problem).at(tried.points) >= 0)
+            candidate = scenario_of(problem, *tried, heights)
+            if not any(scenario_faults(problem, candidate)):
+                witness = candidate
+        proved = min(found.upper, ranges.proved)
+        progress = Progress(unlisted(problem), proved, 0.0) if witness is None else Progress(witness, proved)
+        yield progress
+        if proved - progress.probability(problem) <= gap:
             return

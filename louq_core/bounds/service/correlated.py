@@ -1,0 +1,130 @@
+"""The greatest probability of a region, for dependent inputs with limits on their correlations.
+
+With exact means and standard deviations, a correlation is the mean of a product of standard scores. So each limit says
+that some *excess* has a mean of 0 or less, and any multiple of it may be taken off what a cell is worth. The inputs'
+prices must cover what is left.
+"""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from louq_core.arrays import Floats, Mask
+from louq_core.bounds.service.couplings import Coupling, Unknown, best_coupling, net_worth, price_sums
+from louq_core.bounds.service.dependent import DependentSearch, dependent_steps
+from louq_core.bounds.service.grid import along_axis
+from louq_core.bounds.service.listing import Found
+from louq_core.bounds.service.stand_ins import StandIn, stand_in
+from louq_core.knowledge.envelope import Envelope
+from louq_core.knowledge.problem import Problem
+from louq_core.tolerances import CORRELATION_SLACK, SUM_ERROR, WEIGHT_SLACK
+
+# Every cell is worth this much more, so that a coupling places all of the weight, and not only the part that fails.
+_FOR_ANY_WEIGHT = 1000.0
+
+
+def correlated_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
+    """Limits after each step. The bound that ignores the correlations is valid too, so they never raise it."""
+    search = _CorrelatedSearch(problem, envelope, gap)
+    for _ in search.narrow():  # independent inputs may not fit, so there is no witness before this
+        pass
+    own_steps, ignoring_steps = search.steps(), dependent_steps(problem.replace(correlations=()), envelope, gap)
+    found, ignoring = search.found, next(ignoring_steps)
+    while True:
+        upper = min(found.upper, ignoring.upper)
+        yield replace(found, upper=upper)
+        if upper - found.lower <= gap:
+            return
+        later = next(own_steps, None)
+        # Once the worst case with no correlations is known to lie above the bracket, refining it gains nothing.
+        later_ignoring = next(ignoring_steps, None) if ignoring.lower < found.upper else None
+        if later is None and later_ignoring is None:
+            return
+        found, ignoring = later or found, later_ignoring or ignoring
+
+
+def excesses(
+    problem: Problem, axes: Sequence[int], scores: Mapping[int, Floats], angles: Mapping[int, float], slack: float
+) -> list[Floats]:
+    """Tables over a grid along `axes`, whose means are 0 or less if the correlations are within their limits.
+
+    Each limit is first eased by the two inputs' `angles`, and by the `slack`.
+    """
+    tables = []
+    for correlation in problem.correlations:
+        pair = [problem.names.index(name) for name in correlation.inputs]
+        first, second = (along_axis(scores[axis], axes.index(axis), len(axes)) for axis in pair)
+        (least, greatest), eased = correlation.between, sum(angles[axis] for axis in pair) + slack
+        if greatest < 1:
+            tables.append(first * second - (greatest + eased))
+        if least > -1:
+            tables.append((least - eased) - first * second)
+    return tables
+
+
+def proved_worth(worth: Floats, tables: Sequence[Floats], coupling: Coupling, mean_prices: Sequence[float]) -> float:
+    """An upper limit on the mean of `worth`, from any prices and multipliers of 0 or more, checked on every cell."""
+    left = net_worth(worth, tables, coupling.multipliers)
+    sums = price_sums(coupling.prices)
+    sizes = float(worth.max() + sums.max())
+    sizes += sum(
+        times * (float(np.abs(table).max()) + 2) for times, table in zip(coupling.multipliers, tables, strict=True)
+    )
+    return sum(mean_prices) + float((left - sums).max()) + SUM_ERROR * sizes
+
+
+class _CorrelatedSearch(DependentSearch):
+    def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
+        super().__init__(problem, envelope, gap)
+        self.found = Found(0.0, 1.0, None, None)
+
+    def _stand_ins(self) -> dict[int, StandIn]:
+        problem = self._problem
+        axes = {problem.names.index(name) for correlation in problem.correlations for name in correlation.inputs}
+        return {axis: stand_in(self._known[axis], self._strips[axis]) for axis in sorted(axes)}
+
+    def _bound_on(self, marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, float]:
+        """Each correlated input is moved to the ends of its cells, and counts if it ends a marked one."""
+        self._carrying = [np.arange(count) for count in marked.shape]
+        if not marked.any():
+            return 0.0
+        stand_ins = self._stand_ins()
+        nodes = {axis: part.at_nodes() for axis, part in stand_ins.items()}
+        for axis, part in nodes.items():
+            marked = part.touching(marked, self._axes.index(axis))
+        scores = {axis: part.scores for axis, part in nodes.items()}
+        angles = {axis: part.angle for axis, part in stand_ins.items()}
+        tables = excesses(self._problem, self._axes, scores, angles, CORRELATION_SLACK)
+        weights = [
+            nodes[axis].weights if axis in nodes else own for axis, own in zip(self._axes, marginals, strict=True)
+        ]
+
+        worth = marked + _FOR_ANY_WEIGHT
+        coupling = yield from best_coupling(worth, weights, self._tolerance(), tables)
+        if coupling is None:
+            return 1.0
+        means = [
+            float(prices @ nodes[axis].weights) if axis in nodes else self._mean_of_high_prices(axis, prices)
+            for axis, prices in zip(self._axes, coupling.prices, strict=True)
+        ]
+        strays = sum(part.stray + self._known[axis].mass_error(self._envelope) for axis, part in stand_ins.items())
+        # Limits that can only just not hold leave weight unplaced. That must not pass for a low risk.
+        unplaced = max(0.0, 1 - float(coupling.weights.sum()))
+        return proved_worth(worth, tables, coupling, means) - _FOR_ANY_WEIGHT * (1 - unplaced) + strays
+
+    def _mean_of_high_prices(self, axis: int, prices: Floats) -> float:
+        """What every cell costs is certain, and needs no allowance."""
+        return float(prices.min()) + self._mean_price(axis, prices - prices.min())
+
+    def _coupling_on(
+        self, inside: Mask, marginals: Sequence[Floats | Unknown]
+    ) -> Generator[None, None, Coupling | None]:
+        """Within each cell the inputs are independent, so a product's mean there is the product of their means."""
+        means = {axis: part.cell_means() for axis, part in self._stand_ins().items()}
+        tables = excesses(self._problem, self._axes, means, dict.fromkeys(means, 0.0), 0.0)
+        coupling = yield from best_coupling(inside + _FOR_ANY_WEIGHT, marginals, self._tolerance(), tables)
+        if coupling is None or coupling.weights.sum() < 1 - WEIGHT_SLACK / 100:
+            return None
+        misses = [np.broadcast_to(table, inside.shape)[tuple(coupling.cells)] @ coupling.weights for table in tables]
+        return coupling if max(misses, default=0.0) <= CORRELATION_SLACK / 2 else None
