@@ -13,7 +13,7 @@ from louq_core.study.study import Study
 NEWEST_FORMAT = 2
 # The keys that came with format 2, by section.
 _NEW_KEYS = {
-    "the study file": ("service", "off", "upstream"),
+    "the study file": ("correlations", "service", "off", "upstream"),
     "[[inputs]]": ("slopes", "scale", "exponent", "error", "service"),
     "[output]": ("limits",),
     "[data]": ("plain_cells",),

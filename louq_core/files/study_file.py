@@ -20,6 +20,7 @@ from louq_core.files.schema import parse_section
 from louq_core.files.study_writer import SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.files.upgrade import newer_reading, note_on_cells, note_on_file, result_cells
+from louq_core.knowledge.correlations import Correlation
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_keys import service_from
 from louq_core.resources import ASSETS
@@ -42,6 +43,7 @@ class _File:
     title: str = ""
     data: DataSection | None = None
     plan: Planning | None = None
+    correlations: tuple[Correlation, ...] = ()
     service: LogSection | None = None
     off: tuple[str, ...] = ()
 
@@ -136,6 +138,7 @@ def _from_document(
         filter_of(data),
         exclude=hidden,
         plan=plan,
+        correlations=file.correlations,
         log=log,
         off=frozenset(file.off),
         plain_cells=plain and bool(result_cells(reading.table, file.output.name)),

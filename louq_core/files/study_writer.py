@@ -52,6 +52,7 @@ def _document(study: Study, upstream: Sequence[tuple[str, Study]]) -> str:
     sections = [
         _toml(head),
         *(_input(part, upstream) for part in study.inputs),
+        *(f"[[correlations]]\n{_toml(as_section(limit))}" for limit in study.correlations),
         _toml(choices),
         _table("data", study.table, _data_keys(study, version)),
     ]

@@ -56,13 +56,13 @@ class Problem:
         setting_error: How far a recorded setting may be off, for all inputs or for each, in their own units.
         service: What is known of each input in service, as a list or a mapping by name. An entry is None, a frozen
             SciPy distribution, or keys as in a study file, such as {"mean": 2800, "sd_at_most": 100}.
-        correlations: Limits on the correlations of dependent inputs, such as {("h", "v"): (0.5, 0.9)}. Each of the two
-            needs a distribution in service, or values with weights.
         log: Records of the inputs in service: a DataFrame, a mapping of columns, or shape (n, K). NaN is unknown.
         confidence: The confidence of the statement that is drawn from the log.
         planned_from: The positions of the log's records that shots were planned from. They are not counted.
         relation: For all observations or for each: "=" if its value was measured, or "<=" or ">=" if the response is
             only known to be at most, or at least, that value.
+        correlations: Limits on the correlations of dependent inputs, such as {("h", "v"): (0.5, 0.9)}. Each of the two
+            needs a distribution in service, or values with weights.
     """
 
     points: Floats
@@ -112,11 +112,11 @@ class Problem:
         exponent: ArrayLike = 1.0,
         setting_error: ArrayLike = 0.0,
         service: object = None,
-        correlations: object = None,
         log: object = None,
         confidence: float = CONFIDENCE,
         planned_from: Sequence[int] = (),
         relation: str | Sequence[str] = "=",
+        correlations: object = None,
     ) -> None:
         box = np.atleast_2d(numbers("ranges", ranges))
         if box.ndim != 2 or box.shape[1] != 2 or not 1 <= len(box) <= MAX_INPUTS:

@@ -14,6 +14,7 @@ from louq_core.knowledge.upstream import Upstream
 
 # Saved studies and links hold these names, so they never change.
 DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, LOG = "data", "slopes", "directions", "limits", "mean", "log"
+CORRELATIONS = "correlations"
 
 
 def service_fact(input_name: str) -> str:
@@ -22,7 +23,7 @@ def service_fact(input_name: str) -> str:
 
 def fact_names(input_names: Collection[str]) -> list[str]:
     """Every fact that a study with these inputs can have, in the order in which they are shown."""
-    return [DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, *map(service_fact, input_names), LOG]
+    return [DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, *map(service_fact, input_names), CORRELATIONS, LOG]
 
 
 def facts_in(problem: Problem) -> list[str]:
@@ -37,6 +38,7 @@ def facts_in(problem: Problem) -> list[str]:
         DIRECTIONS: bool((least != -greatest).any()),
         LIMITS: problem.limits != NO_LIMITS,
         MEAN: problem.mean_at_least is not None or problem.mean_at_most is not None,
+        CORRELATIONS: bool(problem.correlations),
         LOG: problem.log is not None,
     }
     for name, service in zip(problem.names, problem.service, strict=True):
@@ -57,6 +59,8 @@ def without(problem: Problem, off: Collection[str]) -> Problem:
         problem = problem.replace(limits=NO_LIMITS)
     if MEAN in off:
         problem = problem.replace(mean_at_least=None, mean_at_most=None)
+    if CORRELATIONS in off:
+        problem = problem.replace(correlations=None)
     if LOG in off:
         problem = problem.replace(log=None, planned_from=())
     is_off = [service_fact(name) in off for name in problem.names]

@@ -10,6 +10,7 @@ import numpy as np
 from louq_core.analysis.planning.rig import Rig
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
+from louq_core.knowledge.correlations import Correlation
 from louq_core.knowledge.problem import MAX_INPUTS, Problem
 from louq_core.study import facts
 from louq_core.study.cells import Cell, as_text, converted
@@ -49,6 +50,7 @@ class Study:
     log: ServiceLog | None = None
     off: frozenset[str] = frozenset()
     plain_cells: bool = False
+    correlations: tuple[Correlation, ...] = ()
     fit: FitRecord = field(default_factory=FitRecord, compare=False)
     hidden: frozenset[int] = field(default=frozenset(), compare=False)
     newer: NewerReading | None = field(default=None, compare=False, repr=False)
@@ -163,6 +165,7 @@ class Study:
             exponent=[part.exponent for part in self.inputs],
             setting_error=[part.error for part in self.inputs],
             service=[part.service for part in self.inputs],
+            correlations=self.correlations,
             **self._slope_arguments(),
             **self._log_arguments(names),
         )

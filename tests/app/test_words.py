@@ -85,7 +85,8 @@ def test_the_assumptions_hold_every_fact_in_use_and_name_the_others():
         assert phrase in text
     assert "wear in service: mean 0.5" not in text
     assert words.fact(study, "service:wear") == "wear in service: mean 0.5"
-    assert len({words.fact(study, name) for name in fact_names(study.problem.names)}) == 10
+    names = fact_names(study.problem.names)
+    assert len({words.fact(study, name) for name in names}) == len(names)
 
 
 def test_slopes_that_leave_out_0_are_given_in_full():

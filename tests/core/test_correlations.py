@@ -1,6 +1,7 @@
 """Limits on correlations, against one linear program over a whole grid, and against closed forms."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from louq_core import BadInput, Problem, bound
 from louq_core.bounds.service.grid import known_strips
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.stand_ins import stand_in
+from louq_core.files.study_file import parse_study
+from louq_core.files.study_writer import study_bytes
 from louq_core.knowledge.scenario import Scenario, scenario_faults
 
 UNIFORM, COIN = {"distribution": "uniform"}, {"values": [0, 1], "weights": [0.5, 0.5]}
@@ -179,3 +182,13 @@ def test_a_limit_that_cannot_be_used_is_named(service, correlations, more, messa
 def test_a_limit_goes_with_the_distribution_that_it_rests_on():
     problem = summed([COIN] * 3, named({(0, 1): (0, 1), (0, 2): (0, 1)}), 0.5)
     assert [limit.inputs for limit in problem.replace(service=[COIN, None, COIN]).correlations] == [("x1", "x3")]
+
+
+def test_a_saved_study_keeps_its_limits_and_can_switch_them_off():
+    """It has two coins, whose correlation is -0.6 at most."""
+    content = (Path(__file__).parent / "saved" / "format-2-correlations.toml").read_bytes()
+    study, _ = parse_study(content, None)
+    assert study_bytes(study).decode().splitlines() == content.decode().splitlines()
+    assert bound(study.problem).proved == pytest.approx(0.1, abs=1e-4)
+    assert bound(study.with_fact_on("correlations", False).problem).proved == pytest.approx(0.5, abs=1e-4)
+    assert study.with_fact_on("service:b", False).problem.correlations == ()

@@ -30,7 +30,7 @@ def assumptions(study: Study) -> list[str]:
         lines += _of_input(study, axis)
     if flat := flat_inputs(study, problem.lipschitz):
         lines.append(f"A slope of 0 assumes that there is no effect at all of {joined(flat)}")
-    lines += [fact(study, name) for name in (facts.LIMITS, facts.LOG) if name in in_use]
+    lines += [fact(study, name) for name in (facts.LIMITS, facts.CORRELATIONS, facts.LOG) if name in in_use]
     lines.append(f"Tolerance: {output.amount(output.tolerance, 10)}")
     if isinstance(output.error, str):
         lines.append(f"Measurement error: from the column {output.error}")

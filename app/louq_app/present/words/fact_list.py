@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from louq_app.present.words.assumed import MEAN_FROM_SERVICE
-from louq_app.present.words.known import service
+from louq_app.present.words.known import correlations, service
 from louq_app.present.words.phrases import counted
 from louq_core.analysis.directions import Agreement, direction_of
 from louq_core.study import facts
@@ -51,6 +51,13 @@ def entries(study: Study) -> dict[str, Entry]:
     for part in study.inputs:
         means = f"How {part.short_name} varies in service, not in the tests."
         found[facts.service_fact(part.name)] = Entry(f"{part.short_name} in service", service(part), means)
+    if len(study.inputs) > 1 and not study.stated_problem.independent:
+        found[facts.CORRELATIONS] = Entry(
+            "Correlations",
+            correlations(study),
+            "How closely two inputs follow each other in service, from −1 to 1. An empty box sets no limit. Each input"
+            " of a pair needs a distribution, or values with weights.",
+        )
     return found | {
         facts.LOG: Entry(
             "Service log",

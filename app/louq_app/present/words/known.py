@@ -15,6 +15,7 @@ _LABELS = {
     facts.DIRECTIONS: "Directions",
     facts.LIMITS: "Physical limits",
     facts.MEAN: "Mean response",
+    facts.CORRELATIONS: "Correlations",
     facts.LOG: "Service log",
 }
 _PROPER_NAMES = {"weibull": "Weibull", "gumbel": "Gumbel"}
@@ -38,12 +39,22 @@ def fact(study: Study, name: str) -> str:
         facts.DIRECTIONS: _directions,
         facts.LIMITS: _limits,
         facts.MEAN: _mean,
+        facts.CORRELATIONS: lambda study: f"Correlations: {correlations(study)}",
         facts.LOG: _log,
     }[name](study)
 
 
 def _input_of(study: Study, name: str) -> Input:
     return {facts.service_fact(part.name): part for part in study.inputs}[name]
+
+
+def correlations(study: Study) -> str:
+    clauses = []
+    for limit in study.correlations:
+        pair = " and ".join(part.short_name for part in study.inputs if part.name in limit.inputs)
+        low, high = limit.between
+        clauses.append(f"{pair} {low:g}" if low == high else f"{pair} from {low:g} to {high:g}")
+    return "; ".join(clauses) or "none stated"
 
 
 def _data(study: Study) -> str:

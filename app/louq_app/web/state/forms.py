@@ -1,5 +1,6 @@
 """The parts of a study as boxes of text, and back. What is typed stays in its box until the study can take it."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from louq_app.web import links
 from louq_app.web.state.edits import with_slopes
 from louq_core.errors import BadInput, LouqError
+from louq_core.knowledge.correlations import Correlation, has_exact_spread
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.study import facts
 from louq_core.study.cells import as_text
@@ -123,6 +125,34 @@ def mean_form(study: Study) -> Form:
 
     texts = {"least": text_of(study.question.mean_at_least), "greatest": text_of(study.question.mean_at_most)}
     return Form(texts, applied, facts.MEAN, study.output.name)
+
+
+def pairs_of(study: Study) -> list[tuple[int, int]]:
+    """The pairs of inputs whose correlation can be limited."""
+    axes = [axis for axis, marginal in enumerate(study.stated_problem.marginals()) if has_exact_spread(marginal)]
+    return list(itertools.combinations(axes, 2))
+
+
+def correlations_form(study: Study) -> Form:
+    names = {f"{i}-{j}": (study.inputs[i].name, study.inputs[j].name) for i, j in pairs_of(study)}
+
+    def applied(texts: Texts) -> Study:
+        limits = []
+        for key, pair in names.items():
+            low, high = optional(texts[f"least{key}"]), optional(texts[f"greatest{key}"])
+            if low is not None or high is not None:
+                limits.append(Correlation(pair, (-1.0 if low is None else low, 1.0 if high is None else high)))
+        return replace(study, correlations=tuple(limits))
+
+    stated = {frozenset(limit.inputs): limit.between for limit in study.correlations}
+    texts = {}
+    for key, pair in names.items():
+        low, high = stated.get(frozenset(pair), (-1, 1))
+        texts |= {
+            f"least{key}": "" if low == -1 else text_of(low),
+            f"greatest{key}": "" if high == 1 else text_of(high),
+        }
+    return Form(texts, applied, facts.CORRELATIONS)
 
 
 def log_form(study: Study) -> Form:

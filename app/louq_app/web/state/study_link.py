@@ -25,7 +25,13 @@ _INPUT_KEYS = ("range", "slopes", "scale", "exponent", "error", "service")
 _OUTPUT_KEYS = ("limits", "error")
 # What a link cannot carry, by the names that its key `lacks` gives them.
 WHOLE_STUDY = "study"
-_LACKED = {WHOLE_STUDY: "table", "log": "service log", "filter": "choice of rows", "plan": "plan of shots"}
+_LACKED = {
+    WHOLE_STUDY: "table",
+    "log": "service log",
+    "filter": "choice of rows",
+    "plan": "plan of shots",
+    "correlations": "limits on correlations",
+}
 
 
 def changes_from(original: Study, study: Study) -> LinkValues:
@@ -49,6 +55,7 @@ def left_out(original: Study, study: Study) -> list[str]:
     differs = {
         "log": original.log != study.log,
         "filter": (original.filter, original.plain_cells) != (study.filter, study.plain_cells),
+        "correlations": original.correlations != study.correlations,
         "plan": rig_of(original) != rig_of(study),
     }
     return [name for name, is_different in differs.items() if is_different]

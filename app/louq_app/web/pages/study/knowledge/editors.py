@@ -23,6 +23,7 @@ DIRECTIONS: tuple[Direction | None, ...] = (None, "never falls", "never rises")
 _FORMS = {
     "limits": forms.limits_form,
     "mean": forms.mean_form,
+    "correlations": forms.correlations_form,
     "log": forms.log_form,
     "scatter": forms.scatter_form,
     "names": forms.names_form,
@@ -97,6 +98,8 @@ class Editors:
             case facts.LIMITS | facts.MEAN:
                 subject = "Mean" if key == facts.MEAN else study.output.short_name
                 return piece("ends", self._filled(key), subject, study.output.shown_unit)
+            case facts.CORRELATIONS:
+                return piece("correlations", self._filled(key), study.inputs, forms.pairs_of(study))
             case facts.LOG:
                 lacking = [
                     part.short_name for part in study.inputs if study.log and study.log.column_of(part.name) is None
