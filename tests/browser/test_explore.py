@@ -177,3 +177,8 @@ def test_a_link_with_a_bad_value_and_a_contradiction_then_an_example_and_the_dow
     assert landscape.bounding_box()["width"] == pytest.approx(2 * width, rel=0.15)
     tab.press("New here? Take lesson 1")
     link_holds(tab, "page=learn")
+
+
+def test_outside_scripts_find_the_main_figure_through_bokeh(visit):
+    tab = visit("page=explore").shows("0.4286")
+    assert tab.pixel(0.375, 0.25) == pytest.approx(tab.bokeh_pixel(0.375, 0.25, "cones"))

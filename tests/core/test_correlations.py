@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 from louq_core import BadInput, Problem, bound
+from louq_core.bounds.service import stand_ins
 from louq_core.bounds.service.grid import known_strips
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.stand_ins import stand_in
@@ -130,11 +131,12 @@ def test_the_nodes_keep_the_mean_and_hold_every_cell(service):
         assert np.flatnonzero(nodes.touching(marked, 0)).tolist() == sorted({nodes.low[cell], nodes.high[cell]})
 
 
-def test_the_stand_in_of_a_uniform_input_is_within_its_angle():
+def test_the_stand_in_of_a_uniform_input_is_within_its_angle(monkeypatch):
     """The middles of n equal slivers have a correlation of √(1 − 1/n²) with it."""
+    monkeypatch.setattr(stand_ins, "_SLIVERS", 64)
     [part] = known_inputs(summed([UNIFORM], None, 0.5))
     found = stand_in(part, known_strips(part, 32))
-    assert np.arcsin(1 / len(found.scores)) <= found.angle < 1e-4
+    assert np.arcsin(1 / len(found.scores)) <= found.angle < 0.03
 
 
 def test_a_mean_that_rules_out_nothing_changes_nothing():

@@ -16,8 +16,17 @@ function changes(before, after) {
   return Object.fromEntries(Object.entries(after).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(old.get(key))))
 }
 
-/** @type {(parts: {model: Model}) => HTMLElement} */
-export function render({model}) {
+/** The main figure's scales, as a Bokeh plot's view has them: outside scripts place the pointer by these. @type {(pad: Pad, element: HTMLElement) => object} */
+function frameOf(pad, element) {
+  const at = (/** @type {number} */ x, /** @type {number} */ y) => pad.figures.get("cones")?.figure.inWindow(x, y) ?? [NaN, NaN]
+  return {
+    x_scale: {compute: (/** @type {number} */ x) => at(x, 0)[0] - element.getBoundingClientRect().x},
+    y_scale: {compute: (/** @type {number} */ y) => at(0, y)[1] - element.getBoundingClientRect().y},
+  }
+}
+
+/** @type {(parts: {model: Model, view: {el: HTMLElement, frame?: object}}) => HTMLElement} */
+export function render({model, view}) {
   const first = JSON.parse(model.state)
   let {answered: sent, glides} = first
   const send = (/** @type {object} */ message) => model.send_msg(JSON.stringify({...message, number: ++sent}))
@@ -29,6 +38,7 @@ export function render({model}) {
     JSON.parse(model.options),
     first,
   )
+  view.frame = frameOf(pad, view.el)
   model.on("options", () => pad.configure(JSON.parse(model.options)))
   model.on("state", () => {
     const state = JSON.parse(model.state)

@@ -100,7 +100,7 @@ class _CorrelatedSearch(DependentSearch):
             nodes[axis].weights if axis in nodes else own for axis, own in zip(self._axes, marginals, strict=True)
         ]
 
-        worth = marked + _FOR_ANY_WEIGHT
+        worth = marked.astype(float) + _FOR_ANY_WEIGHT
         coupling = yield from best_coupling(worth, weights, self._tolerance(), tables)
         if coupling is None:
             return 1.0
@@ -123,7 +123,8 @@ class _CorrelatedSearch(DependentSearch):
         """Within each cell the inputs are independent, so a product's mean there is the product of their means."""
         means = {axis: part.cell_means() for axis, part in self._stand_ins().items()}
         tables = excesses(self._problem, self._axes, means, dict.fromkeys(means, 0.0), 0.0)
-        coupling = yield from best_coupling(inside + _FOR_ANY_WEIGHT, marginals, self._tolerance(), tables)
+        worth = inside.astype(float) + _FOR_ANY_WEIGHT
+        coupling = yield from best_coupling(worth, marginals, self._tolerance(), tables)
         if coupling is None or coupling.weights.sum() < 1 - WEIGHT_SLACK / 100:
             return None
         misses = [np.broadcast_to(table, inside.shape)[tuple(coupling.cells)] @ coupling.weights for table in tables]

@@ -68,7 +68,8 @@ class StandIn:
         low, high = position.reshape(2, -1)
         start, end = self.ends[:, self.cells]
         upward = (self.scores - start) / np.maximum(end - start, LEAST_DIVISOR)
-        weights = np.bincount(low[self.cells], self.weights * (1 - upward), len(scores))
+        weights = np.zeros(len(scores))
+        weights += np.bincount(low[self.cells], self.weights * (1 - upward), len(scores))
         weights += np.bincount(high[self.cells], self.weights * upward, len(scores))
         return Nodes(scores, weights, low, high)
 

@@ -133,7 +133,7 @@ def _with_a_mean_and_correlated(problem: Problem, gap: float, ranges: _RangesOnl
         if found.listing is not None and found.listing is not tried:
             tried = found.listing
             heights = listed_heights(problem, tried, depth(problem).at(tried.points) >= 0)
-            candidate = scenario_of(problem, *tried, heights)
+            candidate = scenario_of(problem, tried.points, tried.weights, heights)
             if not any(scenario_faults(problem, candidate)):
                 witness = candidate
         proved = min(found.upper, ranges.proved)

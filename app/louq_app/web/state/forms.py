@@ -145,7 +145,7 @@ def correlations_form(study: Study) -> Form:
         return replace(study, correlations=tuple(limits))
 
     stated = {frozenset(limit.inputs): limit.between for limit in study.correlations}
-    texts = {}
+    texts: dict[str, str] = {}
     for key, pair in names.items():
         low, high = stated.get(frozenset(pair), (-1, 1))
         texts |= {

@@ -110,6 +110,12 @@ class PadComponent(_Component):
         super().__init__()
         self._on_message = on_message
 
+    def _get_model(self, *args: Any, **kwargs: Any) -> Any:
+        """Outside scripts find Explore's main figure in Bokeh's document by this name."""
+        model = super()._get_model(*args, **kwargs)
+        model.name = "cones"
+        return model
+
     def _handle_msg(self, data: Any) -> None:
         self._on_message(json.loads(data))
 
