@@ -9,6 +9,7 @@ from louq_core.bounds.solve import bound
 from louq_core.errors import BadInput, InconsistentData, LouqError, UnreachableMean
 from louq_core.files.study_file import load_study
 from louq_core.knowledge.problem import Problem
+from louq_core.loop.public import simulate
 
 __all__ = [
     "BadInput",
@@ -23,4 +24,5 @@ __all__ = [
     "explain",
     "load_study",
     "plan",
+    "simulate",
 ]

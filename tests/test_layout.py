@@ -21,6 +21,7 @@ LAYERS = [
     "louq_core.analysis",
     "louq_core.study",
     "louq_core.files",
+    "louq_core.loop",
     "louq_core.__init__",
     "louq_app",
     "louq_app.present",
@@ -48,6 +49,7 @@ RELEASED = {
     "explain": "problem gap time_limit callback",
     "plan": "problem shots rig executor callback",
     "load_study": "source",
+    "simulate": "problem function budget acceptable gap save executor at_once rig callback",
 }
 
 

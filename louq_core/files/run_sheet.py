@@ -9,11 +9,11 @@ from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.files.tables.reader import ReadOptions, read_table
 from louq_core.study.cells import Cell, as_text
-from louq_core.study.names import find_column, matches, unique
+from louq_core.study.names import find_column, folded, matches, unique
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Shot
 from louq_core.study.results import Result
-from louq_core.study.shots import accepted, find_shot, recorded
+from louq_core.study.shots import NO_RESULT, accepted, find_shot, recorded, recorded_without_result
 from louq_core.study.study import Study
 from louq_core.study.table import Table
 
@@ -33,13 +33,14 @@ class _Columns(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    """One row of a filled-in sheet. A number that it lacks is NaN."""
+    """One row of a filled-in sheet. A number that it lacks is NaN. It `gave_nothing` if it says "no result"."""
 
     place: str
     name: str
     x: Floats
     result: Result
     error: float
+    gave_nothing: bool
 
 
 def _columns(study: Study) -> _Columns:
@@ -87,12 +88,11 @@ def read_run_sheet(study: Study, content: bytes, options: ReadOptions | None = N
             shot = study.plan.shots[-1]
             message = f"{entry.place} was no planned shot, and was added as {shot.id}."
             notes.append(Note(NoteKind.SHOT_UNPLANNED, message, entry.place))
-        if study.status_of(shot) == "retracted" and _earlier_result(study, shot) == entry.result:
+        if study.status_of(shot) == "retracted" and _earlier_text(study, shot) == _text(entry.result):
             message = f"{entry.place}: this result of {shot.id} was retracted, and stays so."
             notes.append(Note(NoteKind.RESULT_STAYS_RETRACTED, message, entry.place))
             continue
-        error = None if np.isnan(entry.error) else entry.error
-        study = recorded(study, shot.id, entry.result, x=entry.x.tolist(), error=error)
+        study = _with_entry(study, shot, entry)
         count += 1
     if not count:
         reasons = " ".join(note.message for note in notes[:_NOTES_IN_A_REFUSAL])
@@ -101,24 +101,33 @@ def read_run_sheet(study: Study, content: bytes, options: ReadOptions | None = N
     return study, [Note(NoteKind.RESULTS_RECORDED, summary), *notes]
 
 
+def _with_entry(study: Study, shot: Shot, entry: _Entry) -> Study:
+    if entry.gave_nothing:
+        return recorded_without_result(study, shot.id, x=entry.x.tolist())
+    error = None if np.isnan(entry.error) else entry.error
+    return recorded(study, shot.id, entry.result, x=entry.x.tolist(), error=error)
+
+
 def _entries(table: Table, columns: _Columns) -> Iterator[_Entry]:
     if not table.rows:
         return
     name_column = find_column(columns.shot, table.columns)
     settings = table.numbers_under(columns.inputs)
-    results = table.results(find_column(columns.result, table.columns))
+    result_column = find_column(columns.result, table.columns)
+    results = table.results(result_column)
     errors = np.full(len(table.rows), np.nan)
     if columns.error is not None and matches(columns.error, table.columns):
         errors = table.numbers(find_column(columns.error, table.columns))
     for n, row in enumerate(table.rows):
-        yield _Entry(table.place(n), as_text(row[name_column]), settings[n], results.of_row(n), float(errors[n]))
+        name, gave_nothing = as_text(row[name_column]), folded(as_text(row[result_column])) == NO_RESULT
+        yield _Entry(table.place(n), name, settings[n], results.of_row(n), float(errors[n]), gave_nothing)
 
 
 def _lacking_column(entry: _Entry, columns: _Columns) -> str | None:
-    for name, value in zip([*columns.inputs, columns.result], [*entry.x, entry.result.value], strict=True):
+    for name, value in zip(columns.inputs, entry.x, strict=True):
         if np.isnan(value):
             return name
-    return None
+    return columns.result if np.isnan(entry.result.value) and not entry.gave_nothing else None
 
 
 def _with_unplanned_shot(study: Study, entry: _Entry) -> Study:
@@ -127,10 +136,12 @@ def _with_unplanned_shot(study: Study, entry: _Entry) -> Study:
     return study.with_plan(shots=(*study.plan.shots, Shot(entry.name, tuple(entry.x.tolist()))))
 
 
-def _earlier_result(study: Study, shot: Shot) -> Result | None:
-    if shot.position is None:
-        return None
-    return study.results.of_row(shot.position)
+def _earlier_text(study: Study, shot: Shot) -> str | None:
+    return None if shot.position is None else _text(study.results.of_row(shot.position))
+
+
+def _text(result: Result) -> str:
+    return f'"{NO_RESULT}"' if np.isnan(result.value) else as_text(result.as_cell())
 
 
 def _notes_on_changes(study: Study, shot: Shot, entry: _Entry) -> Iterator[Note]:
@@ -138,8 +149,7 @@ def _notes_on_changes(study: Study, shot: Shot, entry: _Entry) -> Iterator[Note]
     if not np.allclose(shot.x, entry.x, rtol=_SAME_SETTING, atol=0):
         message = f"{entry.place}: {shot.id} was fired at other settings than planned. The sheet's were recorded."
         yield Note(NoteKind.SETTING_CHANGED, message, entry.place)
-    earlier = _earlier_result(study, shot)
-    if earlier is not None and earlier != entry.result:
-        was, now = as_text(earlier.as_cell()), as_text(entry.result.as_cell())
+    was, now = _earlier_text(study, shot), _text(entry.result)
+    if was is not None and was != now:
         message = f"{entry.place}: the result of {shot.id} was {was}, and is now {now}."
         yield Note(NoteKind.RESULT_CHANGED, message, entry.place)

@@ -85,13 +85,19 @@ def example(name: str) -> Study:
 
 def open_study(source: str | os.PathLike[str]) -> tuple[Study, list[Note]]:
     """The study at a path or with a bundled name, and all that a user must be told about its table."""
+    path = study_path(source)
+    return parse_study(read_file(path, MAX_SAVED_BYTES), path.parent, path)
+
+
+def study_path(source: str | os.PathLike[str]) -> Path:
+    """The file at this path, or else that of the bundled example with this name."""
     name = os.fspath(source)
     if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         if name not in examples():
             hint = did_you_mean(name, examples())
             raise BadInput(f'There is no study file "{name}".{hint} The bundled examples are {listing(examples())}.')
-        source = examples()[name]
-    return parse_study(read_file(Path(source), MAX_SAVED_BYTES), Path(source).parent, Path(source))
+        return examples()[name]
+    return Path(source)
 
 
 def parse_study(content: bytes, folder: Path | None, path: Path | None = None) -> tuple[Study, list[Note]]:

@@ -158,6 +158,7 @@ class Problem:
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
+        object.__setattr__(self, "_largest_error", float(errors.max(initial=0)))
         if (errors < 0).any():
             raise BadInput(f"The measurement error is {errors.min():g}. It must be 0 or more.")
         self._check_assumptions()
@@ -213,6 +214,11 @@ class Problem:
         least, most = self.mean_at_least, self.mean_at_most
         if least is not None and most is not None and least > most:
             raise BadInput(f"mean_at_least ({least:g}) is above mean_at_most ({most:g}). Swap them.")
+
+    @property
+    def largest_error(self) -> float:
+        """The largest measurement error that was given, even with no observation to have it yet."""
+        return float(vars(self)["_largest_error"])
 
     @property
     def mean_key(self) -> Literal["mean_at_least", "mean_at_most"]:
@@ -275,9 +281,11 @@ class Problem:
             return changed.replace(correlations=[limit for limit in self.correlations if set(limit.inputs) <= exact])
         if "lipschitz" in changes or "slopes" in changes:
             changes = {"lipschitz": None, "slopes": None} | changes
+        if not len(self.values):
+            changes = {"error": self.largest_error} | changes
         if "values" in changes and np.size(changes["values"]) != len(self.values):
             shared_error = self.error[0] if len(set(self.error)) == 1 else self.error
-            changes = {"ids": None, "error": shared_error if len(self.values) else 0.0} | changes
+            changes = {"ids": None, "error": shared_error} | changes
         return dataclasses.replace(self, **changes)
 
 

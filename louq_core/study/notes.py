@@ -57,6 +57,7 @@ class NoteKind(StrEnum):
     RESULT_STAYS_RETRACTED = "result_stays_retracted"
     SHOT_UNPLANNED = "shot_unplanned"
     SETTING_CHANGED = "setting_changed"
+    RESULTS_CONTRADICT = "results_contradict"
 
 
 @dataclass(frozen=True)

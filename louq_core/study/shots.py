@@ -16,6 +16,9 @@ from louq_core.study.parts import Shot
 from louq_core.study.results import Result
 from louq_core.study.study import Study
 
+# The cell of a shot that was fired and gave nothing begins with these words.
+NO_RESULT = "no result"
+_LONGEST_REASON = 300
 _SHOT_NAME = re.compile(r"N(?P<number>\d{1,9})")
 
 
@@ -85,20 +88,34 @@ def recorded(
 
     `x` is the setting as fired. With a column of errors, the default `error` is the largest so far.
     """
-    shot = find_shot(study, name)
     result = value if isinstance(value, Result) else Result(value)
     if not math.isfinite(result.value):
         raise BadInput(f"The result of {name} must be a number.")
-    fired = shot.x if x is None else tuple(x)
     if study.plain_cells and result != Result(result.value):
         raise BadInput(
             f"This study reads its cells as format 1 does, where {result.as_cell()} is no result. Upgrade it."
         )
-    numbers: list[Cell] = [*fired, result.as_cell()]
+    outcome = [result.as_cell()]
     if study.output.error_column is not None:
         default = 0.0 if result.error else float(study.stated_problem.error.max(initial=0))
-        numbers.append(default if error is None else error)
-    cells: dict[int, Cell] = dict(zip(study.used_columns, numbers, strict=True))
+        outcome.append(default if error is None else error)
+    return _with_row(study, name, x, outcome)
+
+
+def recorded_without_result(study: Study, name: str, reason: str = "", *, x: Sequence[float] | None = None) -> Study:
+    """Enter a shot that gave no result, as a row with no number. No plan proposes its setting again."""
+    words = " ".join(reason.split())[:_LONGEST_REASON]
+    outcome: list[Cell] = [f"{NO_RESULT} [{words}]" if words else NO_RESULT]
+    if study.output.error_column is not None:
+        outcome.append("")
+    return _with_row(study, name, x, outcome)
+
+
+def _with_row(study: Study, name: str, x: Sequence[float] | None, outcome: list[Cell]) -> Study:
+    """`outcome` holds the cell of the response, and that of its error if the study has a column for it."""
+    shot = find_shot(study, name)
+    fired = shot.x if x is None else tuple(x)
+    cells: dict[int, Cell] = dict(zip(study.used_columns, [*fired, *outcome], strict=True))
     if study.id is not None:
         cells.setdefault(study.column(study.id), name)
     row = len(study.table.rows) if shot.position is None else shot.position

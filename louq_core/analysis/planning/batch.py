@@ -27,7 +27,7 @@ _CLOSED = 1e-9
 # The bracket on P̂ is called open if it is wider than this, or than this part of its upper end.
 _OPEN_GAP, _OPEN_PART = 1e-3, 0.01
 
-_NO_MORE_SETTINGS = "The rig has no more settings that have not been fired or planned."
+NO_MORE_SETTINGS = "The rig has no more settings that have not been fired or planned."
 _REACHES_ZERO = "If these shots turn out as predicted the bound is 0, so no more are proposed."
 _SPREADING_WINS = "Here a space-filling design is predicted to gain most, so it is proposed."
 _SPREADING_FIRST = "The batch begins with a space-filling design, which is predicted to reach a verdict sooner."
@@ -37,7 +37,7 @@ _STUCK_AT_ONE = (
     "The bound is stuck at 1, because the mean is not on the safe side of the threshold: every run could fail. "
     "Only shots that rule out failure everywhere can lower it. Work on the mean first."
 )
-_NOTHING_HOLDS_BACK = (
+NOTHING_HOLDS_BACK = (
     "With no mean and no service conditions, every run may be at the worst setting. So the bound stays at 1 until shots"
     " rule out failure everywhere in the ranges. State where the inputs lie in service, or a mean."
 )
@@ -118,7 +118,7 @@ def plan(
     while not note and len(so_far.shots) < shots:
         point = best_shot(campaign, executor)
         if point is None:
-            note = _NO_MORE_SETTINGS
+            note = NO_MORE_SETTINGS
             break
         proposals = (*so_far.shots, _propose(campaign, point))
         if acceptable is not None and not _decides(proposals[-1], acceptable):
@@ -220,22 +220,27 @@ def _why_no_more(campaign: Campaign) -> str:
     return _ALL_SETTLED.format(condition=" if these shots turn out as predicted") if _is_settled(campaign) else ""
 
 
-def _obstacle(problem: Problem, campaign: Campaign) -> str:
-    """What the user should state or know, given the `campaign` at the end of a plan for `problem`."""
+def unlimited_slopes(problem: Problem) -> str:
+    """Says so if some input can take values about which no shot says anything; otherwise empty."""
     unlimited = [
         name
         for name, slopes, marginal in zip(problem.names, problem.slope_limits, problem.marginals(), strict=True)
         if np.isinf(slopes).all() and not isinstance(marginal, Discrete)
     ]
+    return _UNLIMITED_SLOPES.format(names=" or ".join(unlimited)) if unlimited else ""
+
+
+def _obstacle(problem: Problem, campaign: Campaign) -> str:
+    """What the user should state or know, given the `campaign` at the end of a plan for `problem`."""
     aims_at_log = isinstance(campaign.forecast, LogForecast)
-    if unlimited and not aims_at_log:
-        return _UNLIMITED_SLOPES.format(names=" or ".join(unlimited))
+    if not aims_at_log and (unlimited := unlimited_slopes(problem)):
+        return unlimited
     if problem.has_service or aims_at_log:
         return "" if len(problem.values) or problem.mean is not None else _NO_DATA
     if campaign.bound.attained < 1 or _is_settled(campaign):
         return ""
     if problem.mean is None:
-        return _NOTHING_HOLDS_BACK
+        return NOTHING_HOLDS_BACK
     return _STUCK_AT_ONE if safe_side(problem) * (problem.mean - problem.threshold) <= 0 else ""
 
 

@@ -57,7 +57,7 @@ class Campaign:
             self._held_out = len(problem.log) - len(self._records)
         problem = without_log(problem)
         self.settings = Settings(problem, rig, self.digits)
-        self.error = float(problem.error.max(initial=0)) if rig.error is None else rig.error
+        self.error = problem.largest_error if rig.error is None else rig.error
         self._start = problem
         if rests_on_ceiling(problem):
             problem = start_of(problem).problem
