@@ -6,7 +6,8 @@ import typer
 
 from louq_app.cli import output as io
 from louq_app.present import words
-from louq_app.present.words.shots import advice, independence
+from louq_app.present.words.assumed import independence
+from louq_app.present.words.shots import advice
 from louq_core.analysis.relevance import TIME_LIMIT, Explanation, explain
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.rounding import probability_up

@@ -9,7 +9,8 @@ import typer
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import proposal_sheet
-from louq_app.present.words.shots import HOW_TO_SPLIT, independence, log_split, open_bracket, open_note
+from louq_app.present.words.assumed import independence
+from louq_app.present.words.shots import HOW_TO_SPLIT, log_split, open_bracket, open_note
 from louq_core.analysis.cluster import WorkersLost
 from louq_core.analysis.executor import open_executor
 from louq_core.analysis.planning.batch import MOST_SHOTS, Plan, is_open, plan

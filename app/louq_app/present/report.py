@@ -19,7 +19,8 @@ from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
 from louq_app.present.words import maps
-from louq_app.present.words.shots import advice, independence, open_note
+from louq_app.present.words.assumed import independence
+from louq_app.present.words.shots import advice, open_note
 from louq_core import LouqError, bound, diameters, explain
 from louq_core.analysis.budget import has_many_inputs, rests_on_ceiling
 from louq_core.analysis.planning.batch import plan, replay

@@ -51,6 +51,8 @@ def independence(study: Study) -> str | None:
 def independence_of(problem: Problem) -> str:
     if problem.independent:
         return "The inputs are assumed to vary independently."
+    if problem.correlations:
+        return "The inputs may depend on each other, within the stated limits on their correlations."
     return "The inputs may depend on each other."
 
 

@@ -73,15 +73,6 @@ def open_note(attained: float, proved: float) -> Note:
     )
 
 
-def independence(study: Study) -> str:
-    """What a verdict assumes of how the inputs vary together. Empty with one input."""
-    if len(study.inputs) == 1:
-        return ""
-    if study.problem.independent:
-        return "This assumes that the inputs vary independently in service."
-    return "This holds however the inputs depend on each other in service."
-
-
 def advice(study: Study, found: Remedy) -> str:
     """What one assumption would have to be, with a caution if no result bears that out."""
     if not found.beyond_data:
