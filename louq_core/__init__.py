@@ -5,6 +5,7 @@ from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.relevance import explain
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.diameters import diameters
+from louq_core.bounds.response.public import response
 from louq_core.bounds.solve import bound
 from louq_core.errors import BadInput, InconsistentData, LouqError, UnreachableMean
 from louq_core.files.study_file import load_study
@@ -24,5 +25,6 @@ __all__ = [
     "explain",
     "load_study",
     "plan",
+    "response",
     "simulate",
 ]

@@ -49,6 +49,7 @@ RELEASED = {
     "explain": "problem gap time_limit callback",
     "plan": "problem shots rig executor callback",
     "load_study": "source",
+    "response": "problem quantiles gap time_limit callback",
     "simulate": "problem function budget acceptable gap save executor at_once rig callback",
 }
 

@@ -105,7 +105,8 @@ def check_gap(gap: float) -> None:
         raise BadInput(f"The gap is {gap}. Give a probability from 0 to 1, such as {GAP}.")
 
 
-def _upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
+def upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
+    """The bracket on P̂ after each step, for consistent data. None until there is a witness."""
     if upstreams(problem):
         raise BadInput("This version of louq cannot yet bound an input that comes from another study.")
     if problem.has_service:
@@ -125,7 +126,7 @@ def _mirrored_steps(problem: Problem, gap: float) -> Iterator[float]:
     if mean_heights(problem)[1] == np.inf:
         return
     mirrored = problem.replace(fails="above" if problem.fails == "below" else "below")
-    for progress in itertools.islice(_upper_steps(mirrored, gap), _MIRROR_STEPS):
+    for progress in itertools.islice(upper_steps(mirrored, gap), _MIRROR_STEPS):
         if progress is None:
             yield 0.0
         else:
@@ -137,7 +138,7 @@ class _Run:
 
     def __init__(self, problem: Problem, gap: float, clock: Clock[Bound]) -> None:
         self._problem, self._gap, self._clock = problem, gap, clock
-        self._upper = _upper_steps(problem, gap)
+        self._upper = upper_steps(problem, gap)
         self._progress = self._first_witness()
         self._least = 0.0
         self._sampled: Sampled | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.bracket import Bound
 from louq_core.study.cells import as_text
-from louq_core.study.cut_off import cut_off_warnings
+from louq_core.study.cut_off import cut_off_warnings, tail_warnings
 from louq_core.study.fitted import fitted
 from louq_core.study.names import LONGEST_QUOTE, listing
 from louq_core.study.notes import Note, NoteKind
@@ -23,6 +23,11 @@ _FAR = 0.5
 def cautions(study: Study, result: Bound) -> list[Note]:
     """Every warning that goes with the study's verdict, the gravest first."""
     return [*study_cautions(study), *cut_off_warnings(study, result)]
+
+
+def response_cautions(study: Study, levels: Sequence[float]) -> list[Note]:
+    """Every warning that goes with limits on the response's mean, and on its quantiles at these `levels`."""
+    return [*study_cautions(study), *tail_warnings(study, min(min(levels), 1 - max(levels)))]
 
 
 def study_cautions(study: Study) -> list[Note]:

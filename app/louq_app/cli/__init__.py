@@ -11,7 +11,20 @@ import typer
 from louq_app.cli import paths, spelling
 from louq_app.cli.loading import lasting_objects
 
-COMMANDS = ("serve", "bound", "search", "diameters", "explain", "sweep", "init", "plan", "record", "report", "export")
+COMMANDS = (
+    "serve",
+    "bound",
+    "response",
+    "search",
+    "diameters",
+    "explain",
+    "sweep",
+    "init",
+    "plan",
+    "record",
+    "report",
+    "export",
+)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,10 +1,5 @@
 """`louq bound`."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.tables import witness_sheet
@@ -32,7 +27,7 @@ def command(
 
     def run(source: str) -> None:
         study = io.load(source, threshold, mean)
-        with io.progress() as show, _interrupt() as interrupted:
+        with io.progress() as show, io.interrupt() as interrupted:
 
             def report(so_far: Bound) -> bool:
                 show(f"Between {probability_down(so_far.attained, 6)} and {probability_up(so_far.proved, 6)}")
@@ -46,16 +41,6 @@ def command(
             _print_text(study, result)
 
     io.for_each(studies, as_json, run)
-
-
-@contextmanager
-def _interrupt() -> Iterator[threading.Event]:
-    event = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: event.set())
-    try:
-        yield event
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _print_json(study: Study, result: Bound) -> None:

@@ -3,6 +3,8 @@
 import json
 import math
 import re
+import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any, NoReturn
@@ -112,6 +114,17 @@ def progress() -> Iterator[Callable[[str], None]]:
         return
     with _err.status("Working") as status:
         yield lambda text: status.update(_plain(text))
+
+
+@contextmanager
+def interrupt() -> Iterator[threading.Event]:
+    """Inside, Ctrl-C only sets the event, so that a run can stop with what it has."""
+    event = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: event.set())
+    try:
+        yield event
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def print_notes(source: str, notes: Sequence[Note]) -> None:

@@ -31,19 +31,23 @@ _FIRST_FREE_CELLS, _SWEEPS = 8, 3
 _AS_INFINITE = 1e6
 
 
-def known_means(values: Floats, known: Sequence[Known], grid: Sequence[Strips], up: bool) -> Floats:
-    """The mean over the `known` inputs of `values` on the `grid`, rounded `up` or down, for each cell of the others."""
+def known_means(values: Floats, known: Sequence[Known], grid: Sequence[Strips], *, up: bool) -> Floats:
+    """The mean over the `known` inputs of `values` on the `grid`, for each cell of the other inputs."""
     for part in sorted(known, key=lambda part: -part.axis):
-        strips, along = grid[part.axis], np.moveaxis(values, part.axis, -1)
-        masses, is_infinite = part.mass(strips.low, strips.high), np.isinf(along)
-        finite = np.where(is_infinite, 0.0, along)
-        # Neighbouring cells share a value of the distribution function, so its error counts by how far they differ.
-        variation = np.abs(np.diff(finite, prepend=0, append=0)).sum(axis=-1)
-        error = SUM_ERROR * (np.abs(finite) @ masses) + variation * _level_error(part, strips)
-        # A cell's weight may be too small for a float, so from above any infinite cell counts.
-        is_unbounded = is_infinite.any(axis=-1) if up else is_infinite @ masses > 0
-        values = np.where(is_unbounded, np.inf, finite @ masses + (error if up else -error))
+        values = mean_along(np.moveaxis(values, part.axis, -1), part, grid[part.axis], up=up)
     return values
+
+
+def mean_along(values: Floats, part: Known, strips: Strips, *, up: bool) -> Floats:
+    """The mean of `values` (..., cells) over one known input, rounded `up` or down."""
+    masses, is_infinite = part.mass(strips.low, strips.high), np.isinf(values)
+    finite = np.where(is_infinite, 0.0, values)
+    # Neighbouring cells share a value of the distribution function, so its error counts by how far they differ.
+    variation = np.abs(np.diff(finite, prepend=0, append=0)).sum(axis=-1)
+    error = SUM_ERROR * (np.abs(finite) @ masses) + variation * _level_error(part, strips)
+    # A cell's weight may be too small for a float, so from above any infinite cell counts.
+    is_unbounded = is_infinite.any(axis=-1) if up else is_infinite @ masses > 0
+    return np.where(is_unbounded, np.inf, finite @ masses + (error if up else -error))
 
 
 def _level_error(part: Known, strips: Strips) -> float:

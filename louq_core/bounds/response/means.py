@@ -5,6 +5,7 @@ one and the greatest mean of the other. Every value between is some scenario's, 
 interval short.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -13,12 +14,14 @@ import numpy as np
 from louq_core.bounds.response.band import SIDES, Side, Tail, opposite
 from louq_core.bounds.response.limits import End, Limits, allowed_gap, limits_from
 from louq_core.bounds.response.mean_grid import MeanFolds
+from louq_core.bounds.response.mean_prices import MeanPrices
 from louq_core.bounds.response.quantiles import Edge
 from louq_core.bounds.response.survey import Survey
 from louq_core.bounds.service.dependent_mean import greatest_mean
 from louq_core.errors import UnreachableMean
+from louq_core.knowledge.correlations import allow_independence
 from louq_core.knowledge.envelope import ceiling
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.scenario import response_slack
 from louq_core.rounding import round_outward
 from louq_core.tolerances import ROUNDING, SUM_ERROR
@@ -112,11 +115,15 @@ class MeanLimits:
 def _greatest_heights(problem: Problem) -> Iterator[End]:
     """Narrowing brackets on the greatest mean of `ceiling(problem)` in service."""
     envelope = ceiling(problem)
-    by_cones = greatest_mean(problem, envelope)
-    folds = MeanFolds(problem, envelope)
-    for _ in folds.steps():
-        # Independent inputs are one way to be dependent: their witness holds for those, but their proof does not.
-        yield End(min(by_cones, folds.end.proved if problem.independent else math.inf), folds.end.attained, -1)
+    by_cones, folds = greatest_mean(problem, envelope), MeanFolds(problem, envelope)
+    if problem.independent or (moving_inputs(problem).sum() <= 1 and not problem.correlations):
+        for _ in folds.steps():
+            yield folds.end._replace(proved=min(by_cones, folds.end.proved))
+        return
+    # Independent inputs are one way to be dependent. Their witness holds, but their proof does not.
+    prices, products = MeanPrices(problem, envelope), folds.steps() if allow_independence(problem.correlations) else ()
+    for _ in itertools.zip_longest(prices.steps(), products):
+        yield End(min(by_cones, prices.end.proved), max(prices.end.attained, folds.end.attained), -1)
 
 
 def _unreachable(stated: str, remedy: str, end: End, *, up: bool) -> UnreachableMean:

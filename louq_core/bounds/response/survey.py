@@ -37,6 +37,7 @@ class Survey:
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
         self.problem, self.solver, self.band = problem, solver, Band()
+        self.measured: Floats = np.zeros(0)  # the thresholds at which both tails were bracketed, rising
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -97,11 +98,13 @@ class Survey:
             tail = self.band.tail(side)
             if not is_narrow(float(tail.attained_at(threshold)), float(tail.at_most(threshold))):
                 yield from self.probe(side, threshold, gap, steps, is_narrow)
+        self.measured = np.union1d(self.measured, [threshold])
 
     def fill(self, count: int, steps: float = STEPS) -> Generator[None, None, Floats]:
         """Measure at `count` rising thresholds at most, and return them: evenly at first, then at the largest steps."""
         thresholds = _round_thresholds(*self.span)
-        for threshold in thresholds:
+        # If time runs out, those that were done are spread over the whole span.
+        for threshold in thresholds[::4] + thresholds[2::4] + thresholds[1::2]:
             yield from self.measure(threshold, _FILL_GAP, steps, _FILL_SHARE)
         for side in SIDES:
             for reach in range(_REACHES):

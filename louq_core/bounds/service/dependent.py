@@ -100,7 +100,9 @@ class DependentSearch:
             cells[axis] = (edges[:-1], edges[1:]) if len(edges) > 1 else (edges, edges)
         greatest = yield from greatest_on(self._envelope, self._grid(cells))
         marked = np.asarray((greatest >= 0).any(axis=tuple(self._bare)))
-        marginals = [_relaxed(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes]
+        marginals = [
+            relaxed_marginal(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
+        ]
         return (yield from self._bound_on(marked, marginals))
 
     def _bound_on(self, marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, float]:
@@ -127,7 +129,7 @@ class DependentSearch:
         shape = [least.shape[axis] for axis in self._axes]
         by_bare = least.transpose(*self._axes, *self._bare).reshape(*shape, -1)
         marginals = [
-            _sufficient(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
+            sufficient_marginal(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
         ]
         inside = by_bare.max(axis=-1) >= 0
         coupling = yield from self._coupling_on(inside, marginals)
@@ -186,12 +188,12 @@ class DependentSearch:
         return growth * math.prod(self._sizes()) <= self._most_cells
 
 
-def _relaxed(part: FactInput) -> Unknown:
+def relaxed_marginal(part: FactInput) -> Unknown:
     system = part.moments.relaxed(part.low, part.high, np.array([part.moments.means]))
     return Unknown(system, np.arange(len(part.low)).repeat(2))
 
 
-def _sufficient(part: FactInput) -> Unknown:
+def sufficient_marginal(part: FactInput) -> Unknown:
     centre = np.clip(part.fitting.values @ part.fitting.weights, *part.moments.means)
     return Unknown(part.moments.sufficient(part.points, np.array([centre])), np.arange(len(part.points)))
 

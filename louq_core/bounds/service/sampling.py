@@ -30,10 +30,15 @@ def sampled_steps(problem: Problem, time_limit: float | None) -> Generator[None,
     """The statement from the log if there is one, or else from draws where they apply, with a pause after each step."""
     if problem.log is not None:
         return (yield from _from_log(problem, problem.log))
-    varying = np.count_nonzero(np.ptp(problem.ranges, axis=1))
-    if varying >= SAMPLED_FROM and problem.independent and all(problem.marginals()):
+    if is_drawn_from(problem):
         return (yield from _from_draws(problem, time_limit))
     return None
+
+
+def is_drawn_from(problem: Problem) -> bool:
+    """Whether the inputs' joint distribution is known, and they are too many for cells."""
+    varying = np.count_nonzero(np.ptp(problem.ranges, axis=1))
+    return bool(varying >= SAMPLED_FROM and problem.independent and all(problem.marginals()))
 
 
 def clopper_pearson(count: int, of: int, confidence: float) -> float:
