@@ -16,6 +16,7 @@ from louq_app.web.jobs.pool import Pool
 from louq_app.web.jobs.slot import Pools, Slot
 from louq_core.analysis import cluster
 from louq_core.analysis.executor import fan_out, open_executor
+from louq_core.analysis.sensitivity import SweepPoint
 from tests.app.test_jobs import Loop
 from tests.problems import SPHIR
 
@@ -134,12 +135,12 @@ def test_the_page_keeps_its_points_and_says_why_there_are_no_more(start, capfd):
     pool, loop, seen, withdrawn = Pool(1), Loop(), [], []
     slot = Slot(Pools(pool, pool), loop.dispatch)
     try:
-        slot.run("", tasks.threshold_curve, SPHIR, [2] * 500, address, items=seen.extend, crashed=withdrawn.append)
-        loop.run_until(lambda: seen)
+        slot.run("", tasks.threshold_curve, SPHIR, 0.9, [2] * 500, address, items=seen.extend, crashed=withdrawn.append)
+        loop.run_until(lambda: seen and isinstance(seen[-1], SweepPoint))
         process.kill()
         loop.run_until(lambda: not slot.running)
     finally:
         pool.close()
     assert "was lost" in slot.status
-    assert (seen[0].bound.proved, withdrawn) == (pytest.approx(0.7625, abs=2e-4), [])
+    assert (seen[-1].bound.proved, withdrawn) == (pytest.approx(0.7625, abs=2e-4), [])
     assert "Traceback" not in capfd.readouterr().err

@@ -8,7 +8,7 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_app.present.words import responses
 from louq_core.bounds.clock import TIME_LIMIT
-from louq_core.bounds.response.public import GAP, Quantile, Response, response, risk_level
+from louq_core.bounds.response.public import RESPONSE_GAP, Quantile, Response, response, risk_level
 from louq_core.knowledge.chain import varies_independently
 from louq_core.study.cautions import response_cautions
 from louq_core.study.cut_off import cut_off_notes
@@ -28,7 +28,7 @@ def command(
     mean: io.MeanOption = None,
     gap: Annotated[
         float, typer.Option(min=0, max=1, help="Stop when each end is within this share of its interval's width.")
-    ] = GAP,
+    ] = RESPONSE_GAP,
     time_limit: io.TimeOption = TIME_LIMIT,
     as_json: io.JsonOption = False,
 ) -> None:

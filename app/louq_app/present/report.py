@@ -13,12 +13,13 @@ from bokeh.util.paths import bokehjs_path
 from louq_app.present import tables, words
 from louq_app.present.markup import TEMPLATES
 from louq_app.present.plots import charts
-from louq_app.present.plots.curves import SweepPlot, suits_log_scale
+from louq_app.present.plots.band import BandPlot
+from louq_app.present.plots.curves import suits_log_scale
 from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
-from louq_app.present.words import maps
+from louq_app.present.words import maps, responses
 from louq_app.present.words.assumed import independence
 from louq_app.present.words.shots import advice, open_note
 from louq_core import LouqError, bound, diameters, explain
@@ -31,6 +32,7 @@ from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling
 from louq_core.analysis.verdict import OTHER_BOUND_SECONDS, markov_bound, other_bounds
 from louq_core.bounds.bracket import Bound, narrowest
 from louq_core.bounds.clock import TIME_LIMIT, Clock
+from louq_core.bounds.response.public import ResponseSearch, risk_level
 from louq_core.bounds.solve import GAP, practical_gap
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import probability_down, probability_up
@@ -46,6 +48,7 @@ _FIGURE_SIZE = {"width": 660, "height": 330}
 _MAP_HEIGHT = 440
 _SUGGESTED_SHOTS = 3
 _CURVE_POINTS = 20
+_BAND_GAP, _BAND_THRESHOLDS = 3e-3, 40
 # With many inputs a bracket soon stops moving, and as a rule stays open however long it is given.
 _MANY_INPUTS_SECONDS, _MANY_INPUTS_CURVE_POINTS = 1.0, 6
 
@@ -167,9 +170,16 @@ class _Report:
         points.append(
             SweepPoint(problem.threshold, self._result, None if problem.mean is None else markov_bound(problem))
         )
-        label, log = words.parameter_label(self._study, "threshold"), suits_log_scale(problem, self._acceptable)
-        curve = SweepPlot(_LOOK, label, full=True, log=log)
-        curve.show(points, span, self._acceptable)
+        risk = responses.promise_risk(self._study)
+        search = ResponseSearch(problem, [risk_level(problem.fails, risk)], _BAND_GAP, _BAND_THRESHOLDS, self._seconds)
+        for point in points:
+            if point.bound is not None:
+                search.add(point.value, point.bound)
+        found = search.run(Clock(self._seconds / 3))
+        self._content["answer"] = responses.answer(self._study, found)
+        self._content["band_key"] = responses.band_key(self._study)
+        curve = BandPlot(_LOOK, words.parameter_label(self._study, "threshold"), log=suits_log_scale(problem, risk))
+        curve.show(found, points, problem.fails, span, risk, self._acceptable)
         curve.mark(problem.threshold, self._result.proved)
         self._figures["curve"] = curve.plot
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from louq_core.arrays import Floats
+from louq_core.bounds.bracket import Bound
 from louq_core.tolerances import UNIT_ROUNDOFF
 
 Side = Literal["below", "above"]
@@ -96,3 +97,10 @@ class Band:
     def with_bracket(self, side: Side, threshold: float, attained: float, proved: float) -> "Band":
         tail = self.tail(side).with_bracket(threshold, attained, proved)
         return Band(tail, self.above) if side == "below" else Band(self.below, tail)
+
+    def with_bound(self, side: Side, threshold: float, result: Bound) -> "Band":
+        """Take in both ends of a bound. The runs that must fail at its `threshold` are not further in than that."""
+        just_inside = math.nextafter(threshold, self.tail(side).inward * math.inf)
+        passing = 0.0 if result.least == 1 else min(1.0, 1 - result.least + UNIT_ROUNDOFF)
+        band = self.with_bracket(side, threshold, result.attained, result.proved)
+        return band.with_bracket(opposite(side), just_inside, 0.0, passing)

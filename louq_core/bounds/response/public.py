@@ -1,7 +1,7 @@
 """`response`: the band, the mean and some quantiles, which take turns and share one survey."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from louq_core.arrays import Floats
@@ -20,7 +20,7 @@ from louq_core.knowledge.problem import Problem
 from louq_core.rounding import noise_in
 from louq_core.tolerances import LEAST_GAP
 
-GAP = 1e-3
+RESPONSE_GAP = 1e-3
 THRESHOLDS, MOST_QUANTILES = 40, 100
 # A level nearer to 0 or 1 than this is lost in the bounds' paddings.
 LEAST_LEVEL = 1e-9
@@ -55,12 +55,16 @@ class Response:
     quantiles: tuple[Quantile, ...]
     status: Status
 
+    def with_bound(self, side: Side, threshold: float, result: Bound) -> "Response":
+        """With the band narrowed by the same problem's bound at a `threshold`."""
+        return replace(self, band=self.band.with_bound(side, threshold, result))
+
 
 def response(
     problem: Problem,
     *,
     quantiles: Sequence[float] = (),
-    gap: float = GAP,
+    gap: float = RESPONSE_GAP,
     time_limit: float | None = TIME_LIMIT,
     callback: Callback[Response] | None = None,
 ) -> Response:
@@ -94,9 +98,11 @@ class ResponseSearch:
     ) -> None:
         self._levels = _checked_levels(levels)
         if not 0 <= gap <= 1:
-            raise BadInput(f"The gap is {gap}. Give a share of an interval's width from 0 to 1, such as {GAP}.")
+            raise BadInput(
+                f"The gap is {gap}. Give a share of an interval's width from 0 to 1, such as {RESPONSE_GAP}."
+            )
         check_consistent(problem)
-        solve(problem, GAP, Clock(time_limit), lambda *_: True)  # facts that clash are refused as for a bound
+        solve(problem, RESPONSE_GAP, Clock(time_limit), lambda *_: True)  # facts that clash are refused as for a bound
         self._survey = survey = Survey(problem, upper_steps)
         gap = max(gap, LEAST_GAP)
         self._mean = MeanLimits(survey, gap)
@@ -123,10 +129,6 @@ class ResponseSearch:
             if next(steps, False) is None:
                 self._spent[steps] = before + clock.elapsed
         return self._result("cancelled" if clock.status == "cancelled" else "time_limit")
-
-    @property
-    def is_finished(self) -> bool:
-        return not self._spent
 
     def _result(self, if_open: Status) -> Response:
         quantiles = tuple(

@@ -1,4 +1,4 @@
-"""The bound against one number: the threshold, an assumption, or the outcome of a shot."""
+"""The bound against one number: an assumption, or the outcome of a shot."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -20,7 +20,6 @@ from louq_app.present.plots.base import (
 from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import Rule, Stretches
 from louq_app.present.theme import Look
-from louq_app.present.words.phrases import percent
 from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.sensitivity import SweepPoint
 from louq_core.arrays import Floats, Mask
@@ -45,7 +44,7 @@ def _probability_range(values: Sequence[float] | Floats) -> tuple[float, float]:
     return padded(min(known.min(), known.max() - _LEAST_SPAN), known.max(), 0.1)
 
 
-def _numbers(values: Iterable[float | None]) -> Floats:
+def numbers_or_holes(values: Iterable[float | None]) -> Floats:
     """None becomes NaN, which leaves a hole in a line."""
     return np.array(list(values), dtype=np.float64)
 
@@ -56,57 +55,47 @@ def suits_log_scale(problem: Problem, acceptable: float | None) -> bool:
     return knows_service and acceptable is not None and 0 < acceptable <= _SMALL_RISK
 
 
+def log_range(acceptable: float) -> tuple[float, float]:
+    return acceptable * _UNDER_ACCEPTABLE, _TOP_OF_LOG
+
+
+def risk_figure(look: Look, label: str, risk: str, *, log: bool) -> Any:
+    """Axes with a `risk` upward, on a `log` scale or a linear one."""
+    plot = new_figure(
+        look,
+        label,
+        f"{risk}, log scale" if log else risk,
+        x_range=Range1d(),
+        y_range=Range1d(start=0.1, end=1),
+        y_axis_type="log" if log else "linear",
+    )
+    if log:
+        plot.yaxis.formatter = PrintfTickFormatter(format="%g")
+    return plot
+
+
 class SweepPlot:
-    """Points are joined only to guide the eye: the bound can jump between them.
+    """Points are joined only to guide the eye: the bound can jump between them."""
 
-    A `full` figure has a legend, and adds what there is of the least risk, Markov's bound and a sampled statement.
-    """
-
-    def __init__(self, look: Look, label: str, *, full: bool, log: bool = False) -> None:
-        risk = "Risk" if full else "Risk at most"
-        if log:
-            risk += ", log scale"
-        self.plot = plot = new_figure(
-            look,
-            label,
-            risk,
-            x_range=Range1d(),
-            y_range=Range1d(start=0.1, end=1),
-            y_axis_type="log" if log else "linear",
-        )
-        if log:
-            plot.yaxis.formatter = PrintfTickFormatter(format="%g")
-        plot.xaxis.ticker.desired_num_ticks = 6 if full else 4
-        colours, self._look, self._full, self.label, self.log = look.colours, look, full, label, log
-        self._points = points = source("x", "proved", "attained", "least", "markov", "sampled", "text", "least_text")
+    def __init__(self, look: Look, label: str, *, log: bool = False) -> None:
+        self.plot = plot = risk_figure(look, label, "Risk at most", log=log)
+        plot.xaxis.ticker.desired_num_ticks = 4
+        colours, self._look, self.log = look.colours, look, log
+        self._points = points = source("x", "proved", "attained", "text", "least_text")
         self._here = source("x", "y")
         self._contradicts = Stretches(plot, colours.failure, "/")
         self._unreachable = Stretches(plot, colours.mean, "\\")
-
-        def line(column: str, colour: str, dash: str = "solid", width: float = 2) -> Any:
-            return plot.line("x", column, source=points, color=colour, line_dash=dash, line_width=look.stroke(width))
-
-        others = {}
-        if full:
-            self._between = plot.varea("x", "least", "proved", source=points, color=colours.feasible, alpha=0.2)
-            others = {
-                "Proved at least": line("least", colours.failure),
-                "Markov's bound": line("markov", colours.muted, "dashed", 1.5),
-                "Sampled": line("sampled", colours.mean, "dotted"),
-            }
-        proved = line("proved", colours.bound)
-        gap = plot.segment(
+        plot.line("x", "proved", source=points, color=colours.bound, line_width=look.stroke(2))
+        plot.segment(
             "x", "attained", "x", "proved", source=points, color=colours.bound, alpha=0.35, line_width=look.stroke(6)
         )
         dots = plot.scatter("x", "proved", source=points, color=colours.bound, size=look.dot(6))
-        here = plot.scatter(
+        plot.scatter(
             "x", "y", source=self._here, size=look.dot(15), fill_alpha=0, color=colours.ink, line_width=look.stroke(2)
         )
         self._acceptable = Rule(plot, look, colours.ink, "Acceptable", "dotted")
         tooltips = [("At", "@x"), ("At most", "@text"), ("At least", "@least_text")]
         plot.add_tools(HoverTool(renderers=[dots], tooltips=tooltips))
-        if full:
-            add_legend(plot, look, {"Proved at most": proved, **others, "This study": here, "Gap still open": gap})
 
     def show(
         self, points: Sequence[SweepPoint], span: tuple[float, float], acceptable: float | None, least: float = -np.inf
@@ -115,21 +104,14 @@ class SweepPlot:
         points = sorted(points, key=lambda point: point.value)
         x, results = np.array([point.value for point in points]), [point.bound for point in points]
         curves = {
-            "proved": _numbers(result.proved if result else None for result in results),
-            "attained": _numbers(result.attained if result else None for result in results),
-            "least": _numbers(result.least if result else None for result in results),
-            "markov": _numbers(point.markov for point in points),
-            "sampled": _numbers(result.sampled.at_most if result and result.sampled else None for result in results),
+            "proved": numbers_or_holes(result.proved if result else None for result in results),
+            "attained": numbers_or_holes(result.attained if result else None for result in results),
         }
-        in_view = [*curves["proved"], *curves["attained"], *([] if acceptable is None else [acceptable])]
-        if self._full:
-            if not (curves["least"] > 0).any():
-                curves["least"] = np.full(len(x), np.nan)
-            in_view += [*curves["least"], *curves["markov"], *curves["sampled"]]
-            self._show_legend(points, curves)
-        ends = _probability_range(in_view)
+        ends = _probability_range(
+            [*curves["proved"], *curves["attained"], *([] if acceptable is None else [acceptable])]
+        )
         if self.log:
-            ends = (acceptable or 1.0) * _UNDER_ACCEPTABLE, _TOP_OF_LOG
+            ends = log_range(acceptable or 1.0)
             curves = {name: np.maximum(curve, ends[0] / 10) for name, curve in curves.items()}  # 0 is off the axis
         fill(
             self._points,
@@ -150,18 +132,8 @@ class SweepPlot:
         clearing = Clearing(self.plot, self._look)
         # Any point may get the ring that marks this study.
         clearing.avoid_marks(x, curves["proved"], self._look.dot(15))
-        for name in ("proved", "least", "markov", "sampled") if self._full else ("proved",):
-            clearing.avoid_line(x, curves[name])
+        clearing.avoid_line(x, curves["proved"])
         self._acceptable.keep_clear(clearing)
-
-    def _show_legend(self, points: Sequence[SweepPoint], curves: dict[str, Floats]) -> None:
-        _, least, markov, sampled, _, gap = self.plot.legend[0].items
-        for entry, name in ((least, "least"), (markov, "markov"), (sampled, "sampled")):
-            entry.visible = bool(np.isfinite(curves[name]).any())
-        self._between.visible = least.visible
-        gap.visible = any(point.bound and point.bound.status != "converged" for point in points)
-        if confidences := [point.bound.sampled.confidence for point in points if point.bound and point.bound.sampled]:
-            sampled.label = {"value": f"Sampled, not proved ({percent(min(confidences))} confidence each)  "}
 
     def mark(self, value: float, proved: float | None) -> None:
         if proved is None:

@@ -1,17 +1,57 @@
 """What is proved of the response itself: what may be promised, its mean and its quantiles."""
 
 import math
+from typing import NamedTuple
 
 from louq_app.present.words.phrases import counted, percent
 from louq_core.bounds.response.limits import Limits
 from louq_core.bounds.response.public import Quantile, Response, promise
 from louq_core.rounding import round_outward
+from louq_core.study.cut_off import tail_warnings
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Quantity
 from louq_core.study.study import Study
 
 USUAL_RISK = 0.01
 _DIGITS, _MOST_DIGITS = 4, 12
+
+
+class Answer(NamedTuple):
+    """What may be promised, for the page and the report."""
+
+    question: str
+    promised: str
+    terms: list[tuple[str, str]]
+    sampled: str | None
+    warnings: list[str]
+    notes: list[str]
+
+
+def answer(study: Study, found: Response, *, is_narrowing: bool = False) -> Answer:
+    """`found` has the one quantile that the `promise_risk` asks for."""
+    risk, quantile = promise_risk(study), found.quantiles[0]
+    notes = [note.message for note in open_notes(study.output, found)]
+    if is_narrowing and notes:
+        notes = ["These limits are proved, and are still being narrowed."]
+    if study.question.acceptable is None:
+        notes.append("Set an acceptable risk to ask about another.")
+    return Answer(
+        promise_question(risk),
+        promised(study, found, quantile, risk),
+        terms(study.output, found),
+        sampled_promise(study, quantile, risk),
+        [note.message for note in tail_warnings(study, min(risk, 1 - risk))],
+        notes,
+    )
+
+
+def band_key(study: Study) -> str:
+    """How to read the figure."""
+    side = "less" if study.problem.fails == "below" else "more"
+    return (
+        f"The band holds the share of runs with {study.output.short_name} of θ or {side}, whichever scenario is true."
+        " The promise is where its upper edge meets the risk. The bars show where the mean and the quantile can lie."
+    )
 
 
 def promise_risk(study: Study) -> float:
@@ -125,5 +165,5 @@ def _room(output: Quantity, limits: Limits) -> str:
     ends = zip(limits.between, limits.attained, strict=True)
     room = max(0.0 if proved == attained else abs(proved - attained) for proved, attained in ends)
     if math.isinf(room) or room >= limits.between[1] - limits.between[0]:
-        return "may be much wider than the best"
-    return f"an end may be up to {output.amount(round_outward(room, up=True, digits=2))} short of the best"
+        return "might be narrowed a good deal"
+    return f"each might move inward by up to {output.amount(round_outward(room, up=True, digits=2))}"

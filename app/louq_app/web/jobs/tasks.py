@@ -13,7 +13,9 @@ from louq_core.analysis.parameters import Parameter, assumptions, least_fitting,
 from louq_core.analysis.relevance import Explanation, explain
 from louq_core.analysis.sensitivity import SweepPoint, sweep, what_it_would_take
 from louq_core.analysis.verdict import OtherBound, other_bounds
+from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters, diameters
+from louq_core.bounds.response.public import RESPONSE_GAP, ResponseSearch
 from louq_core.bounds.search import Search, search
 from louq_core.bounds.solve import practical_gap
 from louq_core.knowledge.problem import Problem
@@ -22,6 +24,7 @@ T = TypeVar("T")
 # A point of a curve gets so many seconds, and no narrower gap than a figure can show.
 _POINT_SECONDS, _POINT_GAP = 1.5, 1e-5
 _CURVE_POINTS = 13
+_BAND_THRESHOLDS, _FIRST_BAND_SECONDS, _MORE_BAND_SECONDS = 60, 2.0, 10.0
 _DIAMETERS_SECONDS = 8.0
 
 
@@ -45,10 +48,23 @@ def call(channel: Channel, function: Callable[..., T], *arguments: Any) -> T:
     return function(*arguments)
 
 
-def threshold_curve(channel: Channel, problem: Problem, values: Sequence[float], scheduler: str | None) -> None:
-    """Emits a `SweepPoint` for each of `values`."""
+def threshold_curve(
+    channel: Channel, problem: Problem, level: float, values: Sequence[float], scheduler: str | None
+) -> None:
+    """Emits the `Response` with the quantile at a `level` as it narrows, and a `SweepPoint` for each of `values`.
+
+    A slow problem's band pauses for those points, and then goes on with what they prove.
+    """
+    search = ResponseSearch(problem, [level], RESPONSE_GAP, _BAND_THRESHOLDS, _POINT_SECONDS)
+    if channel.emit(search.run(Clock(_FIRST_BAND_SECONDS, channel.emit))):
+        return
     with cluster(scheduler) as executor:
-        emit_each(channel, _curve(problem, "threshold", values, executor))
+        for point in _curve(problem, "threshold", values, executor):
+            if channel.emit(point):
+                return
+            if point.bound is not None:
+                search.add(point.value, point.bound)
+    channel.emit(search.run(Clock(_MORE_BAND_SECONDS, channel.emit)))
 
 
 def remedies(channel: Channel, problem: Problem, acceptable: float) -> bool:

@@ -1,93 +1,28 @@
-"""The bound against the threshold, and against each assumption."""
+"""The bound against each assumption."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from louq_app.present import words
 from louq_app.present.markup import part
 from louq_app.present.plots.curves import SweepPlot, suits_log_scale
-from louq_app.present.ranges import round_steps, sweep_range
-from louq_app.present.tables import sweep_sheet
+from louq_app.present.ranges import sweep_range
 from louq_app.present.words.curves import sensitivity_key
 from louq_app.present.words.shots import advice
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
-from louq_app.web.widgets.layout import Frame, row, stack
-from louq_app.web.widgets.table import TableView
+from louq_app.web.widgets.layout import Frame, row
 from louq_core.analysis.sensitivity import Parameter, Remedy, SweepPoint, assumptions, value_of
 from louq_core.bounds.bracket import Bound
 from louq_core.study.study import Study
 
-_THRESHOLD_POINTS = 30
 _VARYING = "Varying each assumption"
 
 
-class ThresholdCurve(Analysis):
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
-        self._frame = Frame("The bound against the threshold", style="wide")
-        self._table = TableView("Threshold curve", visit.download)
-        self._figure: SweepPlot | None = None
-        self._points: list[SweepPoint] = []
-        self.follow(row(self._frame.panel, stack(self._table.panel, style="card grow"), style="top"))
-        self.watch(self.store, "solved moving", self._follow_bound)
-
-    def subject(self, study: Study) -> Any:
-        """Moving the threshold moves only the marker."""
-        return study.with_question(threshold=0.0), sweep_range(study.problem, "threshold")
-
-    def start(self, study: Study, result: Bound) -> None:
-        span = sweep_range(study.problem, "threshold")
-        self._points, self._span = [], span
-        label = words.parameter_label(study, "threshold")
-        log = suits_log_scale(study.problem, study.question.acceptable)
-        if not self._figure or (self._figure.label, self._figure.log) != (label, log):
-            self._figure = SweepPlot(self.look, label, full=True, log=log)
-            self._frame.show(self._figure.plot)
-
-        def arrived(found: list[SweepPoint]) -> None:
-            self._points += found
-            self._draw()
-            self.fresh()
-
-        values = round_steps(*span, _THRESHOLD_POINTS)
-        coarse_first = values[::2] + values[1::2]
-        self.work.run(
-            "Filling in the curve",
-            tasks.threshold_curve,
-            study.problem,
-            coarse_first,
-            self.visit.site.pools.scheduler,
-            items=arrived,
-            crashed=self.withdraw,
-        )
-
-    def _follow_bound(self) -> None:
-        if self._points and self._subject is not None and not self.store.moving:
-            self._draw()
-        else:
-            self._mark()
-
-    def _draw(self) -> None:
-        study, solved = self.store.value, self.store.current
-        points = sorted(self._points, key=lambda point: point.value)
-        if solved and solved.bound:
-            points = _with_headline(points, study.problem.threshold, solved.bound)
-        if self._figure:
-            self._figure.show(points, self._span, study.question.acceptable)
-        self._table.show(sweep_sheet("θ", points))
-        self._mark()
-
-    def _mark(self) -> None:
-        if self._figure and (solved := self.store.solved):
-            self._figure.mark(solved.problem.threshold, solved.bound.proved if solved.bound else None)
-
-
-def _with_headline(points: list[SweepPoint], value: float, result: Bound) -> list[SweepPoint]:
+def with_headline(points: list[SweepPoint], value: float, result: Bound) -> list[SweepPoint]:
     """A curve's points get quicker solves. The one at the study's own `value` takes the headline's `result`."""
     return [replace(point, bound=result, error=None) if point.value == value else point for point in points]
 
@@ -141,7 +76,7 @@ class Sensitivity(Analysis):
         self._captions, self._figures = captions, {}
         frames = []
         for parameter, (title, unit) in captions.items():
-            self._figures[parameter] = SweepPlot(self.look, unit, full=False, log=log)
+            self._figures[parameter] = SweepPlot(self.look, unit, log=log)
             frames.append(Frame(title, self._figures[parameter].plot, height="half").panel)
         self._frames[:] = [self._remedies, *frames]
 
@@ -167,7 +102,7 @@ class Sensitivity(Analysis):
         least = curve[0].least if curve else None
         figure, value = self._figures[parameter], value_of(study.problem, parameter)
         figure.show(
-            _with_headline([item.point for item in curve], value, self._bound),
+            with_headline([item.point for item in curve], value, self._bound),
             sweep_range(study.problem, parameter),
             study.question.acceptable,
             -np.inf if least is None else least,

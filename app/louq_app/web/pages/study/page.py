@@ -1,7 +1,8 @@
 """The Study page."""
 
+from louq_app.web.pages.study.band import ThresholdCurve
 from louq_app.web.pages.study.controls import Controls
-from louq_app.web.pages.study.curves import Sensitivity, ThresholdCurve
+from louq_app.web.pages.study.curves import Sensitivity
 from louq_app.web.pages.study.data import Data
 from louq_app.web.pages.study.files import Files
 from louq_app.web.pages.study.headline import Headline
