@@ -1,5 +1,6 @@
 """What can be wrong with a question. Every message names the cause and a remedy."""
 
+import math
 from typing import ClassVar
 
 
@@ -11,6 +12,15 @@ class LouqError(ValueError):
 
 class BadInput(LouqError):
     """A value, a file or an option cannot be used."""
+
+
+class FormulaError(BadInput):
+    """A model's formula cannot be used. The fault lies in its text from `start` to before `end`, counted from 0."""
+
+    def __init__(self, message: str, *, start: int = 0, end: int = 0) -> None:
+        super().__init__(message)
+        self.start = start
+        self.end = end
 
 
 class NoScenarioFound(BadInput):
@@ -39,6 +49,24 @@ class InconsistentData(LouqError):
         self.pairs = pairs
         self.least_tolerance = least_tolerance
         self.least_factor = least_factor
+
+
+class ModelContradicted(InconsistentData):
+    """No response fits the model together with the rest. `pairs` holds each offending observation's position twice.
+
+    `least_error` is an error of the model that mends it; like the other remedies, it is infinite if none does.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        pairs: tuple[tuple[int, int], ...] = (),
+        least_tolerance: float = math.inf,
+        least_error: float = math.inf,
+    ) -> None:
+        super().__init__(message, pairs=pairs, least_tolerance=least_tolerance, least_factor=math.inf)
+        self.least_error = least_error
 
 
 class UnreachableMean(LouqError):

@@ -13,7 +13,7 @@ from louq_core.study.study import Study
 NEWEST_FORMAT = 2
 # The keys that came with format 2, by section.
 _NEW_KEYS = {
-    "the study file": ("correlations", "service", "off", "upstream"),
+    "the study file": ("correlations", "model", "service", "off", "upstream"),
     "[[inputs]]": ("slopes", "scale", "exponent", "error", "service"),
     "[output]": ("limits",),
     "[data]": ("plain_cells",),
@@ -26,19 +26,11 @@ def check_keys_fit_format(document: dict[str, Any]) -> None:
     if type(version) is int and not 1 <= version <= NEWEST_FORMAT:
         remedy = "Upgrade louq to open it." if version > NEWEST_FORMAT else f"Write format = {NEWEST_FORMAT}."
         raise BadInput(f"This study has format {version}, and this louq reads formats 1 to {NEWEST_FORMAT}. {remedy}")
-    _check_supported(document)
     if type(version) is int and version == 1:
         for where, section in _sections(document):
             for key in _NEW_KEYS[where]:
                 if key in section:
                     raise BadInput(f'"{key}" in {where} is not part of format 1. Write format = 2 to use it.')
-
-
-def _check_supported(document: dict[str, Any]) -> None:
-    if "model" in document:
-        raise BadInput(
-            "[model] is not supported by this version of louq. Upgrade louq, or describe the response itself."
-        )
 
 
 def input_sections(document: dict[str, Any]) -> list[dict[str, Any]]:

@@ -21,6 +21,7 @@ from louq_core.files.study_writer import SIGNATURE
 from louq_core.files.tables.decoding import decode, is_utf8
 from louq_core.files.upgrade import newer_reading, note_on_cells, note_on_file, result_cells
 from louq_core.knowledge.correlations import Correlation
+from louq_core.knowledge.model import Model, model_from
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_keys import service_from
 from louq_core.resources import ASSETS
@@ -44,6 +45,7 @@ class _File:
     data: DataSection | None = None
     plan: Planning | None = None
     correlations: tuple[Correlation, ...] = ()
+    model: Model | None = None
     service: LogSection | None = None
     off: tuple[str, ...] = ()
 
@@ -145,6 +147,7 @@ def _from_document(
         exclude=hidden,
         plan=plan,
         correlations=file.correlations,
+        model=file.model,
         log=log,
         off=frozenset(file.off),
         plain_cells=plain and bool(result_cells(reading.table, file.output.name)),
@@ -198,6 +201,8 @@ def _parse_file(document: dict[str, Any], origin: Origin) -> tuple[_File, list[N
     notes = []
     for number, section in enumerate(input_sections(document), 1):
         notes += _read_service(section, str(section.get("name", f"input number {number}")), origin)
+    if "model" in document:
+        document["model"] = model_from(document["model"])
     file = parse_section(_File, document, "the study file")
     if file.format == 1:
         check_whole_in_format_1(file.inputs, file.question)

@@ -47,6 +47,8 @@ def _document(study: Study, upstream: Sequence[tuple[str, Study]]) -> str:
     if study.off:
         head["off"] = sorted(study.off)
     choices = {"output": as_section(study.output), "question": as_section(study.question)}
+    if study.model is not None:
+        choices["model"] = as_section(study.model)
     if plan := as_section(study.plan):
         choices["plan"] = plan
     sections = [

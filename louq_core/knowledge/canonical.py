@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.knowledge.envelope import Envelope, ceiling, cone_envelopes, depth, height_rounding, safe_side
+from louq_core.errors import BadInput
+from louq_core.knowledge.envelope import (
+    NOT_WITH_A_MODEL,
+    Envelope,
+    ceiling,
+    cone_envelopes,
+    depth,
+    height_rounding,
+    safe_side,
+)
 from louq_core.knowledge.metric import CanonicalEnvelope, Metric
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario, response_slack, scenario_of
@@ -141,6 +150,8 @@ def scenario_from_heights(form: Canonical, points: Floats, weights: Floats, heig
 
 def canonical(problem: Problem) -> Canonical:
     """Scale, shift and reflect `problem`, rounding outward."""
+    if problem.has_model:
+        raise BadInput(NOT_WITH_A_MODEL)
     ends = _ends(problem)
     above, below = _projected(ceiling(problem), ends), _projected(depth(problem), ends)
     rises = above.rises

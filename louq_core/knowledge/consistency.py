@@ -1,4 +1,4 @@
-"""Whether any response fits the observations, the slopes and the limits together."""
+"""Whether any response fits the observations, the slopes, the limits and the model together."""
 
 import math
 from dataclasses import replace
@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.errors import InconsistentData
+from louq_core.errors import InconsistentData, ModelContradicted
 from louq_core.knowledge.envelope import blurs, observed_limits, range_size, rounding_errors, widenings
+from louq_core.knowledge.model_clashes import check_clip, check_rows_fit_model
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import limited_problem, stated_model
 from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.rounding import round_outward
 from louq_core.tolerances import ROUNDING
@@ -19,8 +21,48 @@ _PAIRS_NAMED = 3
 
 def check_consistent(problem: Problem) -> None:
     """Raise `InconsistentData` unless some response is admissible."""
-    _check_pairs(problem)
-    _check_limits(problem)
+    if not problem.has_model:
+        _check_pairs(problem)
+        _check_limits(problem)
+        return
+    check_rows_fit_model(problem)
+    if stated_model(problem)[0].on_difference:
+        _check_difference(limited_problem(problem))
+    else:
+        check_consistent(limited_problem(problem))
+    check_clip(problem)
+
+
+def _check_difference(difference: Problem) -> None:
+    """Its values are residuals, and its limits are the model's error, which the messages must say."""
+    try:
+        _check_pairs(difference)
+    except InconsistentData as clash:
+        clash.args = (f"With the model subtracted, the data break the slopes of the difference. {clash}",)
+        raise
+    try:
+        _check_limits(difference)
+    except InconsistentData as clash:
+        # A tolerance eases these limits unit for unit, and so does moving them apart.
+        error = difference.limits[1]
+        least_error = round_outward(error + _tolerance_for_limits(difference) - difference.tolerance, up=True)
+        cause = f" from observation {difference.ids[clash.pairs[0][0]]}" if clash.pairs else ""
+        raise ModelContradicted(
+            f"The slopes of the difference{cause} take the response further from the model than its error of "
+            f"{error:.6g}. Ease the slopes, or raise the model's error to {least_error:g}.",
+            pairs=clash.pairs,
+            least_tolerance=clash.least_tolerance,
+            least_error=least_error,
+        ) from clash
+
+
+def _tolerance_for_limits(problem: Problem) -> float:
+    """One that mends every clash with the limits, each of which names only its own."""
+    try:
+        _check_limits(problem)
+    except InconsistentData as clash:
+        return _tolerance_for_limits(problem.replace(tolerance=clash.least_tolerance))
+    return problem.tolerance
 
 
 def _check_pairs(problem: Problem) -> None:

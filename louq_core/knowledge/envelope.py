@@ -1,6 +1,6 @@
 """The responses that the observations leave possible."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Self
@@ -10,35 +10,51 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.knowledge.problem import Problem
+from louq_core.errors import BadInput
+from louq_core.knowledge.clip import Clip, clip_of
+from louq_core.knowledge.intervals import Interval
+from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.tolerances import ROUNDING, UNIT_ROUNDOFF
+
+# At a point, a clip that is carried along the slopes is found to this share of the model's size.
+_CARRIED_WITHIN = 1e-7
+NOT_WITH_A_MODEL = "This part of louq works from slopes and data alone, and cannot take a model. Switch the model off."
 
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """The function min_i (tips_i + r(x − sites_i)) of the user's inputs; +∞ with no cone.
+    """The function min_i (tips_i + r(x − sites_i)) of the user's inputs; +∞ with no cone. A model changes it.
 
     Attributes:
         sites: In coordinates, shape (N, K).
         tips: Shape (N,).
         flat: The inputs along which a cone does not rise at all, shape (N, K). Only those that stand for a
             physical limit have any.
+        model: What a model does to the cones. They then say nothing by themselves; `cones` has them alone.
     """
 
     rises: Rises
     sites: Floats
     tips: Floats
     flat: Mask
+    model: Clip | None = None
 
-    def raised(self, by: Floats | float) -> Self:
-        return replace(self, tips=self.tips + by)
+    @property
+    def cones(self) -> Self:
+        """The envelope of whatever the slopes limit: the response, or its difference from the model."""
+        return replace(self, model=None)
+
+    def raised(self, by: float) -> Self:
+        return replace(self, tips=self.tips + by, model=None if self.model is None else self.model.raised(by))
 
     def only(self, cones: Ints | Mask) -> Self:
         return replace(self, sites=self.sites[cones], tips=self.tips[cones], flat=self.flat[cones])
 
     def cones_at(self, points: Floats) -> Floats:
         """Every cone's value (M, N) at a few `points` (M, K)."""
+        self._check_is_cones()
         coordinates = self.rises.coordinates(points)
         values = self.rises.between(coordinates, self.sites)
         for cone in np.flatnonzero(self.flat.any(axis=1)):
@@ -48,16 +64,42 @@ class Envelope:
         return values
 
     def at(self, points: ArrayLike) -> Floats:
-        """The function's value at `points` (..., K)."""
+        """The function's value at `points` (..., K). A model's part in it is rounded up."""
         given = np.asarray(points, dtype=np.float64)
         listed = given.reshape(-1, given.shape[-1])
-        values = np.empty(len(listed))
+        cones, values = self if self.model is None else self.cones, np.empty(len(listed))
         for rows in row_blocks(len(listed), len(self.tips)):
-            values[rows] = self.cones_at(listed[rows]).min(axis=1, initial=np.inf)
+            values[rows] = cones.cones_at(listed[rows]).min(axis=1, initial=np.inf)
+        if self.model is not None:
+            model, boxes = self.model.model_over(listed, listed), Interval(listed, listed)
+            values = self.model.applied(Interval(values, values), model, boxes, within=_CARRIED_WITHIN).high
         return values.reshape(given.shape[:-1])
+
+    def over_boxes(self, low: Floats, high: Floats, *, level: float | None = None, narrowly: bool = False) -> Interval:
+        """Limits (n,) on the function over boxes (n, K) in the ranges, in the user's units.
+
+        With a model, a `level` says that it only matters on which side of that they lie. `narrowly` costs several
+        times as much, and helps where the formula names an input more than once.
+        """
+        cones, every = self if self.model is None else self.cones, np.arange(len(self.tips))
+        start, end = self.rises.coordinates(low), self.rises.coordinates(high)
+        limits = Interval(np.full(len(low), np.inf), np.full(len(low), np.inf))
+        for rows in row_blocks(len(low), 8 * len(every)) if len(every) else ():
+            terms = [cones.over(k, start[rows, k, None], end[rows, k, None], every) for k in range(low.shape[1])]
+            limits.low[rows] = (self.tips + sum(least for least, _ in terms)).min(axis=1)
+            limits.high[rows] = (self.tips + sum(greatest for _, greatest in terms)).min(axis=1)
+        if self.model is None:
+            return limits
+        model = self.model.model_over(low, high, narrowly=narrowly)
+        return self.model.applied(limits, model, Interval(low, high), level=level)
+
+    def _check_is_cones(self) -> None:
+        if self.model is not None:
+            raise BadInput(NOT_WITH_A_MODEL)
 
     def over(self, axis: int, low: Floats, high: Floats, cones: Ints) -> tuple[Floats, Floats]:
         """The least and the greatest that input `axis` adds to `cones`, between the coordinates `low` and `high`."""
+        self._check_is_cones()
         sites = self.sites[cones, axis]
         least, greatest = self.rises.over(axis, low - sites, high - sites)
         if not self.flat[:, axis].any():
@@ -96,8 +138,8 @@ def observed_limits(problem: Problem) -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=4)  # one solve asks for each side more than once
-def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
-    """The upper envelope of sign × (response − origin), and how far rounding can move each of its cones."""
+def _cones(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]:
+    """The upper envelope of sign × (response − origin) with no model, and how far rounding can move each cone."""
     rises = problem.rises if sign > 0 else problem.rises.reversed()
     sites = rises.coordinates(problem.points)
     blur = blurs(problem)
@@ -119,27 +161,42 @@ def _side(problem: Problem, sign: int, origin: float) -> tuple[Envelope, Floats]
     return Envelope(rises, sites, tips, flat).only(says_something), rounding[says_something]
 
 
+def _side(problem: Problem, sign: int, origin: float, shift: Callable[[Floats], Floats | float]) -> Envelope:
+    """The upper envelope of sign × (response − origin). Each part is raised by the `shift` of its own rounding."""
+    cones, rounding = _cones(limited_problem(problem), sign, origin)
+    cones = replace(cones, tips=cones.tips + shift(rounding))
+    if not problem.has_model:
+        return cones
+    clip, own_rounding = clip_of(problem, sign, origin)
+    return replace(cones, model=clip.raised(float(shift(np.asarray(own_rounding)))))
+
+
 def envelopes(problem: Problem, points: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest admissible response (Y⁻, Y⁺) at `points` (..., K), in the user's units."""
-    return -_side(problem, -1, 0.0)[0].at(points), _side(problem, 1, 0.0)[0].at(points)
+    return -_side(problem, -1, 0.0, lambda _: 0.0).at(points), _side(problem, 1, 0.0, lambda _: 0.0).at(points)
 
 
 def ceiling(problem: Problem) -> Envelope:
     """The greatest height above the threshold, on the safe side, rounded up."""
-    envelope, rounding = _side(problem, safe_side(problem), problem.threshold)
-    return envelope.raised(rounding)
+    return _side(problem, safe_side(problem), problem.threshold, lambda rounding: rounding)
 
 
 def depth(problem: Problem) -> Envelope:
     """Minus the least height, raised so that a tie counts. A setting *can fail* where this is 0 or more."""
-    envelope, rounding = _side(problem, -safe_side(problem), problem.threshold)
-    return envelope.raised(rounding + ROUNDING * 2 * abs(problem.threshold))
+    tie = ROUNDING * 2 * abs(problem.threshold)
+    return _side(problem, -safe_side(problem), problem.threshold, lambda rounding: rounding + tie)
 
 
 def clearance(problem: Problem) -> Envelope:
     """The greatest height, lowered so that a tie fails. A setting is *sure to fail* where this is below 0."""
-    envelope, rounding = _side(problem, safe_side(problem), problem.threshold)
-    return envelope.raised(-np.maximum(rounding + ROUNDING * 2 * abs(problem.threshold), np.finfo(np.float64).tiny))
+    tie, least = ROUNDING * 2 * abs(problem.threshold), np.finfo(np.float64).tiny
+    envelope = _side(problem, safe_side(problem), problem.threshold, lambda own: -np.maximum(own + tie, least))
+    return envelope if envelope.model is None else replace(envelope, model=replace(envelope.model, ties_high=False))
+
+
+def limit_cones(problem: Problem, sign: int) -> Envelope:
+    """The upper envelope of sign × response from its physical limit alone, rounded up."""
+    return _side(keep_observations(problem.replace(model=None), []), sign, 0.0, lambda rounding: rounding)
 
 
 def blurs(problem: Problem) -> Floats:

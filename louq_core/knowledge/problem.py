@@ -13,7 +13,11 @@ from numpy.typing import ArrayLike
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.correlations import Correlation, check_applies, correlations_from, has_exact_spread
+from louq_core.knowledge.formula.domain import check_at_rows, check_in_ranges
+from louq_core.knowledge.formula.parser import parse
+from louq_core.knowledge.formula.program import Formula
 from louq_core.knowledge.marginals import Marginal, marginal_of
+from louq_core.knowledge.model import Model, model_from
 from louq_core.knowledge.numbers import interval, numbers, one_number, one_or_each, shaped
 from louq_core.knowledge.rises import Rises
 from louq_core.knowledge.service import Service
@@ -63,6 +67,9 @@ class Problem:
             only known to be at most, or at least, that value.
         correlations: Limits on the correlations of dependent inputs, such as {("h", "v"): (0.5, 0.9)}. Each of the two
             needs a distribution in service, or values with weights.
+        model: A formula in the inputs' names, and how far the response can be from it, by the keys of a study file:
+            {"formula": "2 * x1^2", "error": 0.5}. With "slopes_of": "difference", the slopes, the tolerance and the
+            observations limit the response less the formula.
     """
 
     points: Floats
@@ -89,6 +96,7 @@ class Problem:
     confidence: float
     planned_from: tuple[int, ...]
     relation: tuple[str, ...]
+    model: Model | None
 
     def __init__(
         self,
@@ -117,6 +125,7 @@ class Problem:
         planned_from: Sequence[int] = (),
         relation: str | Sequence[str] = "=",
         correlations: object = None,
+        model: object = None,
     ) -> None:
         box = np.atleast_2d(numbers("ranges", ranges))
         if box.ndim != 2 or box.shape[1] != 2 or not 1 <= len(box) <= MAX_INPUTS:
@@ -155,6 +164,7 @@ class Problem:
             "confidence": one_number("confidence", confidence),
             "planned_from": positions_in(records, planned_from),
             "relation": _relations(relation, count),
+            "model": model_from(model),
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
@@ -165,6 +175,9 @@ class Problem:
         for axis in range(inputs):
             self._check_shape(axis)
         self._check_question()
+        if self.formula is not None:
+            check_in_ranges(self.formula, tuple(map(tuple, box.tolist())))
+            check_at_rows(self.formula, self.points, self.ids)
         marginals = dict(zip(labels, self.marginals(), strict=True))  # each must fit its range
         for correlation in self.correlations:
             check_applies(correlation, marginals, independent)
@@ -260,8 +273,19 @@ class Problem:
         return any(service is not None for service in self.service)
 
     @property
+    def formula(self) -> Formula | None:
+        return None if self.model is None else parse(self.model.formula, self.names)
+
+    @property
+    def has_model(self) -> bool:
+        """Whether a model says anything of the response. One with no error does so only through the difference."""
+        return self.model is not None and (self.model.on_difference or math.isfinite(self.model.error))
+
+    @property
     def is_lipschitz(self) -> bool:
         """Whether all that is known of the response is the paper's: measurements, and a constant for each input."""
+        if self.model is not None:
+            return False
         rises = self.rises
         symmetric = self.measured.all() and rises.linear.all() and (rises.up == rises.down).all()
         return bool(
@@ -304,6 +328,8 @@ def keep_observations(problem: Problem, rows: Ints | Mask | Sequence[int]) -> Pr
 def moving_inputs(problem: Problem) -> Mask:
     """The inputs that can vary, and change the response when they do."""
     has_width: Mask = np.ptp(problem.ranges, axis=1) > 0
+    if problem.has_model and problem.formula is not None:
+        return has_width & ((problem.lipschitz > 0) | problem.formula.uses)
     return has_width & (problem.lipschitz > 0)
 
 

@@ -9,10 +9,13 @@ import numpy as np
 
 from louq_core.arrays import Floats, Mask, distinct_rows
 from louq_core.knowledge.correlations import correlation_of
-from louq_core.knowledge.envelope import blurs, observed_limits, range_size, rounding_errors, safe_side
+from louq_core.knowledge.envelope import blurs, envelopes, observed_limits, range_size, rounding_errors, safe_side
+from louq_core.knowledge.intervals import as_typed
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import limited_problem, model_size, stated_model
 from louq_core.knowledge.rises import row_blocks
 from louq_core.knowledge.service import Facts, Values
+from louq_core.model_tolerances import UNRESOLVED_CLASH
 from louq_core.tolerances import (
     CORRELATION_SLACK,
     FACT_PROBABILITY_SLACK,
@@ -92,19 +95,38 @@ def scenario_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
 
 def _response_faults(problem: Problem, scenario: Scenario) -> Iterator[str]:
     values, slack = scenario.values, _slack(problem, scenario)
-    sites = problem.rises.coordinates(scenario.points)
+    sites, limited = problem.rises.coordinates(scenario.points), _limited_values(problem, scenario)
     for rows in row_blocks(len(sites), len(sites)):
         allowed = problem.rises.between(sites[rows], sites) + problem.tolerance
-        if not (values[rows, None] - values <= allowed + slack).all():
+        if not (limited[rows, None] - limited <= allowed + slack).all():
             yield "two of its points differ by more than the slopes allow"
     for row in np.flatnonzero(clearances(problem, scenario) < -1)[:_CONTRADICTIONS_NAMED]:
         yield f"it contradicts observation {problem.ids[row]}"
     if not ((problem.limits[0] - slack <= values) & (values <= problem.limits[1] + slack)).all():
         yield "a response lies outside the limits"
+    if problem.has_model:
+        yield from _model_faults(problem, scenario, slack)
     least = -math.inf if problem.mean_at_least is None else problem.mean_at_least
     most = math.inf if problem.mean_at_most is None else problem.mean_at_most
     if not least - slack <= scenario.weights @ values <= most + slack:
         yield f"its mean is {scenario.weights @ values}"
+
+
+def _model_faults(problem: Problem, scenario: Scenario, slack: float) -> Iterator[str]:
+    (model, formula), values = stated_model(problem), scenario.values
+    if not (np.abs(values - formula.at(scenario.points)) <= model.error + slack).all():
+        yield "a response lies too far from the model"
+    least, greatest = envelopes(problem, scenario.points)
+    slack += 4 * rounding_errors(limited_problem(problem)).max(initial=0) + UNRESOLVED_CLASH * model_size(problem)
+    if not ((least - slack <= values) & (values <= greatest + slack)).all():
+        yield "no response that fits the model and the slopes passes through its points"
+
+
+def _limited_values(problem: Problem, scenario: Scenario) -> Floats:
+    """The values of whatever the slopes limit: the responses, or their differences from the model."""
+    if problem.model is None or not problem.model.on_difference:
+        return scenario.values
+    return scenario.values - stated_model(problem)[1].at(scenario.points)
 
 
 def clearances(problem: Problem, scenario: Scenario) -> Floats:
@@ -112,17 +134,17 @@ def clearances(problem: Problem, scenario: Scenario) -> Floats:
 
     Below −1 the scenario contradicts the observation; between −1 and 1 it touches the cone.
     """
-    rises = problem.rises
+    rises, limited, values = problem.rises, limited_problem(problem), _limited_values(problem, scenario)
     observed, sites = rises.coordinates(problem.points), rises.coordinates(scenario.points)
-    least, greatest = observed_limits(problem)
+    least, greatest = observed_limits(limited)
     room = np.empty(len(observed))
     for rows in row_blocks(len(observed), len(sites)):
-        under_cone = rises.reversed().between(observed[rows], sites) + (greatest[rows, None] - scenario.values)
-        over_cone = rises.between(observed[rows], sites) + (scenario.values - least[rows, None])
+        under_cone = rises.reversed().between(observed[rows], sites) + (greatest[rows, None] - values)
+        over_cone = rises.between(observed[rows], sites) + (values - least[rows, None])
         room[rows] = np.minimum(under_cone, over_cone).min(axis=1, initial=np.inf)
-    noise = _slack(problem, scenario) + 4 * rounding_errors(problem) + np.finfo(np.float64).tiny
+    noise = _slack(problem, scenario) + 4 * rounding_errors(limited) + np.finfo(np.float64).tiny
     with np.errstate(over="ignore"):
-        return (room + blurs(problem)) / noise
+        return (room + blurs(limited)) / noise
 
 
 def fits_facts(facts: Facts, ends: Floats, values: Floats, weights: Floats) -> bool:
@@ -153,6 +175,9 @@ def response_slack(problem: Problem) -> float:
     scale = float(rises.steepest_finite @ widths**rises.exponents) + problem.tolerance
     given = (problem.threshold, problem.mean_at_least, problem.mean_at_most, *problem.limits)
     sizes = range_size(problem) + sum(abs(size) for size in given if size is not None and math.isfinite(size))
+    if problem.has_model:
+        error = stated_model(problem)[0].error
+        scale, sizes = scale + model_size(problem), sizes + (error if math.isfinite(error) else 0.0)
     return WITNESS_SLACK * scale + ROUNDING * sizes
 
 
@@ -168,7 +193,11 @@ def probability_slack(problem: Problem) -> float:
 
 
 def _slack(problem: Problem, scenario: Scenario) -> float:
-    return 8 * (response_slack(problem) + float(np.spacing(np.abs(scenario.values).max(initial=0))))
+    slack = response_slack(problem) + float(np.spacing(np.abs(scenario.values).max(initial=0)))
+    if problem.has_model:  # its value at a point is known only to within its own rounding
+        least, greatest = stated_model(problem)[1].over(*as_typed(scenario.points, scenario.points))
+        slack += float((greatest - least).max(initial=0))
+    return 8 * slack
 
 
 def _is_product(scenario: Scenario) -> bool:

@@ -14,7 +14,7 @@ from louq_core.knowledge.upstream import Upstream
 
 # Saved studies and links hold these names, so they never change.
 DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, LOG = "data", "slopes", "directions", "limits", "mean", "log"
-CORRELATIONS = "correlations"
+CORRELATIONS, MODEL = "correlations", "model"
 
 
 def service_fact(input_name: str) -> str:
@@ -23,7 +23,7 @@ def service_fact(input_name: str) -> str:
 
 def fact_names(input_names: Collection[str]) -> list[str]:
     """Every fact that a study with these inputs can have, in the order in which they are shown."""
-    return [DATA, SLOPES, DIRECTIONS, LIMITS, MEAN, *map(service_fact, input_names), CORRELATIONS, LOG]
+    return [DATA, SLOPES, DIRECTIONS, LIMITS, MODEL, MEAN, *map(service_fact, input_names), CORRELATIONS, LOG]
 
 
 def facts_in(problem: Problem) -> list[str]:
@@ -37,6 +37,7 @@ def facts_in(problem: Problem) -> list[str]:
         ),
         DIRECTIONS: bool((least != -greatest).any()),
         LIMITS: problem.limits != NO_LIMITS,
+        MODEL: problem.model is not None,
         MEAN: problem.mean_at_least is not None or problem.mean_at_most is not None,
         CORRELATIONS: bool(problem.correlations),
         LOG: problem.log is not None,
@@ -57,6 +58,8 @@ def without(problem: Problem, off: Collection[str]) -> Problem:
         problem = _without_steepness(problem)
     if LIMITS in off:
         problem = problem.replace(limits=NO_LIMITS)
+    if MODEL in off:
+        problem = _without_model(problem)
     if MEAN in off:
         problem = problem.replace(mean_at_least=None, mean_at_most=None)
     if CORRELATIONS in off:
@@ -74,6 +77,13 @@ def without(problem: Problem, off: Collection[str]) -> Problem:
 def _forgotten(service: Service | None) -> Service | None:
     """An input from another study may still leave its range, and share an input: neither is a fact that narrows."""
     return service.muted() if isinstance(service, Upstream) else None
+
+
+def _without_model(problem: Problem) -> Problem:
+    """Slopes of the difference from a model say nothing of the response without it, so they go too."""
+    if problem.model is not None and problem.model.on_difference:
+        return problem.replace(model=None, slopes=None)
+    return problem.replace(model=None)
 
 
 def _without_directions(problem: Problem) -> Problem:

@@ -49,6 +49,7 @@ def study_of(problem: Problem, title: str = "") -> Study:
         log=_log(problem),
         off=frozenset(map(service_fact, muted)),
         correlations=problem.correlations,
+        model=problem.model,
     )
     return study if (problem.error == problem.largest_error).all() else _with_errors(study, problem.error.tolist())
 

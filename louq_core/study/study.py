@@ -11,6 +11,7 @@ from louq_core.analysis.planning.rig import Rig
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.correlations import Correlation
+from louq_core.knowledge.model import Model
 from louq_core.knowledge.problem import MAX_INPUTS, Problem
 from louq_core.study import facts
 from louq_core.study.cells import Cell, as_text, converted
@@ -51,6 +52,7 @@ class Study:
     off: frozenset[str] = frozenset()
     plain_cells: bool = False
     correlations: tuple[Correlation, ...] = ()
+    model: Model | None = None
     fit: FitRecord = field(default_factory=FitRecord, compare=False)
     hidden: frozenset[int] = field(default=frozenset(), compare=False)
     newer: NewerReading | None = field(default=None, compare=False, repr=False)
@@ -166,6 +168,7 @@ class Study:
             setting_error=[part.error for part in self.inputs],
             service=[part.service for part in self.inputs],
             correlations=self.correlations,
+            model=self.model,
             **self._slope_arguments(),
             **self._log_arguments(names),
         )

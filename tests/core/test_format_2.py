@@ -169,7 +169,7 @@ def test_saving_and_reopening_keeps_the_meaning_in_the_oldest_format(study):
 @pytest.mark.parametrize(
     ("addition", "message"),
     [
-        ('[model]\nformula = "x"', r"\[model\] is not supported by this version"),
+        ('[model]\nformla = "x"', r'Unknown key "formla" in \[model\]. Did you mean "formula"'),
         ('service = { from = "up.toml" }', 'comes from another file, "up.toml"'),
         ('service = "normal"', "conditions of v must be keys in braces"),
         ('service = { distribution = "normal", mean = 1 }', 'conditions of v: "sd" is missing'),
