@@ -47,7 +47,7 @@ def given_study(source: Source, rig: Rig | None, acceptable: float | None) -> St
 
 def error_of_results(study: Study, rig: Rig | None) -> float:
     """The measurement error of a new result: the rig's, or the study's, or else the largest in its table."""
-    for error in (rig and rig.error, study.rig.error):
+    for error in (None if rig is None else rig.error, study.rig.error):
         if error is not None:
             return float(error)
     return study.stated_problem.largest_error

@@ -72,8 +72,7 @@ def simulate(
         >>> simulate(rising, lambda x: x[0], 10, acceptable=0.2).status
         'safe'
     """
-    if not callable(function):
-        raise BadInput(f"function must be callable with one setting, and {reprlib.repr(function)} is not.")
+    _check_kinds(function, callback, rig, save)
     check_gap(number("gap", gap))
     study = given_study(problem, rig, None if acceptable is None else number("acceptable", acceptable))
     pool = executor_of(executor)
@@ -91,6 +90,17 @@ def simulate(
     if result.status in _WARNED_OF:
         warnings.warn(result.message, stacklevel=2)
     return result
+
+
+def _check_kinds(function: object, callback: object, rig: object, save: object) -> None:
+    for name, given, is_right, kind in (
+        ("function", function, callable(function), "callable with one setting"),
+        ("callback", callback, callback is None or callable(callback), "callable, as print is"),
+        ("rig", rig, isinstance(rig, Rig | None), "a Rig"),
+        ("save", save, isinstance(save, str | os.PathLike | None), "the path of a file"),
+    ):
+        if not is_right:
+            raise BadInput(f"{name} must be {kind}, not {reprlib.repr(given)}.")
 
 
 def _count(name: str, given: object, *, least: int) -> int:
