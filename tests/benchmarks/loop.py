@@ -1,5 +1,6 @@
 """A simulator in the loop, beside plain Monte Carlo on the same function: python -m tests.benchmarks.loop"""
 
+import bisect
 import time
 
 import numpy as np
@@ -7,9 +8,10 @@ from scipy.stats import beta
 
 from louq_core import simulate
 from louq_core.bounds.service.sampling import draws
+from louq_core.rounding import probability_down, probability_up
 from tests.simulators import BUMPS, BUMPS_RISK, CORNER, CORNER_RISK, bumps, corner
 
-SEEDS, CONFIDENCE, MOST_DRAWS = range(5), 0.95, 50_000_000
+CONFIDENCE = 0.95
 EITHER_WAY = CORNER.replace(lipschitz=[1.5] * 3)
 CASES = [
     ("one input", BUMPS, bumps, BUMPS_RISK, 15, {"gap": 0.01 * BUMPS_RISK}),
@@ -25,42 +27,44 @@ def interval(failures, count):
     return low, beta.ppf(CONFIDENCE, failures + 1, count - failures)
 
 
-def failures_among(problem, function, count, rng):
-    values = function(draws(problem, count, rng).T)
-    return int((values <= problem.threshold if problem.fails == "below" else values >= problem.threshold).sum())
+def monte_carlo(problem, function, count):
+    values = function(draws(problem, count, np.random.default_rng(0)).T)
+    failures = (values <= problem.threshold if problem.fails == "below" else values >= problem.threshold).sum()
+    low, high = interval(failures, count)
+    return f"{low:.3g} to {high:.3g}"
 
 
-def draws_to_match(problem, function, result, seed):
-    """The draws, in steps of a tenth, until the limits are as narrow as louq's bracket, or give its verdict."""
-    rng, failures, count = np.random.default_rng(seed), 0, 0
-    while count < MOST_DRAWS:
-        more = max(10, count // 10)
-        failures, count = failures + failures_among(problem, function, more, rng), count + more
-        low, high = interval(failures, count)
-        if high <= result.bound.proved if result.status == "safe" else high - low <= width(result):
-            return count
-    return np.inf
+def draws_to_match(risk, result):
+    """The draws whose limits would give louq's verdict, or be as narrow as its bracket, if their share were exact."""
 
+    def matches(count):
+        low, high = interval(risk * count, count)
+        if result.status == "safe":
+            return high <= result.bound.proved
+        return high - low <= result.bound.proved - result.bound.least
 
-def width(result):
-    return result.bound.proved - result.bound.least
+    return bisect.bisect_left(range(10**12), True, lo=1, key=matches)
 
 
 def main():
-    print("| case | true risk | aim | calls | proved bracket | CPU for a call | as many draws | draws to match |")
+    print("| case | aim | calls | proved | CPU for each | as many draws | a million draws | draws to match |")
     print("|---|---|---|---|---|---|---|---|")
     for name, problem, function, risk, budget, aim in CASES:
         start = time.process_time()
         result = simulate(problem, function, budget, **aim)
         calls, seconds = len(result.calls), time.process_time() - start
         assert result.bound.least <= risk <= result.bound.proved
-        counts = [failures_among(problem, function, calls, np.random.default_rng(seed)) for seed in SEEDS]
-        low, high = interval(np.median(counts), calls)
-        matched = np.median([draws_to_match(problem, function, result, seed) for seed in SEEDS])
         ((key, value),) = aim.items()
-        cells = [name, f"{risk:.6g}", f"{key} {value:.2g}", f"{calls} ({result.status})"]
-        cells += [f"{result.bound.least:.5g} to {result.bound.proved:.5g}", f"{seconds / calls:.2f} s"]
-        cells += [f"{low:.2g} to {high:.2g}", f"{matched:,.0f}" if matched < np.inf else f"over {MOST_DRAWS:,}"]
+        cells = [
+            name,
+            f"{key} {value:.2g}",
+            f"{calls} ({result.status})",
+            f"{probability_down(result.bound.least, 6)} to {probability_up(result.bound.proved, 6)}",
+            f"{seconds / calls:.2f} s",
+            monte_carlo(problem, function, calls),
+            monte_carlo(problem, function, 1_000_000),
+            f"{float(f'{draws_to_match(risk, result):.2g}'):,.0f}",
+        ]
         print("| " + " | ".join(cells) + " |", flush=True)
 
 

@@ -130,7 +130,7 @@ def test_a_broken_simulator_does_not_use_up_the_budget():
 
 
 def test_a_result_that_contradicts_the_slopes_is_kept_and_nothing_is_proved():
-    with pytest.warns(UserWarning, match="contradict the assumptions.*N1.*N2"):
+    with pytest.warns(UserWarning, match="contradict the assumptions.*N2 to N1.*slopes by 5"):
         result = simulate(RAMP, lambda x: 10 * ramp(x), 20, rig=Rig(pending=[[0.31], [0.29]]))
     assert (result.status, result.bound, len(result.problem.values)) == ("contradiction", None, 2)
 
