@@ -46,6 +46,9 @@ SUM_ERROR = 2e-12
 # A bracket on a canonical height that is this narrow counts as exact: the paddings above allow little better.
 EXACT_HEIGHT = 2e-11
 
+# A response that passes the end of an input's range by less than this share of the range's size is tied with that end.
+RANGE_TIE = 1e-12
+
 # The narrowest gap that a search is asked for, since the paddings keep a narrower one from closing.
 LEAST_GAP = 1e-9
 

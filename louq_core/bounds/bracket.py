@@ -53,12 +53,14 @@ class Bound:
 class Progress(NamedTuple):
     """What a solver has so far: its best witness, not yet checked, and its proved bound.
 
-    A witness with no points comes with the probability that it is proved to have `attained`.
+    A witness with no points comes with the probability that it is proved to have `attained`. A step `is_waiting`
+    if it went into an upstream problem. Its answers are kept, so such steps come and go, and no budget counts them.
     """
 
     witness: Scenario
     proved: float
     attained: float | None = None
+    is_waiting: bool = False
 
     def probability(self, problem: Problem) -> float:
         return failure_probability(problem, self.witness) if self.attained is None else self.attained

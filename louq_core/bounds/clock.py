@@ -19,7 +19,7 @@ class Clock(Generic[T]):
     """A time limit in seconds (None for no limit), and a callback that is asked ten times a second.
 
     Work whose result must not depend on the machine's speed gives a limit in `steps` instead. Each call of
-    `stopped` counts as one.
+    `stopped` counts as one, unless it `is_waiting` for other work.
     """
 
     def __init__(self, time_limit: float | None, callback: Callback[T] | None = None, steps: float = math.inf) -> None:
@@ -38,13 +38,14 @@ class Clock(Generic[T]):
         """A clock with no callback, for a `share` of the time that is left, and `most` seconds at most."""
         return Clock(min(most, max(0.0, self._limit - self.elapsed) * share), steps=self._steps_left)
 
-    def stopped(self, so_far: Callable[[], T] | None = None) -> bool:
+    def stopped(self, so_far: Callable[[], T] | None = None, *, is_waiting: bool = False) -> bool:
         """Whether to stop, and `status` says why. `so_far` builds the result, should the callback be due."""
         if self.status == "converged" and self._callback and so_far and self.elapsed >= self._asked + _REPORT_EVERY:
             if self._callback(so_far()):
                 self.status = "cancelled"
             self._asked = self.elapsed
-        self._steps_left -= 1
+        if not is_waiting:
+            self._steps_left -= 1
         if self.status == "converged" and (self.elapsed >= self._limit or self._steps_left < 0):
             self.status = "time_limit"
         return self.status != "converged"

@@ -8,6 +8,7 @@ import numpy as np
 
 from louq_core.bounds import ranges_only
 from louq_core.bounds.bracket import Bound, Progress, Sampled, Status, checked_progress, with_least
+from louq_core.bounds.chain import steps as chain
 from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
 from louq_core.bounds.service import steps as service
@@ -25,6 +26,8 @@ GAP = 1e-4
 _FEW_INPUTS_GAP, _MANY_INPUTS_GAP = 1e-6, 1e-3
 # The same with service conditions, by the number of inputs that can take any value.
 _SERVICE_GAPS = (1e-6, 1e-6, 1e-5, 2e-4, 5e-3)
+# The same where one of several inputs comes from another study.
+_CHAIN_GAP = 5e-3
 # A result needs a witness, so the search for the first may overrun the limit by this many seconds.
 _GRACE = 5.0
 # The mirrored problem may never close, and must not hold up a bound that has.
@@ -79,8 +82,8 @@ def least_bound(problem: Problem, gap: float, clock: Clock[Bound]) -> float:
     """A proved lower bound on the probability of failure alone, for a problem that has a bound."""
     least = 0.0
     for found in _least_steps(problem, max(gap, LEAST_GAP)):
-        least = max(least, found)
-        if clock.stopped():
+        least = max(least, found or 0.0)
+        if clock.stopped(is_waiting=found is None):
             break
     return least
 
@@ -93,6 +96,8 @@ def practical_gap(problem: Problem) -> float:
     conditions = [known for known, does in zip(problem.service, moves, strict=True) if does]
     unlimited = sum(not isinstance(known, Values) for known in conditions)
     gap = _SERVICE_GAPS[min(unlimited, len(_SERVICE_GAPS) - 1)]
+    if upstreams(problem) and len(problem.names) > 1:
+        return _CHAIN_GAP
     has_mean = problem.mean_at_least is not None or problem.mean_at_most is not None
     is_dependent = not problem.independent and len(conditions) > 1
     if has_mean or is_dependent or sum(isinstance(known, Facts) for known in conditions) > 1:
@@ -108,26 +113,46 @@ def check_gap(gap: float) -> None:
 def upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
     """The bracket on P̂ after each step, for consistent data. None until there is a witness."""
     if upstreams(problem):
-        raise BadInput("This version of louq cannot yet bound an input that comes from another study.")
+        return chain.chain_steps(problem, gap, upper_steps)
     if problem.has_service:
         return service.service_steps(problem, gap)
     return ranges_only.ranges_only_steps(problem, gap)
 
 
-def _least_steps(problem: Problem, gap: float) -> Iterator[float]:
-    """Valid lower bounds: from the envelopes alone, and from a limit on the mean that pushes toward failure."""
-    by_envelopes = service.least_steps(problem, gap) if problem.has_service else ranges_only.ranges_only_least(problem)
-    for both in itertools.zip_longest(by_envelopes, _mirrored_steps(problem, gap), fillvalue=0.0):
-        yield max(both)
+def _least_steps(problem: Problem, gap: float) -> Iterator[float | None]:
+    """Valid lower bounds: from the envelopes alone, and from a limit on the mean that pushes toward failure.
+
+    None is a pause while an upstream problem is solved.
+    """
+    by_mean = _mirrored_steps(problem, gap)
+    for least in _least_by_envelopes(problem, gap):
+        if least is None:
+            yield None
+            continue
+        while (other := next(by_mean, 0.0)) is None:
+            yield None
+        yield max(least, other)
+    yield from by_mean
 
 
-def _mirrored_steps(problem: Problem, gap: float) -> Iterator[float]:
+def _least_by_envelopes(problem: Problem, gap: float) -> Iterator[float | None]:
+    if upstreams(problem):
+        return chain.least_steps(problem, gap, upper_steps)
+    return service.least_steps(problem, gap) if problem.has_service else ranges_only.ranges_only_least(problem)
+
+
+def _mirrored_steps(problem: Problem, gap: float) -> Iterator[float | None]:
     """A run that passes is a failure of the mirrored problem, so 1 less that problem's P̂ must fail."""
     if mean_heights(problem)[1] == np.inf:
         return
     mirrored = problem.replace(fails="above" if problem.fails == "below" else "below")
-    for progress in itertools.islice(upper_steps(mirrored, gap), _MIRROR_STEPS):
-        if progress is None:
+    taken = itertools.count(1)
+    for progress in upper_steps(mirrored, gap):
+        if progress is not None and progress.is_waiting:
+            yield None
+        elif next(taken) > _MIRROR_STEPS:
+            return
+        elif progress is None:
             yield 0.0
         else:
             yield 1.0 if progress.proved == 0 else max(0.0, 1 - progress.proved - UNIT_ROUNDOFF)
@@ -161,7 +186,7 @@ class _Run:
 
     def lower_end(self) -> Iterator[None]:
         for least in _least_steps(self._problem, self._gap):
-            self._least = max(self._least, least)
+            self._least = max(self._least, least or 0.0)
             yield
 
     def sampling(self, time_limit: float | None) -> Iterator[None]:
@@ -170,9 +195,10 @@ class _Run:
     def follow(self, steps: Iterator[object], enough: Enough | None = None) -> None:
         """Take `steps` until they end, the clock stops, or the bracket is `enough`."""
         for _ in itertools.chain([None], steps):
-            if self._clock.stopped(lambda: self._checked("cancelled")):
+            is_waiting = self._progress.is_waiting
+            if self._clock.stopped(lambda: self._checked("cancelled"), is_waiting=is_waiting):
                 return
-            if enough and enough(self._progress.probability(self._problem), self._progress.proved):
+            if enough and not is_waiting and enough(self._progress.probability(self._problem), self._progress.proved):
                 return
 
     def result(self) -> Bound:

@@ -57,6 +57,17 @@ def varies_independently(problem: Problem) -> bool:
     return bool(problem.independent) and not shared_inputs(problem)
 
 
+def tied_groups(problem: Problem) -> list[list[int]]:
+    """The sets of inputs within which any dependence is possible. Sharing an input passes on from pair to pair."""
+    if not problem.independent:
+        return [list(range(len(problem.names)))] if len(problem.names) > 1 else []
+    groups: list[set[int]] = []
+    for first, second, _ in shared_inputs(problem):
+        joined = {first, second}.union(*(group for group in groups if group & {first, second}))
+        groups = [group for group in groups if not group & joined] + [joined]
+    return sorted(map(sorted, groups))
+
+
 def _origins(problem: Problem, axis: int) -> dict[str, str]:
     """The input's name, and that of every input that it comes from, by their plain forms."""
     name, service = problem.names[axis], problem.service[axis]

@@ -23,6 +23,7 @@ from louq_core.knowledge.rises import Rises
 from louq_core.knowledge.service import Service
 from louq_core.knowledge.service_keys import service_from
 from louq_core.knowledge.service_log import CONFIDENCE, positions_in, records_from
+from louq_core.knowledge.upstream import Upstream, check_size
 
 MAX_INPUTS = 12
 NO_LIMITS = (-math.inf, math.inf)
@@ -59,7 +60,8 @@ class Problem:
             slope × |step|^exponent.
         setting_error: How far a recorded setting may be off, for all inputs or for each, in their own units.
         service: What is known of each input in service, as a list or a mapping by name. An entry is None, a frozen
-            SciPy distribution, or keys as in a study file, such as {"mean": 2800, "sd_at_most": 100}.
+            SciPy distribution, keys as in a study file, such as {"mean": 2800, "sd_at_most": 100}, or another
+            problem or a loaded study, whose response is this input.
         log: Records of the inputs in service: a DataFrame, a mapping of columns, or shape (n, K). NaN is unknown.
         confidence: The confidence of the statement that is drawn from the log.
         planned_from: The positions of the log's records that shots were planned from. They are not counted.
@@ -379,7 +381,9 @@ def _services(given: object, names: tuple[str, ...]) -> tuple[Service | None, ..
         entries = [given]
     else:
         raise BadInput(f"service needs one entry for each input, or a mapping from their names: {', '.join(names)}.")
-    return tuple(service_from(entry, name) for entry, name in zip(entries, names, strict=True))
+    services = tuple(service_from(entry, name) for entry, name in zip(entries, names, strict=True))
+    check_size(1 + sum(service.size for service in services if isinstance(service, Upstream)))
+    return services
 
 
 def _labels(name: str, given: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:

@@ -29,7 +29,6 @@ class Upstream:
 
     def __post_init__(self) -> None:
         check_depth(self.depth + 1)
-        check_size(self.size + 1)
 
     @property
     def earlier(self) -> list["Upstream"]:

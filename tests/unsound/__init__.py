@@ -1,5 +1,12 @@
 """Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
 
-from tests.unsound import arithmetic, correlations, seesaw, service, shapes
+from tests.unsound import arithmetic, chain, correlations, seesaw, service, shapes
 
-CHANGES = [*arithmetic.CHANGES, *seesaw.CHANGES, *shapes.CHANGES, *service.CHANGES, *correlations.CHANGES]
+CHANGES = [
+    *arithmetic.CHANGES,
+    *seesaw.CHANGES,
+    *shapes.CHANGES,
+    *service.CHANGES,
+    *correlations.CHANGES,
+    *chain.CHANGES,
+]

@@ -7,7 +7,7 @@ interval short.
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from louq_core.bounds.response.quantiles import Edge
 from louq_core.bounds.response.survey import Survey
 from louq_core.bounds.service.dependent_mean import greatest_mean
 from louq_core.errors import UnreachableMean
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.correlations import allow_independence
 from louq_core.knowledge.envelope import ceiling
 from louq_core.knowledge.problem import Problem, moving_inputs
@@ -51,10 +52,17 @@ def mean_by_tail(tail: Tail, outermost: float) -> float:
 
 
 class MeanLimits:
-    """Its `steps` narrow the `limits`. They also gain from whatever else narrows the survey's band."""
+    """Its `steps` narrow the `limits`. They also gain from whatever else narrows the survey's band.
 
-    def __init__(self, survey: Survey, gap: float) -> None:
-        self._survey, self._gap = survey, gap
+    A chained problem needs its own `greatest_heights`: brackets on the greatest mean of a problem's ceiling.
+    """
+
+    def __init__(
+        self, survey: Survey, gap: float, greatest_heights: Callable[[Problem], Iterator[End]] | None = None
+    ) -> None:
+        if greatest_heights is None and upstreams(survey.problem):
+            raise TypeError("The folds here know no links. Use `chain.steps.mean_search`.")
+        self._survey, self._gap, self._greatest_heights = survey, gap, greatest_heights or _greatest_heights
         self._problem = problem = survey.problem
         self._free = Survey(problem.replace(mean_at_least=None, mean_at_most=None), survey.solver)
         self._found = {"below": End(-math.inf, math.inf, 1), "above": End(math.inf, -math.inf, -1)}
@@ -99,7 +107,7 @@ class MeanLimits:
         """The greatest mean of the envelope on that `side`, as its height outward from a typical response."""
         centre, outward = sum(self._free.span) / 2, -1 if side == "below" else 1
         problem = self._free.problem.replace(threshold=centre, fails=opposite(side))
-        for height in _greatest_heights(problem):
+        for height in self._greatest_heights(problem):
             proved = height.proved + ROUNDING * (abs(centre) + abs(height.proved))
             yield End(centre + outward * proved, centre + outward * height.attained, -outward)
 

@@ -6,10 +6,10 @@ from numbers import Real
 
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound, Status
+from louq_core.bounds.chain.steps import mean_search
 from louq_core.bounds.clock import TIME_LIMIT, Callback, Clock
 from louq_core.bounds.response.band import Band, Side
 from louq_core.bounds.response.limits import Limits
-from louq_core.bounds.response.means import MeanLimits
 from louq_core.bounds.response.quantiles import Between, quantile_edges
 from louq_core.bounds.response.sampled import SampledQuantile, sampled_quantile
 from louq_core.bounds.response.survey import Survey
@@ -105,7 +105,7 @@ class ResponseSearch:
         solve(problem, RESPONSE_GAP, Clock(time_limit), lambda *_: True)  # facts that clash are refused as for a bound
         self._survey = survey = Survey(problem, upper_steps)
         gap = max(gap, LEAST_GAP)
-        self._mean = MeanLimits(survey, gap)
+        self._mean = mean_search(survey, gap)
         self._quantiles = {level: Between(*quantile_edges(survey, level), gap, survey.span) for level in self._levels}
         self._sampled: dict[float, SampledQuantile | None] = {}
         parts = [between.steps() for between in self._quantiles.values()]

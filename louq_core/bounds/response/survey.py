@@ -69,7 +69,7 @@ class Survey:
         try:
             for progress in self.solver(asked, max(gap, LEAST_GAP)):
                 latest = progress or latest
-                if latest is not None:
+                if latest is not None and not latest.is_waiting:
                     taken += 1
                     if could_go_on := taken >= steps or enough(latest.probability(asked), latest.proved):
                         break

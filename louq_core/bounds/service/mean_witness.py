@@ -57,15 +57,21 @@ def far_height(problem: Problem) -> float:
 
 
 class MeanGrid:
-    """A grid with about `count` cells of each known input, and the rising `points` of each free one."""
+    """A grid with about `count` cells of each known input, and the rising `points` of each free one.
 
-    def __init__(self, problem: Problem, count: int, points: Mapping[int, Floats]) -> None:
+    Other inputs may be `given` as strips with masses, which may overlap.
+    """
+
+    def __init__(
+        self, problem: Problem, count: int, points: Mapping[int, Floats], given: Mapping[int, Strips] | None = None
+    ) -> None:
         self._problem, self._points = problem, points
         self._least_mean, self._greatest_mean = mean_heights(problem)
         self._slack, self._far = response_slack(problem), far_height(problem)
         self._rises = ceiling(problem).rises
         strips = {part.axis: known_strips(part, count) for part in known_inputs(problem)}
         strips |= {axis: Strips.between(problem.rises, axis, at, at) for axis, at in points.items()}
+        strips |= given or {}
         self._strips = [strips[axis] for axis in sorted(strips)]
         self._ceiling = self._floor = self._most_ceiling = np.zeros(0)
         self.sure_to_be_able = self.perhaps_able = np.zeros(0, dtype=bool)
