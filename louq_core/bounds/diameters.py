@@ -8,6 +8,8 @@ import numpy as np
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound, Status
 from louq_core.bounds.clock import TIME_LIMIT, Clock
+from louq_core.bounds.modelled.ascent import Swing
+from louq_core.bounds.modelled.sides import Form
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
 from louq_core.bounds.seesaw.reach.pairs import subdiameter_pairs
 from louq_core.bounds.seesaw.reach.search import PairSearch
@@ -17,10 +19,13 @@ from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import blurs
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.tolerances import ROUNDING
 
 # Past four inputs the optimal McDiarmid bound never closes, and more time gains little.
 _OPTIMAL_SECONDS = 5.0
+# With a model, a subdiameter counts as exact once it is known to this share of itself.
+_MODEL_SHARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,8 @@ class Diameters:
         gap_size: The greatest distance from the ranges to the data (Γ), by the steepest slopes;
             infinite with no data.
         error_bound: How far each D̂_k can exceed the true response's subdiameter: 4Γ, or
-            4(Γ + T + δ) with a tolerance and errors of at most δ, those in the settings included.
+            4(Γ + T + δ) with a tolerance and errors of at most δ, those in the settings included. With a model,
+            it is at most 4 times the model's error.
         mcdiarmid: McDiarmid's bound exp(−2a²/D̂²) on the probability of failure, for independent inputs.
         optimal_mcdiarmid: The least bound that follows from the subdiameters and the mean alone.
         status: "time_limit" if some of these are looser than they could be.
@@ -58,17 +64,20 @@ def diameters(problem: Problem, *, time_limit: float | None = TIME_LIMIT) -> Dia
     swings = subdiameters(problem, swing_clock)
     size_clock = clock.part(1 / 2)
     size = gap_size(problem, size_clock)
-    form = canonical(problem)
+    form = Form(problem) if problem.has_model else canonical(problem)
     margin = form.margin * form.unit
     classical = mcdiarmid_bound(margin, swings)
     optimal, optimal_status = optimal_mcdiarmid_bound(margin, swings, clock.part(most=_OPTIMAL_SECONDS))
-    blur = float(blurs(problem).max(initial=problem.tolerance))
+    # No admissible response is further than twice this from the true one.
+    doubt = size + float(blurs(limited_problem(problem)).max(initial=problem.tolerance))
+    if problem.model is not None:
+        doubt = min(doubt, problem.model.error)
     exact = all(status == "converged" for status in (swing_clock.status, size_clock.status, optimal_status))
     return Diameters(
         subdiameters=swings,
         diameter=math.hypot(*swings),
         gap_size=size,
-        error_bound=4 * (size + blur),
+        error_bound=4 * doubt,
         mcdiarmid=classical,
         optimal_mcdiarmid=min(classical, optimal),
         status="converged" if exact else "time_limit",
@@ -88,6 +97,8 @@ def optimal_mcdiarmid_bound(margin: float, swings: Floats, clock: Clock[Bound]) 
 
 def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
     """D̂_k for consistent data. An input that is not live still has the tolerance."""
+    if problem.has_model:
+        return _subdiameters_with_model(Form(problem), clock)
     form = canonical(problem)
     search = PairSearch(subdiameter_pairs(form))
     while search.step() and not clock.stopped():
@@ -95,6 +106,16 @@ def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
     swings = np.full(len(problem.names), problem.tolerance)
     swings[form.live] = search.proved * form.unit
     return swings
+
+
+def _subdiameters_with_model(form: Form, clock: Clock[None]) -> Floats:
+    """The searches take turns. The pairs of an input that is not live are two responses at one setting."""
+    inputs = range(len(form.problem.names))
+    swings = [Swing(form, np.flatnonzero(form.live == axis).tolist()) for axis in inputs]
+    while sum(swing.step(enough=swing.attained * (1 + _MODEL_SHARE) + form.slack) for swing in swings):
+        if clock.stopped():
+            break
+    return np.array([swing.proved for swing in swings]) * form.unit
 
 
 def gap_size(problem: Problem, clock: Clock[None]) -> float:

@@ -87,7 +87,7 @@ def test_a_known_pair_is_never_lost(kind, seed):
         follow(around(Reach(form, [pair.members], trough, trough), pair.atoms, width), form, pair.atoms, pair.reach)
     pair = planted_pair(seed, 1 + seed % 3, kind, members=[0])
     form = Form(pair.problem)
-    follow(around(Swing(form, 0), pair.atoms, 1e-2), form, pair.atoms, pair.swing)
+    follow(around(Swing(form, [0]), pair.atoms, 1e-2), form, pair.atoms, pair.swing)
 
 
 def test_a_box_that_is_too_small_to_cut_keeps_its_bound():

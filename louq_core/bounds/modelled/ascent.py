@@ -174,10 +174,10 @@ class Reach(Ascent):
 
 
 class Swing(Ascent):
-    """The most by which a peak can lie above its trough, along one input: the subdiameter."""
+    """The most by which a peak can lie above its trough, where they differ only on the inputs `members`."""
 
-    def __init__(self, form: Form, axis: int) -> None:
-        super().__init__(form, [[axis]])
+    def __init__(self, form: Form, members: Sequence[int]) -> None:
+        super().__init__(form, [members])
 
     def _rows(self, corners: Corners) -> tuple[Floats, Floats]:
         ceilings, depths = corners.of_side(self._form.above)[:, _PEAK], corners.of_side(self._form.below)[:, _TROUGH]

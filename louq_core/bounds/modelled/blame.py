@@ -7,7 +7,7 @@ it is shared among the atoms by how much each one's width loosens those rows.
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
-from louq_core.bounds.modelled.planes import at_places, cone_ends, cone_terms
+from louq_core.bounds.modelled.planes import cone_ends, cone_terms
 from louq_core.bounds.modelled.rows import Corners
 from louq_core.bounds.modelled.sides import Side
 from louq_core.tolerances import LEAST_DIVISOR
@@ -117,11 +117,7 @@ class Blame:
     def cuts(self) -> tuple[Floats, Floats, Floats]:
         """The scores of orders (B, K) and of atoms (B, 2K), and where to cut those. One that is too narrow has −1."""
         low, high, rises = self._corners.nodes["low"], self._corners.nodes["high"], self._form.rises
-        by_input = [ends.reshape(len(low), -1, 2).transpose(0, 2, 1) for ends in (low, high)]
-        first, last = (
-            at_places(rises, *by_input, place).transpose(0, 2, 1).reshape(low.shape)
-            for place in ((1 - _CENTRAL) / 2, (1 + _CENTRAL) / 2)
-        )
+        first, last = (self._corners.atoms_at(np.full(low.shape, (1 + side * _CENTRAL) / 2)) for side in (-1, 1))
         # No halving brings a plane across a jump or a root's kink any closer.
         is_abrupt = np.repeat(~rises.linear, 2)
         is_inside = (np.where(is_abrupt, low, first) < self._kinks) & (self._kinks < np.where(is_abrupt, high, last))

@@ -210,7 +210,7 @@ class _Climb:
             yield True
 
     def _mcdiarmid(self) -> Iterator[bool]:
-        swings = [Swing(self._form, axis) for axis in range(self._inputs)]
+        swings = [Swing(self._form, [axis]) for axis in range(self._inputs)]
         for swing, _ in itertools.product(swings, range(_SWING_STEPS)):
             if swing.step(enough=swing.attained * (1 + self._gap)):
                 yield True

@@ -65,6 +65,11 @@ def stacked(*parts: Planes) -> Planes:
     return Planes(np.hstack([part.base for part in parts]), np.hstack([part.change for part in parts]))
 
 
+def rises_along(rises: Rises, axes: Ints) -> Rises:
+    """The rises of the inputs `axes` alone."""
+    return Rises(rises.up[axes], rises.down[axes], rises.exponents[axes], rises.logarithmic[axes], rises.sizes[axes])
+
+
 def at_places(rises: Rises, low: Floats, high: Floats, places: Floats | float) -> Floats:
     """The settings at `places` in boxes (..., K)."""
     settings = low + places * (high - low)

@@ -14,8 +14,8 @@ from louq_core.knowledge.scenario import Scenario, failure_probability
 # A round tries about so many corners in all, on no fewer cubes than the second number and no more than the third.
 _CORNERS, _LEAST_TRIALS, _MOST_TRIALS = 2048, 16, 128
 _ROUNDS, _PATIENCE, _LEAST_GAIN = 40, 3, 1e-9
-# A trial's step is between these parts of the ranges, and it changes which corners fail this often.
-_STEPS, _FLIPS = (1e-6, 1.0), 0.1
+# A trial's step is between this part of the ranges and all of them, and it changes which corners fail this often.
+_LEAST_STEP, _FLIPS = 1e-6, 0.1
 # The parts of the way to the trough that a retreat tries.
 _RETREATS = np.append(0, np.geomspace(1e-7, 1, 31))
 
@@ -63,7 +63,7 @@ class Incumbent:
         rng, corners = self._rng, len(cube.wanted)
         count = min(max(_CORNERS // corners, _LEAST_TRIALS), _MOST_TRIALS)
         shape = (count, *cube.atoms.shape)
-        lengths = np.exp(rng.uniform(*np.log(_STEPS), (count, 1, 1))) * np.ptp(self._form.ends, axis=0)[:, None]
+        lengths = _LEAST_STEP ** rng.random((count, 1, 1)) * np.ptp(self._form.ends, axis=0)[:, None]
         moves = rng.random(shape) < rng.uniform(1 / cube.atoms.size, 1, (count, 1, 1)) ** 2 + 1 / cube.atoms.size
         flips = (rng.random((count, 1)) < _FLIPS) & (rng.integers(corners, size=(count, 1)) == np.arange(corners))
         moves[0], flips[0] = False, False

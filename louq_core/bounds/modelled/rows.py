@@ -11,11 +11,11 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.frontier import Nodes, require_numbers
-from louq_core.bounds.modelled.planes import ModelOnBoxes, Planes, at_places
+from louq_core.bounds.modelled.planes import ModelOnBoxes, Planes, at_places, rises_along
 from louq_core.bounds.modelled.sides import Form, Side
 from louq_core.bounds.seesaw.programs import Solution, maximise
 from louq_core.knowledge.envelope import range_size
-from louq_core.tolerances import EVALUATION_ERROR, LEAST_DIVISOR
+from louq_core.tolerances import EVALUATION_ERROR, LEAST_DIVISOR, UNIT_ROUNDOFF
 
 # The simplex method is of no use on a row that is steeper than this.
 _STEEPEST = 1e8
@@ -34,14 +34,13 @@ class Corners:
         self.variables: Ints = np.broadcast_to(2 * np.arange(inputs) + bits, (count, corners, inputs))
         self.takes: Floats = np.eye(2 * inputs)[self.variables]
         self.low, self.high = self.at_corners(nodes["low"]), self.at_corners(nodes["high"])
-        self.widths = self._coordinates(nodes["high"]) - self._coordinates(nodes["low"])
+        self._scales = rises_along(form.rises, np.arange(inputs).repeat(2))
+        self._start, self._end = self._scales.coordinates(nodes["low"]), self._scales.coordinates(nodes["high"])
         whole = np.repeat(np.ptp(form.rises.coordinates(form.ends), axis=0), 2)
-        self.spans = np.where(nodes["low"] < nodes["high"], (self.widths / (whole + LEAST_DIVISOR)).clip(min=1e-16), 0)
-        self._boxes = [form.to_inputs(ends).reshape(count * corners, -1) for ends in (self.low, self.high)]
-
-    def _coordinates(self, atoms: Floats) -> Floats:
-        by_input = atoms.reshape(len(atoms), -1, 2).transpose(0, 2, 1)
-        return self.form.rises.coordinates(by_input).transpose(0, 2, 1).reshape(atoms.shape)
+        shares = ((self._end - self._start) / (whole + LEAST_DIVISOR)).clip(UNIT_ROUNDOFF, 1)
+        self.spans: Floats = np.where(nodes["low"] < nodes["high"], shares, 0.0)
+        low, high = (form.to_inputs(ends).reshape(count * corners, -1) for ends in (self.low, self.high))
+        self._boxes = low, high
 
     def at_corners(self, atoms: Floats) -> Floats:
         """The corners (B, C, K) that `atoms` (B, 2K) make."""
@@ -50,9 +49,7 @@ class Corners:
     def atoms_at(self, places: Floats) -> Floats:
         """The atoms (B, 2K) at `places` (B, 2K) in the nodes' boxes."""
         inside = np.outer(np.isinf(self.form.rises.steepest), _INSIDE).ravel()
-        by_atom = (self.nodes["low"], self.nodes["high"], places.clip(inside, 1 - inside))
-        low, high, places = (part.reshape(len(places), -1, 2).transpose(0, 2, 1) for part in by_atom)
-        return at_places(self.form.rises, low, high, places).transpose(0, 2, 1).reshape(len(places), -1)
+        return at_places(self._scales, self.nodes["low"], self.nodes["high"], places.clip(inside, 1 - inside))
 
     def places_of(self, solution: Solution) -> Floats:
         return np.asarray(solution.point / np.maximum(self.spans, LEAST_DIVISOR))
@@ -75,7 +72,7 @@ class Corners:
     def edges(self) -> Floats:
         """Rows (B, 2, K, 2K + 1) over each input's rise: from atom 0 to atom 1, and back."""
         form, (count, atoms) = self.form, self.spans.shape
-        low, high = self._coordinates(self.nodes["low"]), self._coordinates(self.nodes["high"])
+        low, high = self._start, self._end
         least, greatest = self.step_limits
         first = low[:, 1::2] - low[:, ::2]
         rows = np.zeros((count, 2, atoms // 2, atoms + 1))
@@ -97,7 +94,7 @@ class Corners:
     @cached_property
     def step_limits(self) -> tuple[Floats, Floats]:
         """The least and the greatest step (B, K) from atom 0 to atom 1, given the atoms' order."""
-        low, high = self._coordinates(self.nodes["low"]), self._coordinates(self.nodes["high"])
+        low, high = self._start, self._end
         least, greatest, order = low[:, 1::2] - high[:, ::2], high[:, 1::2] - low[:, ::2], self.nodes["order"]
         return np.where(order > 0, least.clip(min=0), least), np.where(order < 0, greatest.clip(max=0), greatest)
 
@@ -115,7 +112,7 @@ class Corners:
         edges = self.edges.reshape(count, -1, self.edges.shape[3])
         moves = self.moves(sources).reshape(count, -1, edges.shape[1])
         is_jump = np.isinf(edges[..., -1:])
-        rows = (moves @ np.where(is_jump, 0.0, edges)).reshape(count, corners, -1, edges.shape[2])
+        rows: Floats = (moves @ np.where(is_jump, 0.0, edges)).reshape(count, corners, -1, edges.shape[2])
         rows[..., -1] += form.tolerance + EVALUATION_ERROR * (form.tolerance + range_size(form.problem) / form.unit)
         rows[..., -1][(moves @ is_jump).reshape(sources.shape)] = np.inf
         if not form.on_difference:

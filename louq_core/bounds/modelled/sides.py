@@ -1,7 +1,6 @@
 """A problem with a model as its searches see it: planes over Y⁺ and over −Y⁻, and a unit of height."""
 
 import math
-from dataclasses import fields
 from functools import cached_property
 
 import numpy as np
@@ -9,12 +8,11 @@ from scipy.stats import qmc
 
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.modelled.carried import carried_guesses, carried_planes
-from louq_core.bounds.modelled.planes import ModelOnBoxes, Planes, at_places, cone_planes, stacked
+from louq_core.bounds.modelled.planes import ModelOnBoxes, Planes, at_places, cone_planes, rises_along, stacked
 from louq_core.knowledge.clip import carry_for, clip_height
 from louq_core.knowledge.envelope import ceiling, depth, height_rounding, mean_heights, safe_side
 from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.residuals import limited_problem, model_size, stated_model
-from louq_core.knowledge.rises import Rises
 from louq_core.knowledge.scenario import response_slack
 from louq_core.tolerances import FAILING_HEIGHT, ROUNDING
 
@@ -105,8 +103,7 @@ class Form:
         self.ends = problem.ranges[self.live].T
         self.above, self.below = Side(problem, 1), Side(problem, -1)
         self.is_carried = self.above.is_carried or self.below.is_carried
-        rises = self.above.cones.rises
-        self.rises = Rises(*(getattr(rises, field.name)[self.live] for field in fields(Rises)))
+        self.rises = rises_along(self.above.cones.rises, self.live)
 
         least, greatest = mean_heights(problem)
         self.unit = self._unit(least)

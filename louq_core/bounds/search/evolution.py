@@ -30,6 +30,8 @@ def why_not(problem: Problem) -> str | None:
         return "The paper's search balances failures against a mean, and this study states none that holds them back."
     if problem.has_service:
         return "The paper's search chooses each input's distribution freely, so it cannot keep to service conditions."
+    if problem.has_model:
+        return "The paper's search builds its responses from slopes and data alone, so it cannot keep to a model."
     if not np.isfinite(problem.lipschitz).all():
         name = problem.names[int(problem.lipschitz.argmax())]
         return f"The paper's search needs a limit on every slope, and the slope along {name} has none."
