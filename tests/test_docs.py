@@ -19,6 +19,7 @@ from louq_core.analysis import executor
 from louq_core.bounds import solve
 from louq_core.files import study_file
 from louq_core.knowledge.families import FAMILIES
+from louq_core.loop import public as loop
 from tests.core.test_table import FORMS
 
 ROOT = Path(__file__).parents[1]
@@ -46,7 +47,7 @@ def test_python_examples(page):
     assert not failed
 
 
-@pytest.mark.parametrize("module", [solve, study_file])
+@pytest.mark.parametrize("module", [solve, loop, study_file])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted

@@ -179,9 +179,12 @@ class Loop:
         study = self._ledger.study
         self._solve(study)
         warnings: tuple[str, ...] = ()
-        if self._bound is not None:
-            if ending.status != "cancelled":
+        if self._bound is not None and ending.status != "cancelled":
+            try:
                 self._bound = last_bracket(study.problem, self._bound, lambda: self._ctrl_c.presses > 0)
+            except (InconsistentData, UnreachableMean) as error:  # a longer solve may be the first to see it
+                self._bound, self._contradiction = None, str(error)
+        if self._bound is not None:
             warnings = tuple(note.message for note in cautions(study, self._bound))
         status, message = self._finding() or ending
         if self._ledger.trouble:

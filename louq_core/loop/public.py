@@ -20,6 +20,7 @@ from louq_core.loop.goal import Goal
 from louq_core.loop.ledger import Ledger
 from louq_core.loop.opening import Source, error_of_results, given_study, ready, saved_content, study_to_save
 from louq_core.loop.result import Simulation, calls_in
+from louq_core.study.shots import recorded
 from louq_core.study.study import Study
 from louq_core.study.table import MAX_ROWS
 
@@ -120,6 +121,8 @@ def _ledger(given: Study, error: float, budget: int, save: str | os.PathLike[str
     if not calls_in(study):
         check_consistent(study.problem)
     Settings(study.problem, study.rig)  # refuses a rig that can set nothing
+    for shot in study.pending_shots:
+        recorded(study, shot.id, 0.0)  # refuses a setting that can be no row, such as 0 on a log scale
     return Ledger(study, error, path, content)
 
 

@@ -155,6 +155,7 @@ def test_a_result_that_refutes_the_mean_stops_it():
         ({"callback": True}, "callback must be"),
         ({"rig": {}}, "rig must be"),
         ({"rig": Rig(levels={"x1": [7]})}, "can set no value"),
+        ({"problem": RAMP.replace(model={"formula": "sqrt(x1)"}), "rig": Rig(pending=[[-1]])}, "root"),
         ({"save": True}, "save must be"),
         ({"save": "no/such/folder.toml"}, "there is no folder"),
     ],

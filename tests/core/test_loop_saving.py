@@ -39,6 +39,7 @@ EVERYTHING = Problem(
     log={"id": [0.5, math.nan, 0.25]},
     confidence=0.9,
     planned_from=[1],
+    model={"formula": "id / 2", "error": 3, "slopes_of": "difference"},
 )
 
 
