@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import envelopes, observed_limits, widenings
+from louq_core.knowledge.model import Model
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import least_errors, limited_problem, stated_model
 from louq_core.knowledge.rises import row_blocks
 
-# "threshold", "mean", "tolerance", or the position of the input whose steepest slope is meant.
+# "threshold", "mean", "tolerance", "model_error", or the position of the input whose steepest slope is meant.
 Parameter = str | int
+MODEL_ERROR = "model_error"
 # Responses that differ by this part of their size differ only by rounding, and need no slope.
 _RESPONSE_ROUNDING = 1e-12
 # The least fitting value is raised by this part, so that rounding cannot make it contradict the data.
@@ -22,15 +26,24 @@ _SPAN_SETTINGS = 1000
 
 
 def assumptions(problem: Problem) -> list[Parameter]:
-    """Those that have a value: the mean if there is one, each slope that has a limit, and the tolerance."""
+    """Those that have a value: the mean, a model's error, each slope that has a limit, and the tolerance.
+
+    A model with no data and no slopes leaves the tolerance nothing to act on.
+    """
     found: list[Parameter] = [] if problem.mean is None else ["mean"]
-    return [*found, *np.flatnonzero(np.isfinite(problem.lipschitz)).tolist(), "tolerance"]
+    if problem.model is not None and math.isfinite(problem.model.error):
+        found.append(MODEL_ERROR)
+    found += np.flatnonzero(np.isfinite(problem.lipschitz)).tolist()
+    is_model_alone = problem.has_model and not len(problem.values) and np.isinf(problem.slope_limits).all()
+    return found if is_model_alone else [*found, "tolerance"]
 
 
 def value_of(problem: Problem, parameter: Parameter) -> float:
     """A slope with no limit is infinite. A mean that was not stated has no value."""
     if parameter == "mean" and problem.mean is None:
         raise BadInput(f"This study has no mean. State one with {problem.mean_key}.")
+    if parameter == MODEL_ERROR:
+        return _model_of(problem).error
     return float(problem.lipschitz[parameter] if isinstance(parameter, int) else getattr(problem, parameter))
 
 
@@ -46,7 +59,20 @@ def with_value(problem: Problem, parameter: Parameter, value: float) -> Problem:
         return problem.replace(slopes=slopes)
     if parameter == "mean":  # the other limit never lowers P̂, and must not stand in this one's way
         return problem.replace(**{"mean_at_least": None, "mean_at_most": None, problem.mean_key: value})
+    if parameter == MODEL_ERROR:
+        return problem.replace(model=replace(_model_of(problem), error=value))
     return problem.replace(**{parameter: value})
+
+
+def _model_of(problem: Problem) -> Model:
+    if problem.model is None:
+        raise BadInput("This study has no model in use. State one under [model].")
+    return problem.model
+
+
+def limits_difference(problem: Problem) -> bool:
+    """Whether the slopes are those of the response less a model, and so say nothing of the response's own."""
+    return problem.model is not None and problem.model.on_difference
 
 
 def gentlest_slope(problem: Problem, axis: int) -> float:
@@ -80,8 +106,12 @@ def slopes_with_steepest(problem: Problem, axis: int, steepest: float) -> tuple[
 def least_fitting(problem: Problem, parameter: Parameter) -> float:
     """The least tolerance or slope at which no two observations clash, with all else held. Infinite if none is.
 
-    What a pair is allowed grows in a straight line with either, from the least value that it can have.
+    What a pair is allowed grows in a straight line with either, from the least value that it can have. For a model's
+    error it is the least that each observation allows.
     """
+    if parameter == MODEL_ERROR:
+        return float(least_errors(problem).max(initial=0))
+    problem = limited_problem(problem)
     start = gentlest_slope(problem, parameter) if isinstance(parameter, int) else 0.0
     strict = with_value(problem, parameter, start)
     growth = _growth(problem, parameter) if isinstance(parameter, int) else None
@@ -127,18 +157,37 @@ def range_lengths(problem: Problem) -> Floats:
 
 
 def widest_swing(problem: Problem) -> float:
-    """The most that the slopes, the tolerance and the limits let two responses differ in the ranges; may be ∞."""
+    """An upper limit on how far two responses can differ in the ranges, whatever the data; may be ∞."""
     lengths = range_lengths(problem)
-    by_slopes = float(problem.lipschitz[lengths > 0] @ lengths[lengths > 0]) + problem.tolerance
-    return min(by_slopes, problem.limits[1] - problem.limits[0])
+    swing = float(problem.lipschitz[lengths > 0] @ lengths[lengths > 0]) + problem.tolerance
+    if problem.has_model:
+        model, formula = stated_model(problem)
+        least, greatest = formula.over(*problem.ranges.T)
+        span = float(greatest - least)
+        swing = min(swing + span if model.on_difference else swing, span + 2 * model.error)
+    return min(swing, problem.limits[1] - problem.limits[0])
 
 
 def usual_swing(problem: Problem) -> float:
-    """A finite size above 0 for changes in the response: the widest swing, or else that of the data."""
+    """A finite size above 0 for changes in the response: the widest swing, or else that of the data.
+
+    With a model it is what the model is seen to do in service, since an interval's limit on that can be far too wide.
+    """
     swing = widest_swing(problem)
+    if problem.has_model:
+        model, formula = stated_model(problem)
+        seen = float(np.ptp(formula.at(service_settings(problem, _SPAN_SETTINGS))))
+        swing = min(swing, seen + (2 * model.error if math.isfinite(model.error) else 0.0))
     if not 0 < swing < math.inf:
         swing = float(np.ptp(problem.values)) if len(problem.values) else 0.0
     return swing or abs(problem.threshold) or 1.0
+
+
+def usual_size(problem: Problem, parameter: Parameter) -> float:
+    """The usual swing of what `parameter` is about: the response, or its difference from the model."""
+    if limits_difference(problem) and (isinstance(parameter, int) or parameter == "tolerance"):
+        return min(usual_swing(limited_problem(problem)), usual_swing(problem))
+    return usual_swing(problem)
 
 
 def response_span(problem: Problem) -> tuple[float, float]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from louq_core.analysis.parameters import range_lengths, usual_swing
 from louq_core.analysis.settings import affordable_count, service_settings
+from louq_core.analysis.validation import model_swings
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.envelope import clearance, depth, envelopes, safe_side
 from louq_core.knowledge.marginals import Discrete
@@ -55,7 +56,8 @@ def _grid(through: Floats, axes: Sequence[int], ticks: tuple[Floats, ...]) -> Gr
 class Slice:
     """Y⁻, Y⁺ and the zone on a `grid`, and each observation's distance (N,) from it.
 
-    The grid's ticks are evenly spaced in each input's coordinate, which on a log scale is its logarithm.
+    The grid's ticks are evenly spaced in each input's coordinate, which on a log scale is its logarithm. `model`
+    holds the values of a model, if the problem has one.
     """
 
     grid: Grid
@@ -63,6 +65,14 @@ class Slice:
     upper: Floats
     zones: Ints
     distances: Floats
+    model: Floats | None = None
+
+    @property
+    def differences(self) -> tuple[Floats, Floats]:
+        """Y⁻ and Y⁺ less the model."""
+        if self.model is None:
+            raise TypeError("This slice has no model.")
+        return self.lower - self.model, self.upper - self.model
 
     @property
     def can_fail(self) -> Mask:
@@ -83,7 +93,8 @@ def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Sli
         count = max(_LEAST_TICKS_ON_PLANE, math.isqrt(affordable_count(problem, _MOST_TICKS_ON_PLANE**2)))
     grid = grid_through(problem, through, axes, count)
     distances = distances_from(problem, problem.points, through, axes)
-    return Slice(grid, *envelopes(problem, grid.points), zones_at(problem, grid.points), distances)
+    model = None if problem.formula is None else problem.formula.at(grid.points)
+    return Slice(grid, *envelopes(problem, grid.points), zones_at(problem, grid.points), distances, model)
 
 
 def _ticks(problem: Problem, axis: int, count: int) -> Floats:
@@ -148,10 +159,15 @@ def _knows_service(problem: Problem) -> bool:
 
 
 def _finite_slopes(problem: Problem) -> Floats:
-    """The steepest slopes. For one with no limit, a slope that makes the usual swing across the range."""
-    lengths = range_lengths(problem)
-    stand_ins = usual_swing(problem) / np.where(lengths > 0, lengths, 1)
-    return np.where(np.isfinite(problem.lipschitz), problem.lipschitz, stand_ins)
+    """The steepest slopes. For one with no limit, a slope that makes the usual swing across the range.
+
+    With a model they are its own usual slopes, and what the difference from it can add.
+    """
+    lengths = np.where(range_lengths(problem) > 0, range_lengths(problem), 1)
+    if problem.model is None or not problem.has_model:
+        return np.where(np.isfinite(problem.lipschitz), problem.lipschitz, usual_swing(problem) / lengths)
+    added = np.minimum(problem.lipschitz, min(2 * problem.model.error, usual_swing(problem)) / lengths)
+    return np.asarray(model_swings(problem) / lengths + added)
 
 
 def _telling_settings(problem: Problem) -> Floats:

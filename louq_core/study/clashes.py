@@ -10,8 +10,8 @@ from louq_core.study import facts
 
 
 def clashing_facts(problem: Problem) -> list[str]:
-    """Of a problem whose observations contradict it, the directions and limits without which they would not."""
-    suspects = [fact for fact in facts.facts_in(problem) if fact in (facts.DIRECTIONS, facts.LIMITS)]
+    """Of a problem whose observations contradict it, the directions, limits or model without which they would not."""
+    suspects = [fact for fact in facts.facts_in(problem) if fact in (facts.DIRECTIONS, facts.LIMITS, facts.MODEL)]
     return [fact for fact in suspects if _clash(facts.without(problem, [fact])) is None]
 
 
@@ -38,9 +38,12 @@ def eased_limits(problem: Problem) -> tuple[float, float] | None:
         return 0.0 if clash is None else clash.least_tolerance - problem.tolerance
 
     low, high = problem.limits
-    if below := overshoot(low, math.inf):
+    below, above = overshoot(low, math.inf), overshoot(-math.inf, high)
+    if math.isinf(below + above):  # no tolerance mends it, so this does not say how far to move
+        return None
+    if below:
         low = round_outward(low - below, up=False, digits=6)
-    if above := overshoot(-math.inf, high):
+    if above:
         high = round_outward(high + above, up=True, digits=6)
     return (low, high) if _clash(problem.replace(limits=(low, high))) is None else None
 

@@ -37,10 +37,10 @@ class Worth:
 def in_order(names: Iterable[str]) -> list[str]:
     """Facts in the order in which they come in.
 
-    Until a mean or a service condition says how rare failing settings are, the bound stays at 1. So directions and
-    limits come after those, where their steps can be seen.
+    Until a mean or a service condition says how rare failing settings are, the bound stays at 1. So a model,
+    directions and limits come after those, where their steps can be seen.
     """
-    late = {facts.DIRECTIONS: 1, facts.LIMITS: 2, facts.LOG: 3}
+    late = {facts.MODEL: 1, facts.DIRECTIONS: 2, facts.LIMITS: 3, facts.LOG: 4}
     return sorted(names, key=lambda name: late.get(name, 0))
 
 

@@ -10,6 +10,7 @@ from louq_core.analysis.constants import Advice
 from louq_core.analysis.planning.batch import Proposal
 from louq_core.analysis.relevance import Explanation
 from louq_core.analysis.sensitivity import SweepPoint
+from louq_core.analysis.validation import validation
 from louq_core.bounds.search import Generation
 from louq_core.knowledge.scenario import Scenario, failing_points
 from louq_core.rounding import probability_down, probability_up
@@ -62,8 +63,16 @@ def row_states(study: Study) -> list[str]:
 
 
 def data_sheet(study: Study) -> Sheet:
-    rows = [(*row, state or "used") for row, state in zip(study.table.rows, row_states(study), strict=True)]
-    return Sheet([*study.table.columns, "use"], rows)
+    """With a model in use, each observation also has its residual."""
+    states = [state or "used" for state in row_states(study)]
+    if study.problem.model is None:
+        return Sheet([*study.table.columns, "use"], [(*row, states[n]) for n, row in enumerate(study.table.rows)])
+    residuals = dict(zip(study.used_rows.tolist(), validation(study.stated_problem).residuals.tolist(), strict=True))
+    rows = [
+        (*row, tidy(residuals[n], digits=4) if n in residuals else "", states[n])
+        for n, row in enumerate(study.table.rows)
+    ]
+    return Sheet([*study.table.columns, "less the model", "use"], rows)
 
 
 def relevance_sheet(study: Study, found: Explanation) -> Sheet:

@@ -12,7 +12,7 @@ from bokeh.models.annotations.legends import LegendItem
 from louq_app.present.plots.base import FONT, clear, fill, source
 from louq_app.present.plots.clearing import Clearing
 from louq_app.present.theme import Look
-from louq_core.arrays import Floats
+from louq_core.arrays import Floats, Ints
 from louq_core.knowledge.problem import Problem
 
 _LABELLED_ATOMS = 4
@@ -210,10 +210,17 @@ _MARKERS = {"=": "circle", "<=": "inverted_triangle", ">=": "triangle"}
 _ONE_SIDED = {"<=": "At most", ">=": "At least"}
 
 
+def fading(distances: Floats) -> tuple[Ints, Floats]:
+    """The observations that are drawn, the nearest first, and how opaque each is."""
+    near = np.argsort(distances, kind="stable")[:_OBSERVATIONS_DRAWN]
+    fade = distances[near] / (distances[near].max(initial=0) or 1.0)
+    return near, 1 - 0.8 * np.sqrt(fade)
+
+
 class ObservationDots:
     """Observations on a slice. Those that lie farther from it are fainter. A one-sided one points to its open side."""
 
-    def __init__(self, plot: Any, look: Look) -> None:
+    def __init__(self, plot: Any, look: Look, meaning: str = "Response") -> None:
         self._plot, self._look = plot, look
         self._entries: dict[str, LegendItem] = {}
         self._sizes = look.dot(8), look.dot(13)
@@ -228,9 +235,7 @@ class ObservationDots:
             alpha="alpha",
             line_color=look.colours.card,
         )
-        plot.add_tools(
-            HoverTool(renderers=[self.renderer], tooltips=[("Observation", "@name"), ("Response", "@value")])
-        )
+        plot.add_tools(HoverTool(renderers=[self.renderer], tooltips=[("Observation", "@name"), (meaning, "@value")]))
 
     def swatch(self, relation: str = "=") -> Any:
         """A renderer for a legend, which would otherwise copy the first observation's mark. It draws nothing."""
@@ -249,18 +254,18 @@ class ObservationDots:
         for relation, label in _ONE_SIDED.items():
             self._entries[relation] = add_entry(self._plot, label, self.swatch(relation))
 
-    def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats) -> None:
-        near = np.argsort(distances, kind="stable")[:_OBSERVATIONS_DRAWN]
+    def show(self, problem: Problem, x: Floats, y: Floats, distances: Floats, values: Floats | None = None) -> None:
+        """Pointing at a dot gives its response, or its entry in `values`."""
+        (near, alphas), values = fading(distances), problem.values if values is None else values
         for relation, entry in self._entries.items():
             entry.visible = any(problem.relation[row] == relation for row in near)
-        fade = distances[near] / (distances[near].max(initial=0) or 1.0)
         fill(
             self._source,
             x=x[near],
             y=y[near],
-            alpha=1 - 0.8 * np.sqrt(fade),
+            alpha=alphas,
             name=[problem.ids[row] for row in near],
-            value=[f"{SIGNS[problem.relation[row]]}{problem.values[row]:.6g}" for row in near],
+            value=[f"{SIGNS[problem.relation[row]]}{values[row]:.6g}" for row in near],
             marker=[_MARKERS[problem.relation[row]] for row in near],
             size=np.where(problem.measured[near], *self._sizes),
         )

@@ -24,9 +24,11 @@ from louq_app.present.plots.base import (
 from louq_app.present.plots.clearing import Clearing
 from louq_app.present.plots.marks import ClashRings, Levels, ObservationDots, WitnessDots, can_fail
 from louq_app.present.plots.over_inputs import OverInputs
+from louq_app.present.plots.residuals import ModelLines, Stems
 from louq_app.present.theme import Look
 from louq_core.analysis.planning.candidates import GainMap
 from louq_core.analysis.slices import Slice, distances_from, true_failures, witness_on_line, witness_on_plane
+from louq_core.analysis.validation import validation
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
@@ -42,6 +44,8 @@ def response_ends(problem: Problem, cut: Slice, witness: Scenario | None = None)
     marked = [problem.threshold, np.nan if problem.mean is None else problem.mean]
     envelopes = np.append(cut.lower, cut.upper)
     levels = np.concatenate([envelopes, problem.values, marked, witness.values if witness else []])
+    if cut.model is not None:
+        levels = np.append(levels, cut.model)
     levels = levels[np.isfinite(levels)]
     return float(levels.min()), float(levels.max())
 
@@ -84,7 +88,7 @@ class LinePlot(OverInputs):
         )
         _, *self._fill_entries, self._atoms_entry = plot.legend[0].items
         self._observed.explain_triangles()
-        self._rings = ClashRings(plot, look)
+        self._model, self._stems, self._rings = ModelLines(plot, look), Stems(plot, look), ClashRings(plot, look)
 
     def show(
         self,
@@ -123,6 +127,12 @@ class LinePlot(OverInputs):
         self._observed.show(problem, observed, problem.values, cut.distances)
         self._rings.show(observed[ringed], problem.values[ringed])
         self._fade_envelopes(clashing is not None)
+        if problem.model is None or cut.model is None:
+            self._model.clear()
+            self._stems.clear()
+        else:
+            self._model.show(x, cut.model, problem.model.error, far)
+            self._stems.show(observed, problem.values, validation(problem).predicted, cut.distances)
         if witness is None:
             positions = values = weights = np.zeros(0)
         else:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+from louq_app.present.words import models
 from louq_app.present.words.known import fact, fact_label, slope_unit, slopes
 from louq_app.present.words.phrases import joined, with_unit
+from louq_core.analysis.parameters import MODEL_ERROR, limits_difference
 from louq_core.analysis.sensitivity import Parameter, Remedy
 from louq_core.knowledge.problem import Problem
 from louq_core.study import facts
@@ -26,10 +28,15 @@ def assumptions(study: Study) -> list[str]:
     problem, output = study.problem, study.output
     in_use = facts.facts_in(problem)
     lines = [fact(study, facts.MEAN) if facts.MEAN in in_use else f"Mean {output.short_name} in service: not stated"]
+    if facts.MODEL in in_use:
+        lines.append(fact(study, facts.MODEL))
+    if limits_difference(problem):
+        lines.append(f"The slopes and the tolerance are those of {models.sloped_name(study)}")
     for axis in range(len(study.inputs)):
         lines += _of_input(study, axis)
     if flat := flat_inputs(study, problem.lipschitz):
-        lines.append(f"A slope of 0 assumes that there is no effect at all of {joined(flat)}")
+        beyond = ", beyond the model's" if limits_difference(problem) else ""
+        lines.append(f"A slope of 0 assumes that there is no effect at all of {joined(flat)}{beyond}")
     lines += [fact(study, name) for name in (facts.LIMITS, facts.CORRELATIONS, facts.LOG) if name in in_use]
     lines.append(f"Tolerance: {output.amount(output.tolerance, 10)}")
     if isinstance(output.error, str):
@@ -68,8 +75,8 @@ def _of_input(study: Study, axis: int) -> list[str]:
     lines = [f"{part.short_name} from {low:.10g} to {part.amount(high, 10)}, {steepness}"]
     if part.exponent < 1:
         lines.append(
-            f"A step in {part.short_name} changes {study.output.short_name} by at most the slope times the step to the"
-            f" power {part.exponent:.10g}"
+            f"A step in {part.short_name} changes {models.sloped_name(study)} by at most the slope times the step to"
+            f" the power {part.exponent:.10g}"
         )
     if part.error:
         lines.append(f"Each recorded {part.short_name} may be off by ±{part.amount(part.error, 10)}")
@@ -86,7 +93,10 @@ def flat_inputs(study: Study, slopes: Iterable[float]) -> list[str]:
 
 def parameter_name(problem: Problem, parameter: Parameter) -> str:
     if isinstance(parameter, int):
-        return f"Slope along {name_and_unit(problem.names[parameter])[0]} (L)"
+        subject = "Difference's slope" if limits_difference(problem) else "Slope"
+        return f"{subject} along {name_and_unit(problem.names[parameter])[0]} (L)"
+    if parameter == MODEL_ERROR:
+        return "Model's error"
     side = "at least" if problem.fails == "below" else "at most"
     return {"threshold": "Threshold (θ)", "mean": f"Mean {side} (m)", "tolerance": "Tolerance (T)"}[parameter]
 

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+from louq_app.present.words import models
 from louq_app.present.words.assumed import MEAN_FROM_SERVICE
 from louq_app.present.words.known import correlations, service
 from louq_app.present.words.phrases import counted
 from louq_core.analysis.directions import Agreement, direction_of
+from louq_core.analysis.parameters import limits_difference
 from louq_core.study import facts
 from louq_core.study.parts import Input, Quantity
 from louq_core.study.study import Study
@@ -24,7 +26,7 @@ class Entry(NamedTuple):
 
 def entries(study: Study) -> dict[str, Entry]:
     """By the names of the facts, and of the `SETTINGS`."""
-    output = study.output.short_name
+    output, sloped = study.output.short_name, models.sloped_name(study)
     found = {
         facts.DATA: Entry(
             "Data",
@@ -34,7 +36,7 @@ def entries(study: Study) -> dict[str, Entry]:
         facts.SLOPES: Entry(
             "Slopes",
             _slopes(study),
-            f"How fast {output} can change as one input rises. A fall is negative, and an empty box sets no limit.",
+            f"How fast {sloped} can change as one input rises. A fall is negative, and an empty box sets no limit.",
         ),
         facts.DIRECTIONS: Entry(
             "Directions",
@@ -45,6 +47,12 @@ def entries(study: Study) -> dict[str, Entry]:
             "Limits",
             _limited(output, study.output, *study.output.limits) or "none stated",
             f"What {output} can physically be, whatever the inputs. An empty box sets no limit.",
+        ),
+        facts.MODEL: Entry(
+            "Model",
+            models.stated(study, short=True),
+            f"A formula for {output}, and how far the truth can be from it anywhere in the ranges. Data can refute that"
+            " error, but never prove it. Slopes of the difference let each observation correct the model nearby.",
         ),
         facts.MEAN: Entry("Mean", _mean(study), f"Optional. {MEAN_FROM_SERVICE}"),
     }
@@ -107,7 +115,10 @@ def _slopes(study: Study) -> str:
             return f"{part.short_name} {'any' if math.isinf(limit) else f'up to {limit:g}'}"
         return _limited(part.short_name, Quantity(""), least, greatest)
 
-    return ", ".join(map(along, study.inputs))
+    text = ", ".join(map(along, study.inputs))
+    if not limits_difference(study.stated_problem):
+        return text
+    return f"of {models.sloped_name(study)}: {text}{'; unused without the model' if facts.MODEL in study.off else ''}"
 
 
 def _directions(study: Study) -> str:
@@ -116,7 +127,7 @@ def _directions(study: Study) -> str:
         if names := [part.short_name for part in study.inputs if direction_of(*part.slope_limits) == direction]:
             clauses.append(f"{direction} with {' or '.join(names)}")
     if clauses:
-        return f"{study.output.short_name} {', and '.join(clauses)}"
+        return f"{models.sloped_name(study)} {', and '.join(clauses)}"
     return (
         "steeper one way than the other" if facts.DIRECTIONS in facts.facts_in(study.stated_problem) else "none stated"
     )

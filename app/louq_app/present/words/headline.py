@@ -1,5 +1,7 @@
 """The bound, its bracket and its verdict."""
 
+import math
+
 import numpy as np
 
 from louq_app.present.words.phrases import acceptable_share, counted, joined, percent
@@ -67,6 +69,12 @@ def _next_step(problem: Problem) -> str:
     least, greatest = problem.slope_limits.T
     unlimited = varies & np.isinf(least) & np.isinf(greatest)
     unknown = varies & np.array([service is None for service in problem.service])
+    if problem.model is not None and math.isfinite(problem.model.error):
+        if unknown.any():
+            return f"State the service conditions of {joined(names[unknown].tolist())}."
+        return "Check the model and its error, the threshold and the side that fails."
+    if problem.model is not None and not (problem.model.on_difference and len(problem.values)):
+        return "State the model's error."
     if not len(problem.values):
         return "Add observations."
     if unlimited.any():

@@ -2,6 +2,7 @@
 
 import math
 
+from louq_app.present.words import models
 from louq_app.present.words.phrases import counted, joined, percent, with_unit
 from louq_core.knowledge.service import Distribution, Facts, ScipyDistribution, Share, Values
 from louq_core.study import facts
@@ -14,6 +15,7 @@ _LABELS = {
     facts.SLOPES: "Steepest slopes",
     facts.DIRECTIONS: "Directions",
     facts.LIMITS: "Physical limits",
+    facts.MODEL: "Model",
     facts.MEAN: "Mean response",
     facts.CORRELATIONS: "Correlations",
     facts.LOG: "Service log",
@@ -38,6 +40,7 @@ def fact(study: Study, name: str) -> str:
         facts.SLOPES: _steepness,
         facts.DIRECTIONS: _directions,
         facts.LIMITS: _limits,
+        facts.MODEL: lambda study: f"Model: {models.stated(study)}",
         facts.MEAN: _mean,
         facts.CORRELATIONS: lambda study: f"Correlations: {correlations(study)}",
         facts.LOG: _log,
@@ -84,7 +87,7 @@ def _directions(study: Study) -> str:
             way = "can rise faster than it can fall" if greatest > -least else "can fall faster than it can rise"
         names_by_way.setdefault(way, []).append(part.short_name)
     clauses = [f"{way} as {' or '.join(names)} grows" for way, names in names_by_way.items()]
-    return f"{study.output.short_name} {', and '.join(clauses)}"
+    return f"{models.sloped_name(study)} {', and '.join(clauses)}"
 
 
 def _limits(study: Study) -> str:
@@ -132,7 +135,7 @@ def slope_unit(study: Study, axis: int) -> str:
 
 def slopes(study: Study, axis: int, least: float, greatest: float) -> str:
     """What a `least` and a `greatest` slope along one input say, as a clause."""
-    unit, response = slope_unit(study, axis), study.output.short_name
+    unit, response = slope_unit(study, axis), models.sloped_name(study)
     if least == -greatest:
         return "no limit on the slope" if math.isinf(least) else f"steepest slope {with_unit(abs(greatest), unit)}"
     limits = f"slope {_between(Quantity('slope', unit), least, greatest)}"

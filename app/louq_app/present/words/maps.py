@@ -9,10 +9,9 @@ from louq_core.arrays import Floats
 from louq_core.study.study import Study
 
 ZONES = "Where runs pass, may fail and must fail"
-CONTRADICTED = "No response fits all the facts, so the faint envelopes bound nothing."
 MAP_CONTRADICTED = "This map means nothing until the clash is mended."
 NO_POINTS = (
-    "The worst case is no list of points here. It is the worst response that the data allow, with every run that is"
+    "The worst case is no list of points here. It is the worst response that the facts allow, with every run that is"
     " not sure to pass failing."
 )
 NO_POINTS_WITH_MEAN = "The worst case is no list of points here, since it spreads over all of service."
@@ -22,6 +21,16 @@ def held(study: Study, through: Floats, axes: Sequence[int]) -> str:
     """Where the inputs that a slice does not vary are held; empty if there are none."""
     others = [axis for axis in range(len(study.inputs)) if axis not in axes]
     return f"Held at {setting(study, through, others)}." if others else ""
+
+
+def line_key(study: Study, through: Floats, axis: int, is_contradicted: bool = False) -> str:
+    """How to read the slice along one input."""
+    sentences = [held(study, through, [axis])]
+    if study.problem.model is not None and len(study.problem.values) and len(study.inputs) > 1:
+        sentences.append("Each stem ends at the model's value for that observation's own setting.")
+    if is_contradicted:
+        sentences.append("No response fits all the facts, so the faint envelopes bound nothing.")
+    return " ".join(filter(None, sentences))
 
 
 def zone_key(study: Study, through: Floats, grid: Grid) -> str:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from louq_app.web import links
-from louq_app.web.state.edits import with_slopes
-from louq_core.errors import BadInput, LouqError
+from louq_app.web.state.edits import with_model, with_slopes
+from louq_core.errors import BadInput, FormulaError, LouqError
 from louq_core.knowledge.correlations import Correlation, has_exact_spread
+from louq_core.knowledge.model import model_from
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.study import facts
 from louq_core.study.cells import as_text
@@ -61,6 +62,11 @@ class Drafts:
         """The fault, if it is one that comes with its mends."""
         fault = self._of(name, form).fault
         return fault if isinstance(fault, ServiceClash) else None
+
+    def place(self, name: str, form: Form) -> tuple[int, int] | None:
+        """Where the fault starts and ends, if it lies in a formula."""
+        fault = self._of(name, form).fault
+        return (fault.start, fault.end) if isinstance(fault, FormulaError) else None
 
     def enter(self, name: str, form_of: Callable[[Study], Form], study: Study, key: str, text: str) -> Study:
         """`study` with `text` in one box, or as it was if it cannot take the form's texts yet."""
@@ -125,6 +131,26 @@ def mean_form(study: Study) -> Form:
 
     texts = {"least": text_of(study.question.mean_at_least), "greatest": text_of(study.question.mean_at_most)}
     return Form(texts, applied, facts.MEAN, study.output.name)
+
+
+def model_form(study: Study) -> Form:
+    """Emptying the formula's box removes the model."""
+
+    def applied(texts: Texts) -> Study:
+        if not texts["formula"].strip():
+            if study.model is None and (texts.get("error", "").strip() or texts["slopes_of"] != "response"):
+                raise BadInput("Give the formula.")
+            return with_model(study, None)
+        error = links.limit(texts["error"]) if texts.get("error", "").strip() else math.inf
+        keys = {"formula": texts["formula"], "error": error, "slopes_of": texts["slopes_of"]}
+        return with_model(study, model_from(keys))
+
+    texts = {"formula": "", "slopes_of": "response"}
+    if (model := study.model) is not None:
+        # A box of one line would drop a line break, and join what stood on either side.
+        formula = model.formula.replace("\r", " ").replace("\n", " ")
+        texts = {"formula": formula, "error": text_of(model.error), "slopes_of": model.slopes_of}
+    return Form(texts, applied, facts.MODEL, study.output.name)
 
 
 def pairs_of(study: Study) -> list[tuple[int, int]]:

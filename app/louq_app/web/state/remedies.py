@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
-from louq_app.web.state.edits import with_slopes
-from louq_core.errors import InconsistentData, LouqError, NoScenarioFound, UnreachableMean
+from louq_app.web.state.edits import with_parameter, with_slopes
+from louq_core.analysis.parameters import MODEL_ERROR
+from louq_core.errors import InconsistentData, LouqError, ModelContradicted, NoScenarioFound, UnreachableMean
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import round_outward
 from louq_core.study import facts
@@ -49,6 +50,9 @@ def _fitted_to_data(study: Study, error: InconsistentData) -> dict[str, Study]:
     found = {}
     if (row := culprit(error)) is not None:
         found[f"Switch off {study.problem.ids[row]}"] = study.with_row_used(int(study.used_rows[row]), False)
+    if isinstance(error, ModelContradicted) and math.isfinite(error.least_error):
+        label = f"Raise the model's error to {error.least_error:g}"
+        found[label] = with_parameter(study, MODEL_ERROR, error.least_error)
     if math.isfinite(error.least_tolerance):
         found[f"Use tolerance {error.least_tolerance:g}"] = study.with_output(tolerance=error.least_tolerance)
     if math.isfinite(error.least_factor):

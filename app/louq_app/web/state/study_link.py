@@ -8,10 +8,12 @@ from typing import Any
 
 from louq_app.present import words
 from louq_app.web import links
-from louq_app.web.state.edits import with_parameter
+from louq_app.web.state.edits import with_parameter, with_slopes_off
 from louq_app.web.state.forms import with_error
+from louq_core.analysis.parameters import limits_difference
 from louq_core.errors import BadInput, LouqError
 from louq_core.files.study_file import example, examples
+from louq_core.knowledge.model import Model, model_from
 from louq_core.knowledge.service import Distribution, Facts, Service, Values
 from louq_core.knowledge.service_keys import service_from
 from louq_core.study.cells import as_text
@@ -23,6 +25,7 @@ _NONE = "none"
 _SIDES = ("at_least", "at_most")
 _INPUT_KEYS = ("range", "slopes", "scale", "exponent", "error", "service")
 _OUTPUT_KEYS = ("limits", "error")
+_MODEL_KEYS = ("model", "model_error", "slopes_of")
 # What a link cannot carry, by the names that its key `lacks` gives them.
 WHOLE_STUDY = "study"
 _LACKED = {
@@ -41,6 +44,8 @@ def changes_from(original: Study, study: Study) -> LinkValues:
     changed = {key: value for key, value in ours.items() if value != theirs[key]}
     if "fails" in changed:  # alone it would be read as it was released, and move the mean
         changed["mean"] = ours["mean"]
+    if changed.keys() & {"model", "slopes_of"}:  # slopes must never arrive without what they are the slopes of
+        changed |= {key: ours[key] for key in _MODEL_KEYS}
     return changed
 
 
@@ -113,6 +118,7 @@ def _values(study: Study, by_constants: bool) -> LinkValues:
         "without": ",".join(sorted(study.off)),
         f"{output.name}.limits": links.joined(output.limits, ":"),
         f"{output.name}.error": output.error,
+        **_model_values(study.model),
     }
     for part in study.inputs:
         values |= {
@@ -124,6 +130,12 @@ def _values(study: Study, by_constants: bool) -> LinkValues:
             f"{part.name}.service": _service_text(part.service),
         }
     return values
+
+
+def _model_values(model: Model | None) -> LinkValues:
+    if model is None:
+        return {"model": "", "model_error": None, "slopes_of": "response"}
+    return {"model": model.formula, "model_error": model.error, "slopes_of": model.slopes_of}
 
 
 def _mean_text(question: Question) -> str:
@@ -189,14 +201,38 @@ def study_from(link: links.Link, default: Study) -> Study:
     if moves_mean:
         question = study.question
         study = study.with_question(mean_at_least=question.mean_at_most, mean_at_most=question.mean_at_least)
+    changes_model = bool(link.values.keys() & _MODEL_KEYS)
+    if changes_model:  # the old formula may have no value in the new ranges, and the new one none in the old
+        study = replace(study, model=None)
     for key, setter in setters.items():
         study = link.apply(study, key, setter)
     for axis in range(len(study.inputs)):
         study = _with_input_values(link, study, axis)
+    if changes_model:
+        study = _with_model_values(link, study, original)
     _report_unknown_parts(link, study)
     if moves_mean:
         link.warnings.append(_moved_mean_warning(original.question, study.question))
     return study
+
+
+def _with_model_values(link: links.Link, study: Study, original: Study) -> Study:
+    """The three keys are taken together or not at all. Slopes that were meant for another model are switched off."""
+    texts = {key: as_text(value) for key, value in _model_values(original.model).items() if value is not None}
+    texts |= {key: link.values[key] for key in _MODEL_KEYS if key in link.values}
+    try:
+        model = None
+        if texts["model"].strip():
+            error = links.limit(texts.get("model_error", "inf"))
+            model = model_from({"formula": texts["model"], "error": error, "slopes_of": texts["slopes_of"]})
+        elif "model_error" in link.values or link.values.get("slopes_of", "response") != "response":
+            raise BadInput("It needs a formula, under the key model.")
+        study = replace(study, model=model)
+    except LouqError as fault:
+        key = next(key for key in _MODEL_KEYS if key in link.values)
+        link.complain(key, link.values[key], f"The study opens with no model. {fault}")
+    is_about_difference = texts["slopes_of"] != "response"
+    return study if limits_difference(study.stated_problem) == is_about_difference else with_slopes_off(study)
 
 
 def _needs_other_side(original: Question, asked: Question) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 from louq_app.present.markup import part
 from louq_app.present.notes import first_few
 from louq_app.present.tables import data_sheet
+from louq_app.present.words import models
 from louq_app.web import links
 from louq_app.web.pages.study.row_filter import RowFilter
 from louq_app.web.pages.view import View
@@ -60,11 +61,11 @@ class Data(View):
         notes = first_few(study.notes())
         if facts.DATA in study.off:
             notes.insert(0, "The data are switched off under What we know, so the bound uses none of these rows.")
-        drawn = (study.table, study.exclude, study.filter, study.used_columns, clashing, notes)
+        drawn = (study.table, study.exclude, study.filter, study.used_columns, study.problem.model, clashing, notes)
         if drawn == self._drawn:
             return
         self._drawn = drawn
-        used = set(study.used_rows.tolist())
+        used, too_far = set(study.used_rows.tolist()), models.rows_too_far(study)
 
         def decorate(row: int, cells: Sequence[Any]) -> tuple[list[Any], str]:
             *shown, state = cells
@@ -72,8 +73,10 @@ class Data(View):
                 label = f"{study.table.columns[column]} of row {study.row_ids[row]}"
                 shown[column] = Control("text", f"cell:{row},{column}", as_text(shown[column]), label)
             style = "" if row in used else "off"
-            if row in clashing:
-                state, style = "contradicts another", "clash"
+            if row in too_far:
+                state, style = too_far[row], "clash"
+            elif row in clashing:
+                state, style = "contradicts another" if len(clashing) > 1 else "contradicts the rest", "clash"
             return [use_box(study, row), row + 1, *shown, state], style
 
         self._table.show(data_sheet(study), decorate, before=["", "row"])

@@ -1,4 +1,4 @@
-"""The worst case: as a table, on slices that can be moved, the three-coloured map among them, and in 3-D."""
+"""The worst case: as a table, on slices that can be moved, with the three-coloured map and residuals, and in 3-D."""
 
 from functools import partial
 from typing import Any
@@ -6,10 +6,11 @@ from typing import Any
 from louq_app.present.axes import tidy
 from louq_app.present.markup import part
 from louq_app.present.plots import scenes
+from louq_app.present.plots.residuals import ResidualPlot
 from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.tables import Sheet, input_labels, witness_sheet
-from louq_app.present.words import maps
+from louq_app.present.words import maps, models
 from louq_app.web import links
 from louq_app.web.pages.view import View
 from louq_app.web.state.remedies import clashing_observations
@@ -17,7 +18,7 @@ from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html, Scene, Slider
 from louq_app.web.widgets.layout import Frame, row, set_class, stack
 from louq_app.web.widgets.table import TableView
-from louq_core.analysis.slices import is_mapped_by_zones, slice_through, telling_axes, telling_point
+from louq_core.analysis.slices import Slice, is_mapped_by_zones, slice_through, telling_axes, telling_point
 from louq_core.arrays import Floats
 from louq_core.errors import InconsistentData
 from louq_core.knowledge.scenario import Scenario
@@ -38,11 +39,14 @@ class WorstCase(View):
         self._line = LinePlot(self.look)
         self._plane: PlanePlot | ZoneMap | None = None
         self._scene = Scene(_SCATTER_TITLE)
-        self._keys = Html(), Html()
+        self._keys = Html(), Html(), Html()
         self._frames = (
             Frame("Along one input", self._line.plot, self._keys[0], height="most"),
             Frame("", None, self._keys[1], height="most"),
         )
+        self._residuals: ResidualPlot | None = None
+        self._residual_frame = Frame(models.RESIDUALS, None, self._keys[2], height="most")
+        self._above, self._below = row(*(frame.panel for frame in self._frames), style="top"), row(style="top")
         self._second: Any = None
         self._along = self.select("Slice along", {}, None, partial(self._choose, 0), "field")
         self._against = self.select("Second figure", {}, None, partial(self._choose, 1), "field")
@@ -52,8 +56,9 @@ class WorstCase(View):
         self._no_points = Html(css_classes=["card"])
         self._points = stack(self._table.panel, style="card")
         self.panel = stack(
-            row(*(frame.panel for frame in self._frames), style="top"),
+            self._above,
             self._controls,
+            self._below,
             self._points,
             self._no_points,
         )
@@ -98,15 +103,16 @@ class WorstCase(View):
         self._held = through = (telling if self._through is None else self._through).clip(*problem.ranges.T)
         along = self._axes[0] if self._axes else order[0]
         labels = [*self._labels, study.output.label]
-        clashing = self._clashing
-        self._line.show(problem, labels, slice_through(problem, through, [along]), witness, clashing=clashing)
-        key = [maps.held(study, through, [along]), "" if clashing is None else maps.CONTRADICTED]
-        self._keys[0].html = part("text", [" ".join(key).strip()], "muted")
+        clashing, cut = self._clashing, slice_through(problem, through, [along])
+        self._line.show(problem, labels, cut, witness, clashing=clashing)
+        self._keys[0].html = part("text", [maps.line_key(study, through, along, clashing is not None)], "muted")
+        self._draw_residuals(cut)
         set_class(self._frames[1].room, "void", clashing is not None)
         by_zones = is_mapped_by_zones(problem)
         self._frames[1].panel.visible = by_zones or len(order) > 1
         for frame in self._frames:
             set_class(frame.room, "most", not by_zones)
+        set_class(self._residual_frame.room, "most", not by_zones or self._below.visible)
         if len(order) == 1:
             if by_zones:
                 self._draw_map([along], by_zones=True)
@@ -120,6 +126,23 @@ class WorstCase(View):
         else:
             self._draw_map([along, against], by_zones=by_zones)
         self._show_controls(along, against)
+
+    def _draw_residuals(self, cut: Slice) -> None:
+        """They stand under the controls, or in place of a map that a clash has made void."""
+        study, clashing = self._store.value, self._clashing
+        line, second, residuals = (frame.panel for frame in (*self._frames, self._residual_frame))
+        above, below = [line, second], []
+        if study.problem.model is not None and len(study.problem.values):
+            if self._residuals is None:
+                self._residuals = ResidualPlot(self.look)
+                self._residual_frame.show(self._residuals.plot)
+            self._residuals.show(study.problem, [*self._labels, models.residual_label(study)], cut, clashing)
+            self._keys[2].html = part("text", [models.residual_key(study, clashing is not None)], "muted")
+            above, below = (above, [residuals]) if clashing is None else ([line, residuals], [])
+        for place, panels in ((self._below, below), (self._above, above)):
+            if place.objects != panels:
+                place.objects = panels
+        self._below.visible = bool(below)
 
     def _draw_map(self, axes: list[int], *, by_zones: bool) -> None:
         study, kind = self._store.value, ZoneMap if by_zones else PlanePlot

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from louq_app.present import words
 from louq_app.present.markup import part_of
 from louq_app.present.spread import spread
-from louq_app.present.words import fact_list
+from louq_app.present.words import fact_list, models
 from louq_app.web.state import forms
 from louq_app.web.state.forms import Drafts, Form, Texts
 from louq_app.web.state.remedies import mended_services
@@ -22,6 +22,7 @@ from louq_core.study.study import Study
 DIRECTIONS: tuple[Direction | None, ...] = (None, "never falls", "never rises")
 _FORMS = {
     "limits": forms.limits_form,
+    "model": forms.model_form,
     "mean": forms.mean_form,
     "correlations": forms.correlations_form,
     "log": forms.log_form,
@@ -94,10 +95,14 @@ class Editors:
                 return piece("slopes", zip(study.inputs, self._each("slopes"), units, strict=True))
             case facts.DIRECTIONS:
                 chosen = [direction_of(*part.slope_limits) for part in study.inputs]
-                return piece("directions", study, DIRECTIONS, chosen, evidence)
+                return piece("directions", study, models.sloped_name(study), DIRECTIONS, chosen, evidence)
             case facts.LIMITS | facts.MEAN:
                 subject = "Mean" if key == facts.MEAN else study.output.short_name
                 return piece("ends", self._filled(key), subject, study.output.shown_unit)
+            case facts.MODEL:
+                place = self._drafts.place(key, forms.model_form(study))
+                notes = models.evidence(study), models.how_to_write(study)
+                return piece("model", self._filled(key), study.output, place, *notes)
             case facts.CORRELATIONS:
                 return piece("correlations", self._filled(key), study.inputs, forms.pairs_of(study))
             case facts.LOG:

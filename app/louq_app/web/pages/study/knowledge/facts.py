@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from louq_app.present import words
 from louq_app.present.notes import first_few
-from louq_app.present.words import fact_list, known
+from louq_app.present.words import fact_list, known, models
 from louq_app.web.jobs import tasks
 from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, mends_of_draft, piece
 from louq_app.web.pages.study.knowledge.ledger import WAITING, Figure, Ledger
@@ -93,7 +93,8 @@ class Facts(View):
     def _ask_the_data(self, study: Study) -> None:
         """Find what each direction asks of the tolerance, unless nothing that it depends on has changed."""
         inputs = [replace(part, service=None) for part in study.inputs]
-        subject = (study.table, study.exclude, study.filter, study.off, inputs, replace(study.output, tolerance=0))
+        output = replace(study.output, tolerance=0)
+        subject = (study.table, study.exclude, study.filter, study.off, inputs, output, study.model)
         if subject == self._asked:
             return
         self._asked, self._agreements = None, []
@@ -105,7 +106,7 @@ class Facts(View):
 
         if facts.DIRECTIONS in self._opened and len(study.used_rows) and not self._store.moving:
             self._asked = subject
-            with_data = facts.without(study.stated_problem, study.off - {facts.DATA})
+            with_data = facts.without(study.stated_problem, study.off - {facts.DATA, facts.MODEL})
             self._asking.run("", tasks.call, directions, with_data, done=done)
 
     def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
@@ -146,7 +147,10 @@ class Facts(View):
 
     def _typed(self, study: Study, box: str, text: str) -> Study:
         form, _, key = box.partition(":")
-        return self._drafts.enter(form, form_named(form), study, key, text)
+        changed = self._drafts.enter(form, form_named(form), study, key, text)
+        if changed.off - study.off:
+            self.visit.notify(models.SLOPES_SET_ASIDE.format(subject=models.sloped_name(changed)), lasting=True)
+        return changed
 
     def _directed(self, study: Study, axis: int, choice: int) -> Study:
         """Going back to a direction brings back the slopes that it had, unless the steepest has changed since."""
