@@ -1,6 +1,6 @@
 """Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
 
-from tests.unsound import arithmetic, chain, correlations, seesaw, service, shapes
+from tests.unsound import arithmetic, chain, correlations, loop, seesaw, service, shapes
 
 CHANGES = [
     *arithmetic.CHANGES,
@@ -9,4 +9,5 @@ CHANGES = [
     *service.CHANGES,
     *correlations.CHANGES,
     *chain.CHANGES,
+    *loop.CHANGES,
 ]
