@@ -13,7 +13,7 @@ from louq_core.bounds.modelled.sides import Form
 from louq_core.bounds.seesaw.boxes import atom_fields, cut_box, cut_order, joined, trim_to_order
 from louq_core.tolerances import EXACT_HEIGHT
 
-_BATCH = 192
+_BATCH, _VERTICES = 192, 32
 # The best few probes whose troughs cannot quite fail retreat by these parts of the way to one that can.
 _REPAIRS, _RETREATS = 2, np.geomspace(1e-9, 1, 40)
 # A corner's place in a pair.
@@ -34,7 +34,7 @@ class Ascent(ABC):
         self.roots["low"], self.roots["high"] = np.repeat(form.ends, 2, axis=1)
         self.roots["differs"] = [np.isin(np.arange(inputs), members) for members in sets]
         self._frontier = Frontier(self.roots)
-        self._uncut = -np.inf
+        self._uncut, self._rng = -np.inf, np.random.default_rng(0)
         self.attained, self.pair = -np.inf, form.ends.copy()
 
     @property
@@ -66,11 +66,23 @@ class Ascent(ABC):
         mark_empty(nodes, solution.empty | (corners.greatest(floors) < -self._form.tie).any(axis=1))
 
         blame = Blame(corners, np.where(has_cap[:, None], corners.places_of(solution), 0.5))
+        self._try(self._vertices(corners))
         self._probe(corners, blame)
         return self._split(nodes, *blame.cuts())
 
     def _bits(self, nodes: Nodes) -> Ints:
         return np.stack([np.zeros_like(nodes["differs"]), nodes["differs"]], axis=1).astype(np.intp)
+
+    def _vertices(self, corners: Corners) -> Floats:
+        """Some vertices (n, C, K) of the best few boxes. Where a formula has a root, no program finds the best one."""
+        best = np.argsort(-corners.nodes["bound"])[:_REPAIRS]
+        at_high = self._rng.random((_VERTICES, len(best), corners.spans.shape[1])) < 0.5
+        atoms = np.where(at_high, corners.nodes["high"][best], corners.nodes["low"][best])
+        return np.asarray(np.einsum("vba,bcka->vbck", atoms, corners.takes[best])).reshape(-1, *corners.low.shape[1:])
+
+    @abstractmethod
+    def _try(self, pairs: Floats) -> tuple[Floats, ...]:
+        """Record the best of `pairs` (n, C, K), and give what was measured on them."""
 
     @abstractmethod
     def _rows(self, corners: Corners) -> tuple[Floats, Floats]:
@@ -102,20 +114,21 @@ class Summit(Ascent):
     def __init__(self, form: Form, *, of_depth: bool = False) -> None:
         super().__init__(form, [[]])
         self._side = form.below if of_depth else form.above
-        self._try(form.guesses)
+        self._try(form.guesses[:, None])
 
     @property
     def point(self) -> Floats:
         return np.asarray(self.pair[0])
 
-    def _try(self, points: Floats) -> Floats:
-        """Record the best of `points` (n, K), once its height is sure. Gives the heights of all."""
+    def _try(self, pairs: Floats) -> tuple[Floats]:
+        """Only a height that is sure is recorded, since the first witness rests on it."""
+        points = pairs[:, 0]
         heights = self._form.side_at(self._side, points)
         best = int(heights.argmax())
         if heights[best] > self.attained:
             sure = self._form.side_at(self._side, points[[best]], is_sure=True)
             self._record(np.stack([points[[best]]] * 2, axis=1), sure)
-        return heights
+        return (heights,)
 
     def _bits(self, nodes: Nodes) -> Ints:
         return super()._bits(nodes)[:, :1]
@@ -125,7 +138,7 @@ class Summit(Ascent):
         return rows, rows[:, :0]
 
     def _probe(self, corners: Corners, blame: Blame) -> None:
-        heights = self._try(blame.points[:, 0])[:, None]
+        heights = self._try(blame.points)[0][:, None]
         excess = (finite(corners.nodes["bound"])[:, None] - finite(heights)).clip(min=0)
         blame.on_side(self._side, excess, excess)
 
@@ -144,7 +157,6 @@ class Reach(Ascent):
         return np.hstack([ceilings[:, _PEAK], _link(corners)]), floors[:, _TROUGH]
 
     def _try(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
-        """Record the best of `pairs` (n, 2, K). Gives Y⁻ at the troughs, and Y⁺ and the link at the peaks."""
         floor, ceiling, link = _measured(self._form, pairs)
         self._record(pairs, np.where(floor <= self._form.tie, np.minimum(ceiling, link), -np.inf))
         return floor, ceiling, link
@@ -184,10 +196,14 @@ class Swing(Ascent):
         sums = added(ceilings[:, :, None], depths[:, None]).reshape(len(ceilings), -1, ceilings.shape[2])
         return np.hstack([sums, _link(corners)]), sums[:, :0]
 
+    def _try(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
+        floor, ceiling, link = _measured(self._form, pairs)
+        self._record(pairs, np.minimum(ceiling - floor, link))
+        return floor, ceiling, link
+
     def _probe(self, corners: Corners, blame: Blame) -> None:
-        floor, ceiling, link = _measured(self._form, blame.points)
+        floor, ceiling, link = self._try(blame.points)
         heights, by_link = np.minimum(ceiling - floor, link), link < ceiling - floor
-        self._record(blame.points, heights)
         excess = (finite(corners.nodes["bound"]) - finite(heights)).clip(min=0)
         half = np.where(by_link, 0.0, excess / 2)
         blame.on_side(self._form.above, _at(_PEAK, half), _at(_PEAK, half))

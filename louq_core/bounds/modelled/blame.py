@@ -6,7 +6,7 @@ it is shared among the atoms by how much each one's width loosens those rows.
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.modelled.planes import cone_ends, cone_terms
 from louq_core.bounds.modelled.rows import Corners
 from louq_core.bounds.modelled.sides import Side
@@ -18,6 +18,8 @@ _HUGE = 1e12
 _CENTRAL = 0.8
 # Added in proportion to a side's width, so that some side is cut even when nothing is at stake.
 _TIE_BREAK = 1e-15
+# A swing through one point may miss what happens beside it, so the widths alone get this much of the blame.
+_FOR_WIDTH = 0.05
 
 
 def finite(values: Floats) -> Floats:
@@ -54,9 +56,10 @@ class Blame:
             if not self._form.on_difference:  # only the lower of the two matters
                 model_is_lower = (side.model_clip(self._form.to_inputs(self.points)) <= lowest)[..., None]
                 doubts, by_cones = doubts * model_is_lower, by_cones * ~model_is_lower
-        # What neither explains is put down to the widest sides.
+        # What neither explains is put down to the inputs along which the side swings most.
         unexplained = (finite(excess) - (doubts + by_cones).sum(axis=2)).clip(min=LEAST_DIVISOR)
-        doubts = doubts + by_cones + unexplained[..., None] * _parts(self._corners.at_corners(self._corners.spans))
+        swings = self._swings(side, (stake > 0) & (2 * unexplained > excess))
+        doubts = doubts + by_cones + unexplained[..., None] * swings
         stakes = finite(stake)[..., None] * _parts(doubts)
         self._scores += self._by_atom(stakes).sum(axis=1)
         if kinks is not None:
@@ -65,6 +68,18 @@ class Blame:
             is_worse = at_kinks.max(axis=1) > self._kink_stakes
             self._kinks[is_worse] = np.take_along_axis(self._by_atom(kinks), worst, axis=1)[:, 0][is_worse]
             self._kink_stakes = np.maximum(self._kink_stakes, at_kinks.max(axis=1))
+
+    def _swings(self, side: Side, asked: Mask) -> Floats:
+        """Each input's part (B, C, K) in how much the side changes across the box, through the `asked` corners."""
+        corners = self._corners
+        swings = _FOR_WIDTH * _parts(corners.at_corners(corners.spans))
+        if asked.any():
+            moves, points = np.eye(self.points.shape[2], dtype=bool), self.points[asked][:, None]
+            ends = [np.where(moves, end[asked][:, None], points) for end in (corners.low, corners.high)]
+            values = finite(self._form.side_at(side, np.hstack([points, *ends])))
+            changes = np.abs(values[:, 1:] - values[:, :1]).reshape(len(points), 2, -1)
+            swings[asked] += _parts(changes.max(axis=1))
+        return _parts(swings)
 
     def _cone_doubts(self, side: Side) -> tuple[Floats, Floats, Floats]:
         """For the lowest cone at each corner: its chords' excess and its site, each (B, C, K), and its value."""

@@ -14,10 +14,7 @@ from louq_core.knowledge.envelope import Envelope, height_rounding
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import stated_model
 from louq_core.knowledge.rises import Rises, row_blocks
-from louq_core.tolerances import EVALUATION_ERROR, LEAST_DIVISOR
-
-# Keeps the doubts finite.
-_HUGE = 1e100
+from louq_core.tolerances import EVALUATION_ERROR
 
 
 @dataclass(frozen=True)
@@ -83,7 +80,7 @@ class ModelOnBoxes:
     """The formula on boxes (n, K), by the mean value theorem about their middles and by plain intervals.
 
     Attributes:
-        doubts: About how much the width along each input loosens the planes, shape (n, K). It proves nothing.
+        doubts: About how much the width along each smooth input loosens the planes, shape (n, K). It proves nothing.
     """
 
     def __init__(self, problem: Problem, low: Floats, high: Floats) -> None:
@@ -99,11 +96,7 @@ class ModelOnBoxes:
         self._back, self._forth = _steps(middle, low, log), _steps(middle, high, log)
         # A logarithm is off by the rounding of its argument, however near 0 it is itself.
         self._rounding = EVALUATION_ERROR * np.maximum(-self._least, self._greatest) @ log
-
-        shares = np.where(is_smooth, 0.0, (high - low) / np.maximum(np.ptp(problem.ranges, axis=1), LEAST_DIVISOR))
-        spread = np.minimum(self._middle.high - self._middle.low, _HUGE)[:, None]
-        rough = spread * shares / np.maximum(shares.sum(axis=1, keepdims=True), LEAST_DIVISOR)
-        self.doubts: Floats = np.minimum((self._greatest - self._least) * (self._forth - self._back) / 4, _HUGE) + rough
+        self.doubts: Floats = (self._greatest - self._least) * (self._forth - self._back) / 4
 
     def planes(self, sign: int) -> Planes:
         """Two planes over `sign` × (model − threshold)."""
