@@ -25,6 +25,10 @@ def fit_comments(record: FitRecord, upstream: str | None = None) -> str:
     return "".join(f"{line}\n" for line in lines) if entries else ""
 
 
+def is_fit_comment(line: str) -> bool:
+    return line == _HEADING or line.startswith(_PREFIX)
+
+
 def _prefix(upstream: str | None) -> str:
     return _PREFIX if upstream is None else f"{_PREFIX}upstream.{_key(upstream)}."
 

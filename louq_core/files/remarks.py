@@ -2,16 +2,15 @@
 
 from itertools import takewhile
 
-from louq_core.files.fit_comments import fit_comments, fit_in_comments
+from louq_core.files.fit_comments import is_fit_comment
 from louq_core.files.study_writer import SIGNATURE
 
 
 def remarks_in(content: bytes) -> list[str]:
     """The comments at the top, but for those that louq writes at every save."""
     text = content.decode("utf-8-sig", errors="replace")
-    of_fit = fit_comments(fit_in_comments(text)).splitlines()
     top = takewhile(lambda line: not line or line.startswith("#"), map(str.strip, text.splitlines()))
-    return [line[1:].strip() for line in top if line and line not in of_fit and not line.startswith(SIGNATURE)]
+    return [line[1:].strip() for line in top if line and not is_fit_comment(line) and not line.startswith(SIGNATURE)]
 
 
 def loses_comments(old: bytes, new: bytes) -> bool:

@@ -17,8 +17,8 @@ from louq_core.knowledge.problem import Problem
 from louq_core.study.study import Study
 
 _NOTHING_TO_SETTLE = (
-    "The planner finds no undecided run. What is left of the bracket comes from what is not known of service, or from"
-    " the solver, and no call would narrow it."
+    "The planner finds no undecided run to aim at. What is left of the bracket seems to come from what is not known of"
+    " service, or from the solver."
 )
 
 

@@ -1,7 +1,7 @@
 """The loop's file: it says all that the problem does, and a later run carries on from it."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,9 @@ from louq_core import BadInput, Problem, Rig, load_study, simulate
 from louq_core.files.study_file import example, open_study, parse_study
 from louq_core.files.study_writer import study_bytes
 from louq_core.loop import ledger
+from louq_core.study.chain import Linked
+from louq_core.study.from_problem import study_of
+from louq_core.study.origins import FitRecord
 from louq_core.study.shots import withdrawn
 from tests.problems import UNIFORM
 from tests.simulators import RAMP, Counted, ramp
@@ -177,6 +180,14 @@ def test_another_upstream_study_is_another_problem(path):
     saved(RAMP.replace(names=["y"], service=[RAMP]), path)
     with pytest.raises(BadInput, match="differs in service"):
         saved(RAMP.replace(names=["y"], service=[RAMP.replace(slopes=(0, 3))]), path)
+
+
+def test_saving_again_adds_no_comment(path):
+    fitted = Linked(replace(study_of(RAMP), fit=FitRecord(slopes={"x1": 2.0})))
+    chained = RAMP.replace(names=["y"], service=[fitted])
+    for _ in range(2):
+        saved(chained, path)
+        assert path.read_text("utf-8").count("# fitted.") == 1
 
 
 def test_a_file_that_is_no_study_is_left_alone(path):

@@ -175,7 +175,8 @@ def service_forecast(problem: Problem, error: float, guess: Guess, acceptable: f
         blocks.append(Runs(runs.points[undecided], runs.weights[undecided], runs.cases[undecided]))
     found, drawn = Runs(*(np.concatenate(column) for column in zip(*blocks, strict=True))), each * len(blocks)
     probes = _thinned(found._replace(weights=weights / drawn), draws)
-    if not service.coupled and _are_few(probes):
+    # A closer look unties the inputs, so for tied ones it is a last resort.
+    if _are_few(probes) and not (service.coupled and len(probes.weights)):
         closer = thin_runs(problem, service, deepest, clearest, rng)
         if len(closer.weights):
             probes = _thinned(closer, np.arange(len(closer.weights), dtype=float))
