@@ -17,7 +17,9 @@ from louq_core.errors import BadInput, NoScenarioFound
 from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import mean_heights
+from louq_core.knowledge.model_clashes import may_clash_unseen
 from louq_core.knowledge.problem import Problem, moving_inputs
+from louq_core.knowledge.scenario import unlisted
 from louq_core.knowledge.service import Facts, Values
 from louq_core.tolerances import LEAST_GAP, UNIT_ROUNDOFF
 
@@ -112,6 +114,14 @@ def check_gap(gap: float) -> None:
 
 def upper_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
     """The bracket on P̂ after each step, for consistent data. None until there is a witness."""
+    steps = _steps_by_kind(problem, gap)
+    if not may_clash_unseen(problem):
+        return steps
+    # The bound holds in any case, but a scenario is only admissible if some response fits the model.
+    return (found and found._replace(witness=unlisted(problem), attained=0.0) for found in steps)
+
+
+def _steps_by_kind(problem: Problem, gap: float) -> Iterator[Progress | None]:
     if upstreams(problem):
         return chain.chain_steps(problem, gap, upper_steps)
     if problem.has_service:

@@ -22,8 +22,7 @@ from louq_core.knowledge.formula.program import Formula
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.peaks import cut_points, halves, last_peak, peaks, widest_swings
 from louq_core.knowledge.rises import Rises
-from louq_core.model_tolerances import MODEL_TIE
-from louq_core.tolerances import ROUNDING
+from louq_core.tolerances import MODEL_TIE, ROUNDING
 
 # The proof that the model obeys an input's slopes takes at most so many rounds.
 _PROOF_ROUNDS = 40
@@ -201,7 +200,7 @@ class _Search:
         x′ in it gives, an upper limit on what any gives, and how much that may swing along each input.
         """
         value, slopes = self._carry.slopes_over(sources.low, sources.high)
-        of_rise = self._slopes_of_rise(self._steps(sources, ~self._moves))
+        of_rise = Interval(*self._rises.slopes_between(*self._steps(sources, ~self._moves)))
         goes_up, goes_down = self._moves & (of_rise.low >= slopes.high), self._moves & (of_rise.high <= slopes.low)
         low = np.where(goes_up, sources.high, sources.low)
         sources = _Sources(sources.owners, low, np.where(goes_down, low, sources.high))
@@ -229,16 +228,6 @@ class _Search:
         by_ends = own.high - value.low - self._rise(self._steps(sources, ~self._moves)).low
         limits = np.fmin(np.fmin(by_ends, by_middle), np.inf)
         return sources, found, limits, swings
-
-    def _slopes_of_rise(self, steps: Interval) -> Interval:
-        """Limits (m, K) on the slope of r between the steps."""
-        up, down, exponents = self._rises.up, self._rises.down, self._rises.exponents
-
-        def slope(side: Floats, lengths: Floats) -> Floats:
-            return np.where(side == 0, 0.0, side * exponents * np.maximum(lengths, 0.0) ** (exponents - 1))
-
-        least = np.where(steps.low >= 0, slope(up, steps.high), -slope(down, -steps.high))
-        return Interval(least, np.where(steps.high <= 0, -slope(down, -steps.low), slope(up, steps.low)))
 
     def _cuts(self, sources: _Sources, swings: Floats) -> Ints:
         """No box of x′ is cut narrower than its box of x."""

@@ -17,8 +17,7 @@ from louq_core.knowledge.formula.program import Formula
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import model_size, stated_model
-from louq_core.model_tolerances import MODEL_TIE
-from louq_core.tolerances import ROUNDING, UNIT_ROUNDOFF
+from louq_core.tolerances import MODEL_TIE, ROUNDING, UNIT_ROUNDOFF
 
 _LARGEST = float(np.finfo(np.float64).max)
 
@@ -40,6 +39,7 @@ class Clip:
     limit: float
     tolerance: float
     carry: Carry | None
+    ranges: Floats
     size: float
     ties_high: bool = True
 
@@ -57,49 +57,60 @@ class Clip:
             return Interval(np.where(is_tie, end, model.low), np.where(is_tie, end, model.high))
         return model
 
+    def added_to(self, cones: Interval, model: Interval) -> Interval:
+        """The cones as pieces of the envelope: with M added, if they limit the difference."""
+        if not self.on_difference:
+            return cones
+        with np.errstate(all="ignore"):
+            return iv.add(Interval(np.minimum(cones.low, _LARGEST), cones.high), model)
+
+    def direct(self, model: Interval) -> Interval:
+        """The clip before it is carried."""
+        limit = Interval(np.full(model.low.shape, min(self.limit, _LARGEST)), np.full(model.low.shape, self.limit))
+        with np.errstate(all="ignore"):
+            return limit if self.on_difference else iv.add(model, limit)
+
+    def carried(
+        self, direct: Interval, cones: Floats, boxes: Interval, *, level: float | None, within: float = MODEL_TIE
+    ) -> Interval:
+        """The `direct` clip (n,) over `boxes` (n, K), lowered by as much as the loss exceeds the tolerance.
+
+        It is found to `within` this share of the model's size, where it is under the `cones`. With a `level`, only
+        until it is clear on which side of that the envelope lies.
+        """
+        if self.carry is None:
+            return direct
+        with np.errstate(all="ignore"):
+            asked = np.ones(len(cones), dtype=bool) if level is None else np.minimum(cones, direct.high) >= level
+            matters_under = cones if level is None else np.minimum(cones, level)
+            harmless = self.tolerance + np.fmax(direct.low - matters_under, 0.0)
+            decisive = np.full(len(cones), np.inf) if level is None else self.tolerance + direct.high - level
+            loss = Interval(np.zeros(len(cones)), np.full(len(cones), np.inf))
+            loss.low[asked], loss.high[asked] = self.carry.loss_over(
+                boxes.low[asked],
+                boxes.high[asked],
+                within=within * self.size,
+                least=harmless[asked],
+                greatest=decisive[asked],
+            )
+            least = np.maximum(loss.low - self.tolerance * (1 + ROUNDING), 0.0) * (1 - ROUNDING)
+            lowered = iv.subtract(direct, Interval(least, loss.high - self.tolerance))
+        is_lowered = loss.high > self.tolerance
+        return Interval(np.where(is_lowered, lowered.low, direct.low), np.where(least > 0, lowered.high, direct.high))
+
     def applied(
         self,
         cones: Interval,
-        model: Interval,
         boxes: Interval,
         *,
-        level: float | None = None,
+        level: float | None,
         within: float = MODEL_TIE,
+        narrowly: bool = False,
     ) -> Interval:
-        """Limits (n,) on the envelope over `boxes` (n, K), from those on the `cones` and on M.
-
-        The carried clip is found to `within` this share of the model's size. With a `level`, only until it is clear on
-        which side of that the envelope lies.
-        """
-        with np.errstate(all="ignore"):
-            cones = Interval(np.minimum(cones.low, _LARGEST), cones.high)
-            limit = Interval(np.full(len(model.low), min(self.limit, _LARGEST)), np.full(len(model.low), self.limit))
-            if self.on_difference:
-                cones, clip = iv.add(cones, model), limit
-            else:
-                clip = iv.add(model, limit)
-            if self.carry is not None:
-                clip = self._carried(self.carry, clip, cones.high, boxes, level, within)
-        return iv.minimum(cones, clip)
-
-    def _carried(
-        self, carry: Carry, clip: Interval, cones: Floats, boxes: Interval, level: float | None, within: float
-    ) -> Interval:
-        """The clip is lowered by as much as the loss exceeds the tolerance."""
-        asked = np.ones(len(cones), dtype=bool) if level is None else np.minimum(cones, clip.high) >= level
-        matters_under = cones if level is None else np.minimum(cones, level)
-        harmless = self.tolerance + np.fmax(clip.low - matters_under, 0.0)
-        decisive = np.full(len(cones), np.inf) if level is None else self.tolerance + clip.high - level
-        loss = Interval(np.zeros(len(cones)), np.full(len(cones), np.inf))
-        loss.low[asked], loss.high[asked] = carry.loss_over(
-            boxes.low[asked],
-            boxes.high[asked],
-            within=within * self.size,
-            least=harmless[asked],
-            greatest=decisive[asked],
-        )
-        least = np.maximum(loss.low - self.tolerance * (1 + ROUNDING), 0.0) * (1 - ROUNDING)
-        return iv.subtract(clip, Interval(least, np.maximum(loss.high - self.tolerance, 0.0)))
+        """Limits (n,) on the envelope over `boxes` (n, K), from those on the least of its `cones`."""
+        model = self.model_over(*boxes, narrowly=narrowly)
+        cones = self.added_to(cones, model)
+        return iv.minimum(cones, self.carried(self.direct(model), cones.high, boxes, level=level, within=within))
 
 
 def carry_for(problem: Problem, sign: int) -> Carry:
@@ -125,4 +136,5 @@ def clip_of(problem: Problem, sign: int, origin: float) -> tuple[Clip, float]:
         rounding = UNIT_ROUNDOFF * (abs(height) + abs(origin)) + ROUNDING * abs(limit)
         if (found := carry_for(problem, sign)).steep.any():
             carry = found
-    return Clip(formula, sign, model.on_difference, limit, problem.tolerance, carry, model_size(problem)), rounding
+    size = model_size(problem)
+    return Clip(formula, sign, model.on_difference, limit, problem.tolerance, carry, problem.ranges, size), rounding

@@ -20,6 +20,7 @@ from louq_core.tolerances import ROUNDING, UNIT_ROUNDOFF
 
 # At a point, a clip that is carried along the slopes is found to this share of the model's size.
 _CARRIED_WITHIN = 1e-7
+_CARRY_COST = 30
 NOT_WITH_A_MODEL = "This part of louq works from slopes and data alone, and cannot take a model. Switch the model off."
 
 
@@ -46,6 +47,13 @@ class Envelope:
         """The envelope of whatever the slopes limit: the response, or its difference from the model."""
         return replace(self, model=None)
 
+    @property
+    def cost(self) -> int:
+        """About how much work one value takes, counted in cones. It only sizes batches and grids."""
+        if self.model is None:
+            return max(1, len(self.tips))
+        return len(self.tips) + len(self.model.formula.steps) * (1 if self.model.carry is None else _CARRY_COST)
+
     def raised(self, by: float) -> Self:
         return replace(self, tips=self.tips + by, model=None if self.model is None else self.model.raised(by))
 
@@ -63,35 +71,47 @@ class Envelope:
         values += self.tips
         return values
 
-    def at(self, points: ArrayLike) -> Floats:
-        """The function's value at `points` (..., K). A model's part in it is rounded up."""
+    def at(self, points: ArrayLike, *, level: float | None = None) -> Floats:
+        """The function's value at `points` (..., K). A model's part in it is rounded up.
+
+        With a model, a `level` says that it only matters on which side of that the value lies.
+        """
         given = np.asarray(points, dtype=np.float64)
         listed = given.reshape(-1, given.shape[-1])
         cones, values = self if self.model is None else self.cones, np.empty(len(listed))
         for rows in row_blocks(len(listed), len(self.tips)):
             values[rows] = cones.cones_at(listed[rows]).min(axis=1, initial=np.inf)
         if self.model is not None:
-            model, boxes = self.model.model_over(listed, listed), Interval(listed, listed)
-            values = self.model.applied(Interval(values, values), model, boxes, within=_CARRIED_WITHIN).high
+            boxes = Interval(listed, listed)
+            values = self.model.applied(Interval(values, values), boxes, level=level, within=_CARRIED_WITHIN).high
         return values.reshape(given.shape[:-1])
 
     def over_boxes(self, low: Floats, high: Floats, *, level: float | None = None, narrowly: bool = False) -> Interval:
         """Limits (n,) on the function over boxes (n, K) in the ranges, in the user's units.
 
-        With a model, a `level` says that it only matters on which side of that they lie. `narrowly` costs several
-        times as much, and helps where the formula names an input more than once.
+        `level` is as for `at`. `narrowly` costs more, and helps where a formula names an input more than once.
         """
-        cones, every = self if self.model is None else self.cones, np.arange(len(self.tips))
-        start, end = self.rises.coordinates(low), self.rises.coordinates(high)
-        limits = Interval(np.full(len(low), np.inf), np.full(len(low), np.inf))
-        for rows in row_blocks(len(low), 8 * len(every)) if len(every) else ():
-            terms = [cones.over(k, start[rows, k, None], end[rows, k, None], every) for k in range(low.shape[1])]
-            limits.low[rows] = (self.tips + sum(least for least, _ in terms)).min(axis=1)
-            limits.high[rows] = (self.tips + sum(greatest for _, greatest in terms)).min(axis=1)
+        limits = Interval(np.empty(len(low)), np.empty(len(low)))
+        for rows in row_blocks(len(low), 8 * len(self.tips)):
+            least, greatest = self.cones_over(low[rows], high[rows])
+            limits.low[rows], limits.high[rows] = (
+                least.min(axis=1, initial=np.inf),
+                greatest.min(axis=1, initial=np.inf),
+            )
         if self.model is None:
             return limits
-        model = self.model.model_over(low, high, narrowly=narrowly)
-        return self.model.applied(limits, model, Interval(low, high), level=level)
+        return self.model.applied(limits, Interval(low, high), level=level, narrowly=narrowly)
+
+    def cones_over(self, low: Floats, high: Floats) -> Interval:
+        """Limits (n, N) on each cone by itself, with no model, over a few boxes (n, K) in the user's units."""
+        cones, every = self.cones, np.arange(len(self.tips))
+        start, end = self.rises.coordinates(low), self.rises.coordinates(high)
+        least, greatest = np.tile(self.tips, (2, len(low), 1))
+        for axis in np.flatnonzero(~self.flat.all(axis=0)).tolist():
+            adds_least, adds_most = cones.over(axis, start[:, axis, None], end[:, axis, None], every)
+            least += adds_least
+            greatest += adds_most
+        return Interval(least, greatest)
 
     def _check_is_cones(self) -> None:
         if self.model is not None:

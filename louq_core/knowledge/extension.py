@@ -6,7 +6,7 @@ from louq_core.arrays import Floats
 from louq_core.knowledge.envelope import Envelope, ceiling, depth
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.rises import row_blocks
-from louq_core.model_tolerances import MODEL_TIE
+from louq_core.tolerances import MODEL_TIE
 
 
 def witness_limits(problem: Problem, points: Floats) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from louq_core.arrays import Floats, Mask
-from louq_core.model_tolerances import ARITHMETIC_ERROR, LIBRARY_ERROR
+from louq_core.tolerances import ARITHMETIC_ERROR, LIBRARY_ERROR
 
 _LARGEST = float(np.finfo(np.float64).max)
 # Under this size a float loses digits, so its error is no longer a share of it.

@@ -21,9 +21,8 @@ from louq_core.knowledge.envelope import blurs, has_cone, limit_cones, rounding_
 from louq_core.knowledge.peaks import Peak, last_peak, peaks
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import least_errors, limited_problem, model_size, residuals, stated_model
-from louq_core.model_tolerances import MODEL_TIE, UNRESOLVED_CLASH
 from louq_core.rounding import round_outward
-from louq_core.tolerances import ROUNDING
+from louq_core.tolerances import MODEL_TIE, ROUNDING, UNRESOLVED_CLASH
 
 _ROWS_KEPT, _ROWS_NAMED = 200, 3
 # The searches take at most so many rounds: against the limits, and of the model against the slopes.

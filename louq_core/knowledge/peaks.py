@@ -13,8 +13,9 @@ Over = Callable[[Floats, Floats], Floats]
 At = Callable[[Floats], Floats]
 
 _MOST_OPEN = 100_000
-# An input that seems not to matter is cut all the same once it is so many times wider than the one that does.
-_LONGEST_ASPECT = 256
+# An input that seems to matter less is cut all the same once it is so many times wider than the one that matters most:
+# where the swings are only probed, and where they are bounded.
+_PROBED_ASPECT, _BOUNDED_ASPECT = 2.0**8, 2.0**20
 # An interval whose ends are in this ratio or more is cut at their geometric mean.
 _MANY_TIMES = 16
 
@@ -115,17 +116,18 @@ def axes_to_cut(heights: Floats, low: Floats, high: Floats, widths: Floats) -> I
     swings = np.zeros(low.shape)
     with np.errstate(invalid="ignore", over="ignore"):
         swings[:, widths > 0] = (np.abs(heights[1::2] - heights[0]) + np.abs(heights[2::2] - heights[0])).T
-    return widest_swings(swings, low, high, widths)
+    return widest_swings(swings, low, high, widths, _PROBED_ASPECT)
 
 
-def widest_swings(swings: Floats, low: Floats, high: Floats, widths: Floats) -> Ints:
-    """`axes_to_cut`, from the `swings` (n, K). Where they are all 0, or one is not finite, the widest input is cut."""
+def widest_swings(swings: Floats, low: Floats, high: Floats, widths: Floats, aspect: float = _BOUNDED_ASPECT) -> Ints:
+    """`axes_to_cut`, from the `swings` (n, K). Among swings that are not finite, or all 0, the widest input is cut."""
     middle, each = cut_points(low, high), np.arange(len(low))
     has_room = (low < middle) & (middle < high) & (widths > 0)
     shares = np.where(has_room, (high - low) / np.where(widths > 0, widths, 1.0), 0.0)
-    swings = np.where(has_room & np.isfinite(swings).all(axis=1, keepdims=True), swings, 0.0)
+    is_abrupt = has_room & ~np.isfinite(swings)
+    swings = np.where(is_abrupt.any(axis=1, keepdims=True), shares * is_abrupt, np.where(has_room, swings, 0.0))
     swinging, widest = swings.argmax(axis=1), shares.argmax(axis=1)
-    is_trusted = (swings[each, swinging] > 0) & (_LONGEST_ASPECT * shares[each, swinging] > shares[each, widest])
+    is_trusted = (swings[each, swinging] > 0) & (aspect * shares[each, swinging] > shares[each, widest])
     return np.where(shares.any(axis=1), np.where(is_trusted, swinging, widest), -1)
 
 

@@ -12,8 +12,7 @@ from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.model import Model
 from louq_core.knowledge.peaks import halves, widest_swings
 from louq_core.knowledge.problem import Problem
-from louq_core.model_tolerances import ARITHMETIC_ERROR
-from louq_core.tolerances import ROUNDING
+from louq_core.tolerances import ARITHMETIC_ERROR, ROUNDING
 
 # The settings that a row may have had are halved so many times, but into no more than so many boxes for all rows.
 _HALVINGS, _MOST_BOXES = 6, 50_000

@@ -102,6 +102,16 @@ class Rises:
         spans_zero = (least_step < 0) & (greatest_step > 0)
         return np.where(spans_zero, np.minimum(least, 0), least), np.maximum(first, last)
 
+    def slopes_between(self, least_steps: Floats, greatest_steps: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest slope of each r_k between two steps (..., K). A root's is infinite at 0."""
+
+        def slope(side: Floats, lengths: Floats) -> Floats:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                return np.where(side == 0, 0.0, side * self.exponents * np.maximum(lengths, 0) ** (self.exponents - 1))
+
+        least = np.where(least_steps >= 0, slope(self.up, greatest_steps), -slope(self.down, -greatest_steps))
+        return least, np.where(greatest_steps <= 0, -slope(self.down, -least_steps), slope(self.up, least_steps))
+
     def between(self, ends: Floats, starts: Floats) -> Floats:
         """r (M, N) to each of the coordinates `ends` (M, K) from each of `starts` (N, K)."""
         linear = self.linear

@@ -15,12 +15,12 @@ from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import limited_problem, model_size, stated_model
 from louq_core.knowledge.rises import row_blocks
 from louq_core.knowledge.service import Facts, Values
-from louq_core.model_tolerances import UNRESOLVED_CLASH
 from louq_core.tolerances import (
     CORRELATION_SLACK,
     FACT_PROBABILITY_SLACK,
     FACT_SLACK,
     ROUNDING,
+    UNRESOLVED_CLASH,
     WEIGHT_SLACK,
     WITNESS_SLACK,
 )

@@ -98,9 +98,9 @@ CHANGES = [
     service("undecided cells count as safe", "integral.py", "(self._inside + self._undecided)", "self._inside", SUMS),
     service(
         "a bare input is pinned at its best end",
-        "free.py",
-        "rises.down <= 0, rises.up <= 0",
-        "rises.up <= 0, rises.down <= 0",
+        "model_cells.py",
+        "envelope.rises.down <= 0, envelope.rises.up <= 0",
+        "envelope.rises.up <= 0, envelope.rises.down <= 0",
         FREE,
     ),
     service("a bare box adds its least", "bare.py", "cones)[1]", "cones)[0]", FREE),

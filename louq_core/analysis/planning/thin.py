@@ -11,10 +11,8 @@ import numpy as np
 from louq_core.analysis.planning.fit import unit_coordinates
 from louq_core.analysis.planning.runs import Runs, ServiceRuns
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.bounds.service.bare import tips_over
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.problem import Problem, moving_inputs
-from louq_core.knowledge.rises import row_blocks
 
 # A box is halved while it has more than one part in so many of the probability that is left, and more than this.
 _BOXES, _LEAST_MASS = 512, 1e-13
@@ -77,7 +75,4 @@ def _halves(boxes: _Boxes, axes: Ints) -> _Boxes:
 
 
 def _may_reach_zero(envelope: Envelope, low: Floats, high: Floats) -> Mask:
-    reaches = np.empty(len(low), dtype=bool)
-    for rows in row_blocks(len(low), len(envelope.tips)):
-        reaches[rows] = (tips_over(envelope, range(low.shape[1]), low[rows], high[rows]) >= 0).all(axis=1)
-    return reaches
+    return envelope.over_boxes(low, high, level=0.0).high >= 0

@@ -18,8 +18,8 @@ class Region:
     envelope: Envelope
 
     def __call__(self, grid: Sequence[Strips]) -> Generator[None, None, tuple[Floats, Floats]]:
-        touched = (yield from greatest_on(self.envelope, grid)) >= 0
-        inside = (yield from least_on(self.envelope, grid)) >= 0
+        touched = (yield from greatest_on(self.envelope, grid, level=0.0)) >= 0
+        inside = (yield from least_on(self.envelope, grid, level=0.0)) >= 0
         return touched.astype(float), inside.astype(float)
 
 

@@ -215,7 +215,7 @@ def _is_priced(axis: Axis) -> bool:
 
 
 def axes_of(problem: Problem, envelope: Envelope, links: Sequence[LinkAxis]) -> list[Axis]:
-    cells, worst = first_cells(problem), worst_ranges(problem, envelope.rises)
+    cells, worst = first_cells(problem), worst_ranges(problem, envelope)
     axes: dict[int, Axis] = {part.axis: KnownAxis(part, envelope, cells) for part in known_inputs(problem)}
     axes |= {link.axis: link for link in links}
     for k, service in enumerate(problem.service):

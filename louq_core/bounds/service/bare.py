@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
+from louq_core.bounds.service.model_cells import clip_in, moved_by, swings_over
 from louq_core.knowledge.envelope import Envelope
+from louq_core.knowledge.peaks import halves, widest_swings
 from louq_core.tolerances import LEAST_DIVISOR
 
 
@@ -28,6 +30,8 @@ def middles(envelope: Envelope, axes: Sequence[int], low: Floats, high: Floats) 
 
 def bisected(envelope: Envelope, axes: Sequence[int], low: Floats, high: Floats) -> tuple[Floats, Floats, Ints]:
     """The boxes' halves, and the box that each came from. A box that is too small to cut comes back whole."""
+    if envelope.model is not None and len(axes):
+        return _bisected_by_model(envelope, list(axes), low, high)
     rises, each = envelope.rises, np.arange(len(low))
     middle = middles(envelope, axes, low, high)
     swings = np.zeros(low.shape)
@@ -48,3 +52,14 @@ def bisected(envelope: Envelope, axes: Sequence[int], low: Floats, high: Floats)
     left_high, right_low = high.copy(), low[cut]
     left_high[cut, column] = right_low[np.arange(len(cut)), column] = middle[cut, column]
     return np.vstack([low, right_low]), np.vstack([left_high, high[cut]]), np.append(each, cut)
+
+
+def _bisected_by_model(envelope: Envelope, axes: list[int], low: Floats, high: Floats) -> tuple[Floats, Floats, Ints]:
+    ranges = clip_in(envelope).ranges
+    whole_low, whole_high = np.repeat(ranges.T[:, None], len(low), axis=1)
+    whole_low[:, axes], whole_high[:, axes] = low, high
+    widths = np.ptp(ranges, axis=1) * moved_by(envelope)
+    cuts = widest_swings(swings_over(envelope, whole_low, whole_high)[:, axes], low, high, widths[axes])
+    new_low, new_high, parents = halves(low, high, cuts)
+    whole = np.flatnonzero(cuts < 0)
+    return np.vstack([low[whole], new_low]), np.vstack([high[whole], new_high]), np.append(whole, parents)

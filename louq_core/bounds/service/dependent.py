@@ -50,10 +50,10 @@ class DependentSearch:
     def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
         self._problem, self._envelope, self._gap = problem, envelope, gap
         with_facts, self._bare = free_axes(problem)
-        self._worst = worst_ranges(problem, envelope.rises)
+        self._worst = worst_ranges(problem, envelope)
         self._known = {part.axis: part for part in known_inputs(problem)}
         self._axes = sorted([*self._known, *with_facts])
-        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // max(1, len(envelope.tips)))
+        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // envelope.cost)
         count = int(np.clip(self._most_cells ** (1 / len(problem.names)) / 2, 2, _FIRST_CELLS))
         self._strips = {axis: known_strips(part, count) for axis, part in self._known.items()}
         self._facts = {axis: fact_input(problem, axis, count // 2) for axis in with_facts}
@@ -98,7 +98,7 @@ class DependentSearch:
         for axis in self._bare:
             edges = self._bare_edges(axis)
             cells[axis] = (edges[:-1], edges[1:]) if len(edges) > 1 else (edges, edges)
-        greatest = yield from greatest_on(self._envelope, self._grid(cells))
+        greatest = yield from greatest_on(self._envelope, self._grid(cells), level=0.0)
         marked = np.asarray((greatest >= 0).any(axis=tuple(self._bare)))
         marginals = [
             relaxed_marginal(self._facts[axis]) if axis in self._facts else self._masses(axis) for axis in self._axes
@@ -125,7 +125,8 @@ class DependentSearch:
         """The weight that some coupling puts on cells that lie wholly in the region."""
         points = {axis: part.points for axis, part in self._facts.items()}
         points |= {axis: self._bare_edges(axis) for axis in self._bare}
-        least = yield from least_on(self._envelope, self._grid({axis: (at, at) for axis, at in points.items()}))
+        grid = self._grid({axis: (at, at) for axis, at in points.items()})
+        least = yield from least_on(self._envelope, grid, level=0.0)
         shape = [least.shape[axis] for axis in self._axes]
         by_bare = least.transpose(*self._axes, *self._bare).reshape(*shape, -1)
         marginals = [

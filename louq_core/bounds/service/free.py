@@ -9,6 +9,7 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, distinct_rows
 from louq_core.bounds.service.fitting import fitting_marginal, landmarks
+from louq_core.bounds.service.model_cells import trends
 from louq_core.bounds.service.moments import Fold, Moments, Rows, fold
 from louq_core.bounds.service.stretches import stretches_below_zero
 from louq_core.knowledge.envelope import Envelope
@@ -105,7 +106,7 @@ def fact_input(problem: Problem, axis: int, cells: int, cuts: Sequence[float] = 
 
 def around_borders(problem: Problem, envelope: Envelope) -> list[float]:
     """For a single input, a setting just either side of each border of the region. Cuts there only save time."""
-    if len(problem.names) > 1:
+    if len(problem.names) > 1 or envelope.model is not None:
         return []
     (low, high), cones = problem.ranges[0], np.arange(len(envelope.tips))
     ends = envelope.rises.value(0, np.concatenate(stretches_below_zero(envelope, 0, cones, envelope.tips)))
@@ -150,9 +151,9 @@ def free_axes(problem: Problem) -> tuple[list[int], list[int]]:
     return with_facts, [axis for axis in free if axis not in with_facts]
 
 
-def worst_ranges(problem: Problem, rises: Rises) -> Floats:
+def worst_ranges(problem: Problem, envelope: Envelope) -> Floats:
     """Ranges (K, 2) that hold each bare input's worst setting: an envelope that never falls is greatest at the top."""
     low, high = problem.ranges.T
-    never_falls, never_rises = rises.down <= 0, rises.up <= 0
+    never_falls, never_rises = trends(envelope)
     start = np.where(never_falls, high, low)
     return np.column_stack([start, np.where(never_falls | never_rises, start, high)])

@@ -9,11 +9,16 @@ import numpy as np
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.service.free import cut_evenly
 from louq_core.bounds.service.known import Known
+from louq_core.knowledge.clip import Clip
 from louq_core.knowledge.envelope import Envelope
+from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.rises import Rises
+from louq_core.tolerances import ROUNDING
 
 # So many cells times cones make one step.
 _STEP_ENTRIES = 5_000_000
+# With a model so many cells do, and far fewer if its clip is carried along the slopes.
+_MODEL_CELLS, _CARRIED_CELLS = 16_384, 512
 
 
 @dataclass(frozen=True)
@@ -61,14 +66,50 @@ def along_axis(values: Floats, axis: int, axes: int) -> Floats:
     return values.reshape([-1 if other == axis else 1 for other in range(axes)])
 
 
-def greatest_on(envelope: Envelope, grid: Sequence[Strips]) -> Generator[None, None, Floats]:
-    """An upper limit of the envelope on each cell, with a pause after each step."""
-    return _on_grid(envelope, grid, end=1)
+def greatest_on(
+    envelope: Envelope, grid: Sequence[Strips], *, level: float | None = None
+) -> Generator[None, None, Floats]:
+    """An upper limit of the envelope on each cell, with a pause after each step. `level` is as for `Envelope.at`."""
+    if envelope.model is None:
+        return (yield from _on_grid(envelope, grid, end=1))
+    return (yield from _with_model(envelope.model, envelope.cones, grid, level)).high
 
 
-def least_on(envelope: Envelope, grid: Sequence[Strips]) -> Generator[None, None, Floats]:
-    """The least value of the envelope on each cell."""
-    return _on_grid(envelope, grid, end=0)
+def least_on(
+    envelope: Envelope, grid: Sequence[Strips], *, level: float | None = None
+) -> Generator[None, None, Floats]:
+    """The least value of the envelope on each cell; with a model, a lower limit of it."""
+    if envelope.model is None:
+        return (yield from _on_grid(envelope, grid, end=0))
+    return (yield from _with_model(envelope.model, envelope.cones, grid, level)).low
+
+
+def _with_model(
+    clip: Clip, cones: Envelope, grid: Sequence[Strips], level: float | None
+) -> Generator[None, None, Interval]:
+    least = yield from _on_grid(cones, grid, end=0)
+    greatest = yield from _on_grid(cones, grid, end=1)
+    ends = [_in_own_units(cones.rises, axis, strips, clip.ranges[axis]) for axis, strips in enumerate(grid)]
+    limits = Interval(least.ravel(), greatest.ravel())
+    at_once = _MODEL_CELLS if clip.carry is None else _CARRIED_CELLS
+    for start in range(0, least.size, at_once):
+        some = np.arange(start, min(start + at_once, least.size))
+        cells = list(zip(ends, np.unravel_index(some, least.shape), strict=True))
+        low, high = (np.array([own[end][cell] for own, cell in cells]).T for end in (0, 1))
+        of_cones = Interval(limits.low[some], limits.high[some])
+        limits.low[some], limits.high[some] = clip.applied(of_cones, Interval(low, high), level=level)
+        if start:
+            yield
+    return Interval(limits.low.reshape(least.shape), limits.high.reshape(least.shape))
+
+
+def _in_own_units(rises: Rises, axis: int, strips: Strips, ends: Floats) -> Interval:
+    """The way back from a logarithm magnifies its rounding, so those cells are widened."""
+    low, high = rises.value(axis, strips.low), rises.value(axis, strips.high)
+    if rises.logarithmic[axis]:
+        rounding = ROUNDING * rises.sizes[axis]
+        low, high = low * (1 - rounding), high * (1 + rounding)
+    return Interval(low.clip(*ends), high.clip(*ends))
 
 
 def _on_grid(envelope: Envelope, grid: Sequence[Strips], end: int) -> Generator[None, None, Floats]:

@@ -7,7 +7,7 @@ ones, which can only raise it. So it is a bound, and it tends to P̂ if at most 
 
 import itertools
 import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,11 @@ from louq_core.arrays import Floats, Ints
 from louq_core.bounds.frontier import Frontier, Nodes, tighten
 from louq_core.bounds.service.bare import bisected, middles, tips_over
 from louq_core.bounds.service.free import FactInput, around_borders, fact_input, free_axes, worst_ranges
-from louq_core.bounds.service.integral import finished_masses, masses
+from louq_core.bounds.service.integral import Masses, masses
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import Found, at_point, listed_product
 from louq_core.bounds.service.moments import Fold
+from louq_core.bounds.service.over_free import finished, masses_over
 from louq_core.bounds.service.turns import Turns
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
@@ -38,6 +39,10 @@ _OF_BRACKET, _OF_GAP = 1 / 8, 1 / 3
 # Orders of the folds are tried among so many of the inputs.
 _REORDERED = 4
 
+# The probability of the region for some of the grid's cells: from their boxes, each input's cells, a tolerance, and
+# an upper limit that is low enough.
+_OnCells = Callable[[Ints, list[Ints], float, float], Iterator[Masses]]
+
 
 def independent_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits after each step, until they are `gap` apart or can be narrowed no more."""
@@ -45,7 +50,8 @@ def independent_steps(problem: Problem, envelope: Envelope, gap: float) -> Itera
         yield from _FreeSearch(problem, envelope, gap).steps()
         return
     listing = listed_product(problem, {})
-    for found in masses(envelope, known_inputs(problem), envelope.tips[None], gap):
+    nothing_free = np.zeros((1, 0))
+    for found in masses_over(envelope, known_inputs(problem), [], (nothing_free, nothing_free), gap):
         yield Found(float(found.lower[0]), float(found.upper[0]), {}, listing)
 
 
@@ -97,7 +103,7 @@ class _FreeSearch:
         with_facts, self._bare = free_axes(problem)
         has_integrals = any(part.low < part.high for part in self._known)
         entries = _INTEGRAL_ENTRIES if has_integrals else _GRID_ENTRIES
-        self._most_cells = min(_MOST_CELLS, entries // max(1, len(envelope.tips)))
+        self._most_cells = min(_MOST_CELLS, entries // envelope.cost)
         cells = int(np.clip(self._most_cells ** (1 / max(1, len(with_facts))) / 4, 1, _FIRST_CELLS))
         self._inputs = [fact_input(problem, axis, cells, around_borders(problem, envelope)) for axis in with_facts]
         self._order = tuple(range(len(with_facts)))
@@ -106,15 +112,16 @@ class _FreeSearch:
 
         root = np.zeros(1, dtype=[("bound", float), *((end, float, (len(self._bare),)) for end in ("low", "high"))])
         root["bound"] = 1
-        root["low"], root["high"] = worst_ranges(problem, envelope.rises)[self._bare].T
+        root["low"], root["high"] = worst_ranges(problem, envelope)[self._bare].T
         self._frontier = Frontier(root)
         free = {part.axis: part.fitting for part in self._inputs} | self._pinned(root["low"][0])
         self._found = Found(0.0, 1.0, free, listed_product(problem, free))
 
     def steps(self) -> Iterator[Found]:
+        yield self._found
         while True:
             self._frontier.close(self._found.lower + self._gap)
-            entries = self._cell_count() * max(1, len(self._envelope.tips))
+            entries = self._cell_count() * self._envelope.cost
             boxes = self._frontier.take(int(np.clip(_ROUND_ENTRIES // entries, 1, _BOXES)))
             if not len(boxes):
                 return
@@ -149,16 +156,12 @@ class _FreeSearch:
 
     def _bounds(self, boxes: Nodes, tolerance: float) -> Generator[None, None, Folded]:
         shape = (len(boxes), *(len(part.low) for part in self._inputs))
-        on_boxes = tips_over(self._envelope, self._bare, boxes["low"], boxes["high"])
-        added = [self._adds(part) for part in self._inputs]
         enough = -np.inf if self._inputs else self._found.lower + self._gap
+        on_cells = self._by_cones(boxes) if self._envelope.model is None else self._by_model(boxes)
         upper = np.empty(math.prod(shape))
-        for rows in row_blocks(len(upper), len(self._envelope.tips)):
+        for rows in row_blocks(len(upper), self._envelope.cost):
             box, *cells = np.unravel_index(np.arange(*rows.indices(len(upper))), shape)
-            tips = on_boxes[box]
-            for table, cell in zip(added, cells, strict=True):
-                tips += table[cell]
-            upper[rows] = (yield from finished_masses(self._envelope, self._known, tips, tolerance, enough)).upper
+            upper[rows] = (yield from finished(on_cells(box, cells, tolerance, enough))).upper
             if rows.start:
                 yield
 
@@ -170,6 +173,30 @@ class _FreeSearch:
             if other.bounds.max() < folded.bounds.max():
                 folded, self._order = other, order
         return folded
+
+    def _by_cones(self, boxes: Nodes) -> _OnCells:
+        """Each free input's part in the cones is found once, for all the cells that share it."""
+        on_boxes = tips_over(self._envelope, self._bare, boxes["low"], boxes["high"])
+        added = [self._adds(part) for part in self._inputs]
+
+        def on_cells(box: Ints, cells: list[Ints], tolerance: float, enough: float) -> Iterator[Masses]:
+            tips = on_boxes[box]
+            for table, cell in zip(added, cells, strict=True):
+                tips += table[cell]
+            return masses(self._envelope, self._known, tips, tolerance, enough)
+
+        return on_cells
+
+    def _by_model(self, boxes: Nodes) -> _OnCells:
+        axes = [*self._bare, *(part.axis for part in self._inputs)]
+
+        def on_cells(box: Ints, cells: list[Ints], tolerance: float, enough: float) -> Iterator[Masses]:
+            chosen = list(zip(self._inputs, cells, strict=True))
+            low = np.column_stack([boxes["low"][box], *(part.low[cell] for part, cell in chosen)])
+            high = np.column_stack([boxes["high"][box], *(part.high[cell] for part, cell in chosen)])
+            return masses_over(self._envelope, self._known, axes, (low, high), tolerance, enough)
+
+        return on_cells
 
     def _adds(self, part: FactInput) -> Floats:
         """The most (cells, N) that one input adds to each cone."""
@@ -186,8 +213,8 @@ class _FreeSearch:
             turns = Turns(self._envelope, self._known, self._inputs, self._pinned(points[best]), tolerance)
             return (yield from turns.best_of([self._start(folded, path) for path in paths], folded.order))
         points = np.vstack([points, boxes["low"][best], boxes["high"][best]])
-        tips = tips_over(self._envelope, self._bare, points, points)
-        found = yield from finished_masses(self._envelope, self._known, tips, tolerance, self._found.lower)
+        steps = masses_over(self._envelope, self._known, self._bare, (points, points), tolerance, self._found.lower)
+        found = yield from finished(steps)
         return float(found.lower.max()), self._pinned(points[found.lower.argmax()])
 
     def _start(self, folded: Folded, path: _Path) -> dict[int, Discrete]:

@@ -68,18 +68,6 @@ def masses(
         lightest = _next_weight(lightest, tolerance / gaps[unfinished].max(), len(varying))
 
 
-def finished_masses(
-    envelope: Envelope, known: Sequence[Known], tips: Floats, tolerance: float, enough: float = -np.inf
-) -> Generator[None, None, Masses]:
-    """The last of `masses`, with a pause after each step."""
-    steps = masses(envelope, known, tips, tolerance, enough)
-    found = next(steps)
-    for later in steps:
-        found = later
-        yield
-    return found
-
-
 def _next_weight(lightest: float, ratio: float, inputs: int) -> float:
     """With cells of side h the gap is about h, a cell weighs h^inputs, and there are h^(1 − inputs) undecided ones."""
     side = max(_AIM * ratio, _GROWTH ** (-1 / (inputs - 1)))
@@ -125,7 +113,7 @@ def _one_pass(
     envelope: Envelope, known: Sequence[Known], tips: Floats, lightest: float, meanwhile: Masses
 ) -> Generator[Masses, None, Masses]:
     """Every part of the box is proved outside, proved inside, or left undecided and counted in the upper limit."""
-    tally = _Tally(len(tips))
+    tally = Tally(len(tips))
     parts = parts_of(known)
     # Columns leave so many times less undecided, each, than the cell that they are cut from.
     column_gain = math.prod(parts) * max(parts, default=1)
@@ -171,7 +159,7 @@ def _without_covered(envelope: Envelope, known: Sequence[Known], settled: Settle
 
 
 def _with_sums(
-    envelope: Envelope, known: Sequence[Known], settled: Settled, lightest: float, tally: "_Tally"
+    envelope: Envelope, known: Sequence[Known], settled: Settled, lightest: float, tally: "Tally"
 ) -> Settled:
     """Finish the cells that have one cone left, where a sum leaves little enough of them undecided."""
     cells, allowed = settled.cells, _SUM_WORTH * lightest
@@ -188,7 +176,7 @@ def _with_sums(
     return replace(settled, undecided=left)
 
 
-class _Tally:
+class Tally:
     """For each integral, the probability inside the region and undecided, and whether any part touches the region."""
 
     def __init__(self, count: int) -> None:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.knowledge.envelope import ceiling, depth, safe_side
+from louq_core.knowledge.envelope import safe_side
+from louq_core.knowledge.extension import witness_limits
 from louq_core.knowledge.marginals import Continuous, Discrete
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import stated_model
 
 # A longer list would take too long to check, pair by pair.
 MOST_POINTS = 4096
@@ -75,9 +77,11 @@ def least_heights(problem: Problem, points: Floats) -> Floats:
 
     The greater of two responses that obey the slopes obeys them too, so a low plane can fill in where Y⁻ is −∞.
     """
-    floor = -depth(problem).at(points)
+    floor, top = witness_limits(problem, points)
     if np.isfinite(floor).all():
         return floor
     plane = gentlest_plane(problem, points)
-    room = np.minimum(ceiling(problem).at(points), 0)
+    if problem.model is not None and problem.model.on_difference:
+        plane += safe_side(problem) * stated_model(problem)[1].at(points)
+    room = np.minimum(top, 0)
     return np.asarray(np.maximum(floor, np.minimum(plane - (plane - room).max(), room)))

@@ -8,7 +8,7 @@ from scipy.special import betaincinv
 
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.bracket import Sampled
-from louq_core.bounds.service.bare import bisected, middles, tips_over
+from louq_core.bounds.service.bare import bisected, middles
 from louq_core.bounds.service.free import worst_ranges
 from louq_core.knowledge.envelope import Envelope, depth
 from louq_core.knowledge.problem import Problem
@@ -21,6 +21,8 @@ DRAWS, DRAW_CONFIDENCE = 1_000_000, 1 - 1e-6
 _LEAST_DRAWS = 1000
 # A second of the time limit buys so many terms of cones. A term that is not linear costs so many times more.
 _TERMS_PER_SECOND, _DEAR_TERM = 4e8, 15
+# One step of a formula costs as much as so many terms.
+_STEP_TERMS = 30
 _DRAWS_AT_ONCE, _CONES_AT_ONCE = 8192, 128
 # The inputs that a record lacks are searched for so many rounds, in so many boxes at most.
 _ROUNDS, _BOXES_FOR_EACH = 60, 64
@@ -64,6 +66,8 @@ def draw_count(problem: Problem, time_limit: float | None) -> int:
         return DRAWS
     # Making a draw costs about as much as so many more cones.
     terms = (len(problem.values) + _CONES_AT_ONCE // 2) * int(np.where(problem.rises.linear, 1, _DEAR_TERM).sum())
+    if problem.has_model:
+        terms += _STEP_TERMS * (depth(problem).cost - len(problem.values))
     return int(np.clip(time_limit * _TERMS_PER_SECOND / terms, _LEAST_DRAWS, DRAWS))
 
 
@@ -78,6 +82,8 @@ def _from_draws(problem: Problem, time_limit: float | None) -> Generator[None, N
 
 def _count_inside(envelope: Envelope, points: Floats) -> int:
     """One cone below 0 settles a point, so the lowest cones go first."""
+    if envelope.model is not None:
+        return int(np.count_nonzero(envelope.at(points, level=0.0) >= 0))
     order = np.argsort(envelope.tips)
     for start in range(0, len(order), _CONES_AT_ONCE):
         points = points[envelope.only(order[start : start + _CONES_AT_ONCE]).at(points) >= 0]
@@ -89,7 +95,7 @@ def _from_log(problem: Problem, log: Floats) -> Generator[None, None, Sampled | 
     if not len(records):
         return None
     count = 0
-    for rows in row_blocks(len(records), _BOXES_FOR_EACH // 8 * len(problem.values)):
+    for rows in row_blocks(len(records), _BOXES_FOR_EACH // 8 * depth(problem).cost):
         count += int(records_that_can_fail(problem, records[rows]).sum())
         yield
     limit = clopper_pearson(count, len(records), problem.confidence)
@@ -100,13 +106,13 @@ def records_that_can_fail(problem: Problem, records: Floats) -> Mask:
     """Those of `records` (n, K) that are not proved safe. One outside the ranges counts, and a NaN is at its worst."""
     envelope, axes = depth(problem), range(len(problem.names))
     counted = np.asarray(((records < problem.ranges[:, 0]) | (records > problem.ranges[:, 1])).any(axis=1))
-    worst, owners = worst_ranges(problem, envelope.rises), np.flatnonzero(~counted)
+    worst, owners = worst_ranges(problem, envelope), np.flatnonzero(~counted)
     low, high = (np.where(np.isnan(records[owners]), ends, records[owners]) for ends in worst.T)
     for _ in range(_ROUNDS):
-        counted[owners[envelope.at(middles(envelope, axes, low, high)) >= 0]] = True
+        counted[owners[envelope.at(middles(envelope, axes, low, high), level=0.0) >= 0]] = True
         counted |= np.bincount(owners, minlength=len(counted)) > _BOXES_FOR_EACH
         is_open = ~counted[owners] & (low < high).any(axis=1)
-        is_open[is_open] = (tips_over(envelope, axes, low[is_open], high[is_open]) >= 0).all(axis=1)
+        is_open[is_open] = envelope.over_boxes(low[is_open], high[is_open], level=0.0, narrowly=True).high >= 0
         low, high, parents = bisected(envelope, axes, low[is_open], high[is_open])
         owners = owners[is_open][parents]
         if not len(owners):

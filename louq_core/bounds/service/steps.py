@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 from louq_core.bounds import ranges_only
 from louq_core.bounds.bracket import Progress
@@ -28,6 +29,29 @@ _HEAD_START = 12
 
 def region_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits on the greatest probability that `envelope` is 0 or more."""
+    steps = _steps_by_dependence(problem, envelope, gap)
+    if envelope.model is None or envelope.model.on_difference or envelope.flat.all():
+        return steps
+    return _with_cones_alone(steps, _steps_by_dependence(problem, envelope.cones, gap), gap)
+
+
+def _with_cones_alone(own: Iterator[Found], ignoring_model: Iterator[Found], gap: float) -> Iterator[Found]:
+    """A clip only lowers the cones, so their own bound is valid too. It comes sooner where the model says little."""
+    found, ignoring = next(own), next(ignoring_model)
+    while True:
+        upper = min(found.upper, ignoring.upper)
+        yield replace(found, upper=upper)
+        if upper - found.lower <= gap:
+            return
+        later = next(own, None)
+        # Once the worst case with no model is known to lie above the bracket, refining it gains nothing.
+        later_ignoring = next(ignoring_model, None) if ignoring.lower < found.upper else None
+        if later is None and later_ignoring is None:
+            return
+        found, ignoring = later or found, later_ignoring or ignoring
+
+
+def _steps_by_dependence(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     if problem.correlations:
         return correlated_steps(problem, envelope, gap)
     if problem.independent or not _dependence_matters(problem, envelope):
@@ -37,7 +61,7 @@ def region_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[F
 
 def _dependence_matters(problem: Problem, envelope: Envelope) -> bool:
     """It does not if only one input varies, or if all that vary are bare."""
-    bare, worst = free_axes(problem)[1], worst_ranges(problem, envelope.rises)
+    bare, worst = free_axes(problem)[1], worst_ranges(problem, envelope)
     varying_bare = sum(worst[axis, 0] < worst[axis, 1] for axis in bare)
     varying_others = sum(
         axis not in bare and not (isinstance(marginal, Discrete) and len(marginal.values) == 1)

@@ -57,7 +57,7 @@ def _by_sums(
         histograms.append(np.diff(under, axis=0, prepend=0, append=whole[None]))
     weights = histograms[0]
     for histogram in histograms[1:]:
-        weights = _convolved(weights, histogram)
+        weights = convolved(weights, histogram)
 
     # Where the bins' numbers sum to j, each term is at most one bin above its bin's floor. So the offset lies between
     # level j and level j + A.
@@ -82,7 +82,7 @@ def _mass_below_zero(
     return part.mass(first, np.minimum(np.maximum(last, first), high))
 
 
-def _convolved(first: Floats, second: Floats) -> Floats:
+def convolved(first: Floats, second: Floats) -> Floats:
     """The histograms (I + J − 1, n) of the sums of n pairs of independent numbers, from theirs, (I, n) and (J, n)."""
     padding = np.zeros((len(second) - 1, second.shape[1]))
     windows = sliding_window_view(np.vstack([padding, first, padding]), len(second), axis=0)

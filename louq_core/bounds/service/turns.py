@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.bounds.service.bare import tips_over
 from louq_core.bounds.service.free import FactInput
-from louq_core.bounds.service.integral import finished_masses
 from louq_core.bounds.service.known import Known
 from louq_core.bounds.service.listing import MOST_POINTS, product_of
+from louq_core.bounds.service.over_free import finished, masses_over
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.rises import row_blocks
@@ -62,10 +61,10 @@ class Turns:
         """Lower limits on the region's probability with `part` at each of its points."""
         settings, weights = product_of(list(others.values()))
         chances = np.empty(len(part.points))
-        for rows in row_blocks(len(chances), len(settings) * len(self.envelope.tips)):
+        for rows in row_blocks(len(chances), len(settings) * self.envelope.cost):
             own = part.points[rows]
             points = np.column_stack([own.repeat(len(settings)), np.tile(settings, (len(own), 1))])
-            tips = tips_over(self.envelope, [part.axis, *others], points, points)
-            found = yield from finished_masses(self.envelope, self.known, tips, self.tolerance)
+            axes = [part.axis, *others]
+            found = yield from finished(masses_over(self.envelope, self.known, axes, (points, points), self.tolerance))
             chances[rows] = found.lower.reshape(len(own), -1) @ weights
         return chances
