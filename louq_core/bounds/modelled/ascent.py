@@ -172,7 +172,7 @@ class Reach(Ascent):
 
         excess = (bounds - heights).clip(min=0)
         blame.on_side(form.above, _at(_PEAK, excess), _at(_PEAK, np.where(ceiling <= link, excess, 0.0)))
-        blame.on_links(_from_trough(corners), _at(_PEAK, np.where(ceiling <= link, 0.0, excess)))
+        blame.on_links(_from_trough(corners), _at(_PEAK, excess), _at(_PEAK, np.where(ceiling <= link, 0.0, excess)))
         # If the trough cannot fail, what the pair gains over the best one may all be false.
         lead = np.where(cannot_fail, np.minimum(heights, bounds) - max(self.attained, 0), 0.0).clip(min=0)
         blame.on_side(form.below, _at(_TROUGH, floor), _at(_TROUGH, lead))
@@ -208,7 +208,7 @@ class Swing(Ascent):
         half = np.where(by_link, 0.0, excess / 2)
         blame.on_side(self._form.above, _at(_PEAK, half), _at(_PEAK, half))
         blame.on_side(self._form.below, _at(_TROUGH, half), _at(_TROUGH, half))
-        blame.on_links(_from_trough(corners), _at(_PEAK, np.where(by_link, excess, 0.0)))
+        blame.on_links(_from_trough(corners), _at(_PEAK, excess), _at(_PEAK, np.where(by_link, excess, 0.0)))
 
 
 def _from_trough(corners: Corners) -> Ints:

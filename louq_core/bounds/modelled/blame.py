@@ -4,6 +4,9 @@ A *probe* is the solution of a node's program. Where the rows lie above the trut
 it is shared among the atoms by how much each one's width loosens those rows.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
@@ -36,7 +39,7 @@ class Blame:
 
     def __init__(self, corners: Corners, places: Floats) -> None:
         self._corners, self._form, self._places = corners, corners.form, places
-        self.atoms = corners.atoms_at(places)
+        self.atoms = _in_order(corners, corners.atoms_at(places))
         self.points = corners.at_corners(self.atoms)
         self._middles = corners.atoms_at(np.full(places.shape, 0.5))
         self._scores = _TIE_BREAK * corners.spans * corners.takes.any(axis=(1, 2))
@@ -58,7 +61,7 @@ class Blame:
                 doubts, by_cones = doubts * model_is_lower, by_cones * ~model_is_lower
         # What neither explains is put down to the inputs along which the side swings most.
         unexplained = (finite(excess) - (doubts + by_cones).sum(axis=2)).clip(min=LEAST_DIVISOR)
-        swings = self._swings(side, (stake > 0) & (2 * unexplained > excess))
+        swings = self._swings(partial(self._form.side_at, side), (stake > 0) & (2 * unexplained > excess))
         doubts = doubts + by_cones + unexplained[..., None] * swings
         stakes = finite(stake)[..., None] * _parts(doubts)
         self._scores += self._by_atom(stakes).sum(axis=1)
@@ -69,14 +72,14 @@ class Blame:
             self._kinks[is_worse] = np.take_along_axis(self._by_atom(kinks), worst, axis=1)[:, 0][is_worse]
             self._kink_stakes = np.maximum(self._kink_stakes, at_kinks.max(axis=1))
 
-    def _swings(self, side: Side, asked: Mask) -> Floats:
-        """Each input's part (B, C, K) in how much the side changes across the box, through the `asked` corners."""
+    def _swings(self, function: Callable[[Floats], Floats], asked: Mask) -> Floats:
+        """Each input's part (B, C, K) in how much `function` changes across the box, through the `asked` corners."""
         corners = self._corners
         swings = _FOR_WIDTH * _parts(corners.at_corners(corners.spans))
         if asked.any():
             moves, points = np.eye(self.points.shape[2], dtype=bool), self.points[asked][:, None]
             ends = [np.where(moves, end[asked][:, None], points) for end in (corners.low, corners.high)]
-            values = finite(self._form.side_at(side, np.hstack([points, *ends])))
+            values = finite(function(np.hstack([points, *ends])))
             changes = np.abs(values[:, 1:] - values[:, :1]).reshape(len(points), 2, -1)
             swings[asked] += _parts(changes.max(axis=1))
         return _parts(swings)
@@ -99,18 +102,23 @@ class Blame:
         sites = np.column_stack([cones.rises.value(axis, cones.sites[lowest[:, 0], axis]) for axis in form.live])
         return excess.clip(min=0).reshape(shape), sites.reshape(shape), values.min(axis=1).reshape(shape[:2])
 
-    def on_links(self, sources: Ints, stake: Floats) -> None:
-        """The rows lie over each corner's rise from its source (B, C), with so much at `stake` (B, C)."""
+    def on_links(self, sources: Ints, excess: Floats, stake: Floats) -> None:
+        """The rows lie `excess` (B, C) over each corner's rise from its source (B, C), with so much at `stake`."""
         if not stake.any():
             return
         corners, form, each = self._corners, self._form, np.arange(len(stake))[:, None]
         first, second = self.atoms[:, ::2], self.atoms[:, 1::2]
         true_edges = np.stack([form.edge_rises(first, second), form.edge_rises(second, first)], axis=1)
         edges = (corners.edges[..., :-1] @ (self._places * corners.spans)[:, None, :, None])[..., 0]
-        excess = (finite(edges + corners.edges[..., -1]) - finite(true_edges)).clip(min=0)
-        by_edges = (corners.moves(sources[..., None])[:, :, 0] * excess[:, None]).sum(axis=2)
+        loose = (finite(edges + corners.edges[..., -1]) - finite(true_edges)).clip(min=0)
+        by_edges = (corners.moves(sources[..., None])[:, :, 0] * loose[:, None]).sum(axis=2)
         by_model = self._model_doubts * form.on_difference
-        parts = _parts(np.dstack([by_edges, by_model, by_model[each, sources]]))
+        doubts = np.dstack([by_edges, by_model, by_model[each, sources]])
+        if form.on_difference:  # a root in the formula, at either end
+            swings = self._swings(form.shifts, np.broadcast_to(stake.any(axis=1, keepdims=True), stake.shape))
+            unexplained = (finite(excess) - doubts.sum(axis=2)).clip(min=0)[..., None]
+            doubts += unexplained * np.dstack([np.zeros(swings.shape), swings, swings[each, sources]]) / 2
+        parts = _parts(doubts)
         on_edges, at_corner, at_source = np.split(finite(stake)[..., None] * parts, 3, axis=2)
         self._scores += self._by_atom(at_corner).sum(axis=1)
         self._scores += (at_source[..., None] * corners.takes[each, sources]).sum(axis=(1, 2))
@@ -139,6 +147,13 @@ class Blame:
         place = np.where(is_inside, self._kinks, self._middles)
         can_cut = (low < place) & (place < high) & self._corners.takes.any(axis=(1, 2))
         return np.where(self._orders > 0, self._orders, -1.0), np.where(can_cut, self._scores, -1.0), place
+
+
+def _in_order(corners: Corners, atoms: Floats) -> Floats:
+    """The programs ignore the atoms' order, but across a jump it decides how far the response can rise."""
+    pairs = atoms.reshape(len(atoms), -1, 2)
+    is_wrong = (corners.nodes["order"] * (pairs[..., 1] - pairs[..., 0]) < 0) & ~corners.form.rises.linear
+    return np.where(is_wrong[..., None], pairs[..., ::-1], pairs).reshape(atoms.shape)
 
 
 def _parts(values: Floats) -> Floats:

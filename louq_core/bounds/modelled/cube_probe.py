@@ -70,7 +70,7 @@ def _blame_rows(corners: Corners, relaxed: Relaxed, blame: Blame, price: Floats,
     excess = np.where(state == UNDECIDED, 0.0, heights - np.minimum(ceiling, link)).clip(min=0)
     stake = _HEIGHT_FACTOR * price * mass * excess
     blame.on_side(form.above, excess, np.where(ceiling <= link, stake, 0.0))
-    blame.on_links(links.argmin(axis=1), np.where(ceiling <= link, 0.0, stake))
+    blame.on_links(links.argmin(axis=1), excess, np.where(ceiling <= link, 0.0, stake))
     # However slightly a corner misses failing, or passing, its whole box may: then the node's `lead` is at stake.
     at_risk = _LEAD_FACTOR * np.minimum(lead, mass)
     blame.on_side(form.below, floor, np.where((state == FAILS) & (floor > form.tie), at_risk, 0.0))
