@@ -41,6 +41,7 @@ class Blame:
         self._corners, self._form, self._places = corners, corners.form, places
         self.atoms = _in_order(corners, corners.atoms_at(places))
         self.points = corners.at_corners(self.atoms)
+        self._spans = corners.at_corners(corners.spans)
         self._middles = corners.atoms_at(np.full(places.shape, 0.5))
         self._scores = _TIE_BREAK * corners.spans * corners.takes.any(axis=(1, 2))
         self._orders = np.zeros(corners.nodes["order"].shape)
@@ -62,7 +63,7 @@ class Blame:
         # What neither explains is put down to the inputs along which the side swings most.
         unexplained = (finite(excess) - (doubts + by_cones).sum(axis=2)).clip(min=LEAST_DIVISOR)
         swings = self._swings(partial(self._form.side_at, side), (stake > 0) & (2 * unexplained > excess))
-        doubts = doubts + by_cones + unexplained[..., None] * swings
+        doubts = doubts + by_cones + unexplained[..., None] * _suspects(swings, self._spans)
         stakes = finite(stake)[..., None] * _parts(doubts)
         self._scores += self._by_atom(stakes).sum(axis=1)
         if kinks is not None:
@@ -73,16 +74,14 @@ class Blame:
             self._kink_stakes = np.maximum(self._kink_stakes, at_kinks.max(axis=1))
 
     def _swings(self, function: Callable[[Floats], Floats], asked: Mask) -> Floats:
-        """Each input's part (B, C, K) in how much `function` changes across the box, through the `asked` corners."""
-        corners = self._corners
-        swings = _FOR_WIDTH * _parts(corners.at_corners(corners.spans))
+        """How much (B, C, K) `function` changes along each input of the box, from the probe's `asked` corners."""
+        corners, swings = self._corners, np.zeros(self.points.shape)
         if asked.any():
             moves, points = np.eye(self.points.shape[2], dtype=bool), self.points[asked][:, None]
             ends = [np.where(moves, end[asked][:, None], points) for end in (corners.low, corners.high)]
             values = finite(function(np.hstack([points, *ends])))
-            changes = np.abs(values[:, 1:] - values[:, :1]).reshape(len(points), 2, -1)
-            swings[asked] += _parts(changes.max(axis=1))
-        return _parts(swings)
+            swings[asked] = np.abs(values[:, 1:] - values[:, :1]).reshape(len(points), 2, -1).max(axis=1)
+        return swings
 
     def _cone_doubts(self, side: Side) -> tuple[Floats, Floats, Floats]:
         """For the lowest cone at each corner: its chords' excess and its site, each (B, C, K), and its value."""
@@ -117,7 +116,8 @@ class Blame:
         if form.on_difference:  # a root in the formula, at either end
             swings = self._swings(form.shifts, np.broadcast_to(stake.any(axis=1, keepdims=True), stake.shape))
             unexplained = (finite(excess) - doubts.sum(axis=2)).clip(min=0)[..., None]
-            doubts += unexplained * np.dstack([np.zeros(swings.shape), swings, swings[each, sources]]) / 2
+            at_both = (np.dstack([np.zeros(part.shape), part, part[each, sources]]) for part in (swings, self._spans))
+            doubts += unexplained * _suspects(*at_both)
         parts = _parts(doubts)
         on_edges, at_corner, at_source = np.split(finite(stake)[..., None] * parts, 3, axis=2)
         self._scores += self._by_atom(at_corner).sum(axis=1)
@@ -154,6 +154,10 @@ def _in_order(corners: Corners, atoms: Floats) -> Floats:
     pairs = atoms.reshape(len(atoms), -1, 2)
     is_wrong = (corners.nodes["order"] * (pairs[..., 1] - pairs[..., 0]) < 0) & ~corners.form.rises.linear
     return np.where(is_wrong[..., None], pairs[..., ::-1], pairs).reshape(atoms.shape)
+
+
+def _suspects(swings: Floats, spans: Floats) -> Floats:
+    return _parts(_parts(swings) + _FOR_WIDTH * _parts(spans))
 
 
 def _parts(values: Floats) -> Floats:

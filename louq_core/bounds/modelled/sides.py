@@ -4,7 +4,6 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.stats import qmc
 
 from louq_core.arrays import Floats, Ints
 from louq_core.bounds.modelled.carried import carried_guesses, carried_planes
@@ -125,7 +124,7 @@ class Form:
     @cached_property
     def guesses(self) -> Floats:
         """Seeded points (n, K) all over the ranges, many of them on faces and corners."""
-        places = qmc.Sobol(len(self.live), rng=0).random(_GUESSES)
+        places = np.random.default_rng(0).random((_GUESSES, len(self.live)))
         places = np.vstack([places, (2 * places - 0.5).clip(0, 1), places.round()])
         low, high = (np.broadcast_to(end, places.shape) for end in self.ends)
         return at_places(self.rises, low, high, places)
