@@ -63,9 +63,9 @@ def bracket_by_line(problem: Problem, near: Problem) -> Bound | None:
     """A cheap bracket with many inputs: the worst scenario on one line, and no proof. None where that does not apply.
 
     The line passes through the failing point of the worst case of a `near` problem, along the input that swings most.
-    Pinning the other inputs only leaves scenarios out, unless a physical limit is carried along one of them.
+    Pinning the other inputs only leaves scenarios out, unless a limit or a model is carried along one of them.
     """
-    if not rests_on_ceiling(near) or problem.limits != NO_LIMITS:
+    if not rests_on_ceiling(near) or problem.limits != NO_LIMITS or problem.has_model:
         return None
     axis = (near.rises.steepest_finite * np.ptp(near.rises.coordinates(near.ranges.T), axis=0)).argmax()
     try:

@@ -6,7 +6,8 @@ from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.envelope import Envelope, ceiling, depth, has_cone, rounding_errors, safe_side
 from louq_core.knowledge.marginals import Discrete
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.knowledge.rises import Rises, row_blocks
 from louq_core.knowledge.scenario import response_slack
 
@@ -19,8 +20,14 @@ def _rows_with_cones(problem: Problem, sign: int) -> Ints:
 
 
 def redundant_rows(problem: Problem) -> Mask:
-    """The observations without any one of which both envelopes are shown to be the same all over the ranges."""
+    """The observations without any one of which both envelopes are shown to be the same all over the ranges.
+
+    A model acts on the envelopes of the cones, so a cone that the others hide stays hidden. An exact one hides all.
+    """
     redundant = np.ones(len(problem.values), dtype=bool)
+    if problem.model is not None and problem.model.error == 0:
+        return redundant
+    problem = limited_problem(problem)
     slack = response_slack(problem) + 2 * rounding_errors(problem)
     for sign, envelope in ((1, ceiling(problem)), (-1, depth(problem))):
         rows = _rows_with_cones(problem, sign)
@@ -88,9 +95,17 @@ class Shelter:
         return np.asarray(alone.any(axis=0) | self._at_border.any(axis=0))
 
     def _sheltering(self, settings: Floats) -> Mask:
-        """Whether each observation alone makes each of `settings` (M, K) sure to pass, shape (M, N)."""
+        """Whether each observation alone makes each of `settings` (M, K) sure to pass, shape (M, N).
+
+        None gets the credit for a setting that a model makes sure to pass by itself.
+        """
         shelters = np.zeros((len(settings), len(self._problem.values)), dtype=bool)
-        shelters[:, self._rows] = self._depth.cones_at(settings)[:, : len(self._rows)] < 0
+        depths, model = self._depth.cones.cones_at(settings)[:, : len(self._rows)], self._depth.model
+        if model is not None and model.on_difference:
+            depths += model.model_over(settings, settings).high[:, None]
+        shelters[:, self._rows] = depths < 0
+        if model is not None:
+            shelters[depth(keep_observations(self._problem, [])).at(settings) < 0] = False
         return shelters
 
     def _just_passing(self, settings: Floats) -> Floats:

@@ -15,9 +15,11 @@ from louq_core.arrays import Floats
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import gap_size
 from louq_core.bounds.seesaw.summit import summits
-from louq_core.errors import BadInput
+from louq_core.errors import BadInput, InconsistentData, ModelContradicted
+from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import distance_blocks, observed_limits, rounding_errors
 from louq_core.knowledge.problem import NO_LIMITS, Problem, keep_observations
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.rounding import round_outward
 
 SAFETY_FACTOR = 1.5
@@ -105,10 +107,13 @@ def share_settings(problem: Problem, pair: Pair) -> bool:
 
 
 class Fitter:
-    """The fits of one problem's data, which share what they learn of its pairs."""
+    """The fits of one problem's data, which share what they learn of its pairs.
+
+    Where the slopes are those of the difference from a model, they are fitted to the residuals.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem = problem = limited_problem(problem)
         self._program = SlopeProgram(problem)
         self.least_tolerance, self.replicates = _unexplained_tolerance(problem)
 
@@ -231,6 +236,7 @@ class Advice:
         surprises: The observations that fail the leave-one-out check.
         directions: For each fit, what each direction would ask of the tolerance, with the slopes that it suggests.
             Past `ROWS_FOR_DIRECTIONS` observations, it may ask for more.
+        against_model: For each fit, how the slopes that it suggests would contradict the model, if they would.
     """
 
     least_tolerance: float
@@ -240,6 +246,7 @@ class Advice:
     factor: float
     surprises: Surprises
     directions: dict[str, list[Agreement]]
+    against_model: dict[str, ModelContradicted | None]
 
 
 def advise(problem: Problem, tolerance: float | None = None, factor: float = SAFETY_FACTOR) -> Advice:
@@ -255,9 +262,21 @@ def advise(problem: Problem, tolerance: float | None = None, factor: float = SAF
     fits = {"least-sum": fitter.least_sum(tolerance), "least-gap": fitter.least_gap(tolerance)}
     surprises = fitter.surprises(fits["least-sum"], factor)
     count = len(problem.values)
-    judged = keep_observations(problem, np.linspace(0, count - 1, min(count, ROWS_FOR_DIRECTIONS)).round().astype(int))
+    rows = np.linspace(0, count - 1, min(count, ROWS_FOR_DIRECTIONS)).round().astype(int)
+    judged = keep_observations(limited_problem(problem), rows)
     agreements = {
         name: directions(judged.replace(slopes=suggested_slopes(problem, fit, factor))) for name, fit in fits.items()
     }
     trade_off = tuple(fitter.trade_off())
-    return Advice(fitter.least_tolerance, fitter.replicates, fits, trade_off, factor, surprises, agreements)
+    clashes = {name: _against_model(problem, fit, factor) for name, fit in fits.items()}
+    return Advice(fitter.least_tolerance, fitter.replicates, fits, trade_off, factor, surprises, agreements, clashes)
+
+
+def _against_model(problem: Problem, fit: Fit, factor: float) -> ModelContradicted | None:
+    """A fit sees only the observations, and between them a model may be steeper."""
+    if problem.has_model:
+        try:
+            check_consistent(problem.replace(slopes=suggested_slopes(problem, fit, factor), tolerance=fit.tolerance))
+        except InconsistentData as clash:
+            return clash if isinstance(clash, ModelContradicted) else None
+    return None

@@ -1,5 +1,6 @@
 """Which directions the data agree with, and at what tolerance. Data can refute a direction, and never prove one."""
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from louq_core.errors import InconsistentData
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.envelope import observed_limits, rounding_errors, widenings
 from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.rounding import round_outward
 
 Direction = Literal["never falls", "never rises"]
@@ -54,13 +56,13 @@ def directions(problem: Problem) -> list[Agreement]:
 
 
 def least_tolerance(problem: Problem) -> float:
-    """The least tolerance at which some response fits, rounded up."""
-    tolerance, _ = pair_tolerance(problem)
-    while problem.limits != NO_LIMITS:  # each limit, and then the two together, may ask for more
+    """The least tolerance at which some response fits, rounded up. A clash that no tolerance mends is passed over."""
+    tolerance, _ = pair_tolerance(limited_problem(problem))
+    while problem.limits != NO_LIMITS or problem.has_model:  # each limit, two together, or a model may ask for more
         try:
             check_consistent(problem.replace(tolerance=tolerance))
         except InconsistentData as clash:
-            if clash.least_tolerance > tolerance:
+            if tolerance < clash.least_tolerance < math.inf:
                 tolerance = clash.least_tolerance
                 continue
         break
@@ -70,7 +72,7 @@ def least_tolerance(problem: Problem) -> float:
 def pair_tolerance(problem: Problem) -> tuple[float, tuple[int, int] | None]:
     """The least tolerance that every pair of observations allows, rounded up, and the pair that needs it.
 
-    That is the greatest G_i − G_j − r(z_i − z_j), less both errors.
+    That is the greatest G_i − G_j − r(z_i − z_j), less both errors. The `problem` is that of what the slopes limit.
     """
     rises = problem.rises
     # Less rounding is forgiven here than by a fit or by the check of consistency, so that both accept the result.

@@ -119,6 +119,9 @@ class _Loop:
 
     def grow(self) -> bool:
         """Add the observation that lowers the bound most. True once the bound is proved the same."""
+        if not self._problem.ids:
+            self.steps.append((None, self.whole.proved))
+            return True
         step_gap = min(_RANKING_GAP, _STEP_GAP_FACTOR * self._gap)
         current = self._solve([], step_gap)
         self.steps.append((None, current.proved))

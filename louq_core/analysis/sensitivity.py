@@ -20,10 +20,12 @@ from louq_core.analysis.budget import (
 )
 from louq_core.analysis.executor import fan_out
 from louq_core.analysis.parameters import (
+    MODEL_ERROR,
     Parameter,
     assumptions,
     least_fitting,
     range_lengths,
+    usual_size,
     usual_swing,
     value_of,
     widest_swing,
@@ -137,7 +139,7 @@ class _Finding(Enum):
     SAFE = auto()
     NOT_PROVABLE = auto()
     UNDECIDED = auto()
-    # The mean is out of reach, or the data contradict a limit. Either happens only on the strict side.
+    # The mean is out of reach, or the data contradict a limit or a model. Either happens only on the strict side.
     IMPOSSIBLE = auto()
     # So it seems, but that is not proved.
     NO_SCENARIO = auto()
@@ -159,7 +161,8 @@ def _try_value(problem: Problem, parameter: Parameter, acceptable: float, value:
         gap, steps = min(practical_gap(problem), _SERVICE_GAP_SHARE * acceptable), _SERVICE_STEPS
     changed = with_value(problem, parameter, value)
     try:
-        if changed.limits != NO_LIMITS:  # no pair clashes at the values that are tried, but a limit still may
+        # No pair clashes at the values that are tried, but a limit or a model still may.
+        if changed.limits != NO_LIMITS or changed.has_model:
             check_consistent(changed)
         result = bracket_by_line(changed, near=problem)
         if result is None or not is_decided(result.attained, result.proved):
@@ -180,11 +183,12 @@ def _remedy(problem: Problem, parameter: Parameter, acceptable: float) -> Remedy
     strict = _strict_end(problem, parameter)
     if attempt(strict).is_too_loose:
         return Remedy(parameter, current, "unknown" if attempt(strict) is _Finding.UNDECIDED else "none")
-    if isinstance(parameter, int) and attempt(math.inf) is _Finding.SAFE:
+    may_be_unlimited = isinstance(parameter, int) or parameter == MODEL_ERROR
+    if may_be_unlimited and attempt(math.inf) is _Finding.SAFE:
         return Remedy(parameter, current, "any")
     loose = _loose_end(problem, parameter, attempt)
     if attempt(loose) is _Finding.SAFE:
-        if isinstance(parameter, int):  # steeper ones may do too, but not all
+        if may_be_unlimited:  # larger ones may do too, but not all
             return Remedy(parameter, current, "value", loose)
         return Remedy(parameter, current, "any")
     if parameter == "mean" and (mean := _mean_by_ceiling(problem, acceptable)) is not None:
@@ -219,7 +223,7 @@ def _mean_by_ceiling(problem: Problem, acceptable: float) -> float | None:
 
 
 def _strict_end(problem: Problem, parameter: Parameter) -> float:
-    """The least slope or tolerance that fits the data, or a mean that is as safe as it could be."""
+    """The least slope, tolerance or error that fits the data, or a mean that is as safe as it could be."""
     if parameter != "mean":
         return min(value_of(problem, parameter), least_fitting(problem, parameter))
     side = safe_side(problem)
@@ -231,12 +235,12 @@ def _strict_end(problem: Problem, parameter: Parameter) -> float:
 
 
 def _loose_end(problem: Problem, parameter: Parameter, attempt: _Try) -> float:
-    """A mean at the threshold; or a slope or tolerance that is too loose, if doubling finds one."""
+    """A mean at the threshold; or another value that is too loose, if doubling finds one."""
     if parameter == "mean":
         return problem.threshold
     loose = 2 * value_of(problem, parameter)
     if loose == 0:
-        loose = usual_swing(problem)
+        loose = usual_size(problem, parameter)
         if isinstance(parameter, int):
             loose /= float(range_lengths(problem)[parameter]) or 1.0
     for _ in range(_DOUBLINGS):

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from louq_core.analysis.parameters import limits_difference
 from louq_core.arrays import Floats
 from louq_core.knowledge.envelope import envelopes
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.residuals import limited_problem, stated_model
 
 _SAMPLE = 20_000
 # How much steeper the assumed slopes are than the true ones.
@@ -60,6 +62,7 @@ class Fitted:
     """A made-up response for real data: their least-squares plane, held within the slopes and the envelopes.
 
     The plane and both envelopes obey the slopes, so the middle one of the three does too, and it fits every row.
+    Where the slopes are those of the difference from a model, the plane is fitted to that, and added to the model.
     """
 
     data: Problem
@@ -68,11 +71,14 @@ class Fitted:
 
     @staticmethod
     def through(data: Problem) -> "Fitted":
-        sites = data.rises.coordinates(data.points)
-        slopes = np.linalg.lstsq(sites - sites.mean(axis=0), data.values - data.values.mean())[0]
+        """There must be an observation."""
+        sites, values = data.rises.coordinates(data.points), limited_problem(data).values
+        slopes = np.linalg.lstsq(sites - sites.mean(axis=0), values - values.mean())[0]
         slopes = slopes.clip(*data.slope_limits.T) * (data.exponent == 1)
-        return Fitted(data, slopes, float(np.mean(data.values - sites @ slopes)))
+        return Fitted(data, slopes, float(np.mean(values - sites @ slopes)))
 
     def __call__(self, points: Floats) -> Floats:
         plane = self.level + self.data.rises.coordinates(points) @ self.slopes
+        if limits_difference(self.data):
+            plane = plane + stated_model(self.data)[1].at(points)
         return np.asarray(np.clip(plane, *envelopes(self.data, points)))

@@ -3,9 +3,11 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.diameters import Diameters
@@ -13,13 +15,17 @@ from louq_core.bounds.seesaw.ceilings import markov_ceiling
 from louq_core.bounds.seesaw.summit import envelope_summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
-from louq_core.knowledge.envelope import height_rounding, safe_side
-from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.envelope import ceiling, height_rounding, safe_side
+from louq_core.knowledge.peaks import last_peak, peaks
+from louq_core.knowledge.problem import Problem, keep_observations, moving_inputs
+from louq_core.knowledge.residuals import model_size
 from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
 OTHER_BOUND_SECONDS = 3.0
 _SUMMIT_STEPS = 40
+# With a model the highest response is found to this share of the model's size.
+_SUMMIT_WITHIN = 1e-6
 
 
 def is_acceptable(probability: float, acceptable: float) -> bool:
@@ -41,9 +47,25 @@ def is_proved_unsafe(result: Bound, acceptable: float) -> bool:
 @lru_cache(maxsize=2)  # Markov's bound and a remedy each ask
 def highest_height(problem: Problem) -> float:
     """An upper bound on how far past the threshold, on the safe side, any response can lie (M − θ); may be ∞."""
+    if problem.has_model:
+        return _highest_with_model(problem)
     form = canonical(problem)
     *_, last = itertools.islice(envelope_summits(form.widths, form.above), _SUMMIT_STEPS)
     return last.proved * form.unit
+
+
+def _highest_with_model(problem: Problem) -> float:
+    """Carrying the model's clip along the slopes is dear, and can only lower the ceiling, so it is left out."""
+    highest = ceiling(problem)
+    if highest.model is not None:
+        highest = replace(highest, model=replace(highest.model, carry=None))
+
+    def over(low: Floats, high: Floats) -> Floats:
+        return highest.over_boxes(low, high, narrowly=True).high
+
+    within = _SUMMIT_WITHIN * model_size(problem)
+    search = peaks(over, highest.at, problem.ranges, axes=moving_inputs(problem), within=within)
+    return last_peak(search, _SUMMIT_STEPS).proved
 
 
 def markov_bound(problem: Problem) -> float:
@@ -85,7 +107,8 @@ def other_bounds(
         yield OtherBound("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
         yield OtherBound("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
     if problem.mean is not None and math.isfinite(highest_height(problem)):
-        yield OtherBound("Markov", "the most extreme response that the data allow", markov_bound(problem))
+        allows = "the model and the data allow" if problem.has_model else "the data allow"
+        yield OtherBound("Markov", f"the most extreme response that {allows}", markov_bound(problem))
     if problem.has_service:
         yield solved("Ranges only", "everything but the service conditions", problem.replace(service=None))
     if problem.independent and (problem.mean is not None or (problem.has_service and len(problem.names) > 1)):

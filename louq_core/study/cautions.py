@@ -8,7 +8,7 @@ from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.bracket import Bound
 from louq_core.study.cells import as_text
 from louq_core.study.cut_off import cut_off_warnings, tail_warnings
-from louq_core.study.fitted import fitted
+from louq_core.study.fitted import fitted, has_fitted_error
 from louq_core.study.names import LONGEST_QUOTE, listing
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.per_cent import likely_fractions
@@ -32,8 +32,9 @@ def response_cautions(study: Study, levels: Sequence[float]) -> list[Note]:
 
 def study_cautions(study: Study) -> list[Note]:
     """Those that hold whatever the bound is."""
-    checks = _failures_left_out, _fractions, _far_mean, _ties, _rows_left_out, hidden_rows, _filtered_rows, _fits
-    return [note for check in checks for note in check(study)]
+    grave = _failures_left_out, _fractions, _far_mean, _idle_model, _ties
+    lesser = _rows_left_out, hidden_rows, _filtered_rows, _fits
+    return [note for check in (*grave, *lesser) for note in check(study)]
 
 
 def named_rows(study: Study, rows: Ints | Sequence[int]) -> str:
@@ -133,6 +134,15 @@ def _far_mean(study: Study) -> Iterator[Note]:
             )
 
 
+def _idle_model(study: Study) -> Iterator[Note]:
+    if study.problem.model is not None and not study.problem.has_model:
+        yield Note(
+            NoteKind.MODEL_LIMITS_NOTHING,
+            "The model has no limit on its error, so the bound does not use it. State its error, or let the slopes be"
+            " those of the difference from it.",
+        )
+
+
 def _ties(study: Study) -> Iterator[Note]:
     if study.problem.independent:
         for tie in ties(study.problem):
@@ -153,6 +163,8 @@ def _fits(study: Study) -> Iterator[Note]:
         parts.append(of_inputs("slope", found.slopes))
     if found.tolerance:
         parts.append("the tolerance")
+    if has_fitted_error(study):
+        parts.append("the model's error")
     if found.ranges:
         parts.append(of_inputs("range", found.ranges))
     if parts:

@@ -12,10 +12,12 @@ import numpy as np
 
 from louq_core.analysis.constants import SAFETY_FACTOR, Fit, Fitter, replicate_tolerance, suggested_slopes
 from louq_core.analysis.directions import directed, direction_of
+from louq_core.analysis.validation import validation
 from louq_core.arrays import Floats, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import observed_limits
 from louq_core.knowledge.problem import NO_LIMITS, Problem
+from louq_core.knowledge.residuals import limited_problem
 from louq_core.study.parts import Planning, Question
 from louq_core.study.study import Study
 
@@ -48,6 +50,15 @@ def fitted(study: Study) -> Fitted:
     )
 
 
+def has_fitted_error(study: Study) -> bool:
+    """Whether the model's error is no more than the rows force, as it is once a contradiction has been mended."""
+    problem = study.problem
+    if problem.model is None:
+        return False
+    least = validation(problem).least_error
+    return least > 0 and least * (1 - _ROUNDED_UP) <= problem.model.error <= least * (1 + _ROUNDED_UP)
+
+
 def with_changes_fitted(before: Study, after: Study) -> Study:
     """`after`, which louq made of `before` to suit the rows, with its new slopes and tolerance recorded as fitted."""
     pairs = zip(before.inputs, after.inputs, after.stated_problem.lipschitz.tolist(), strict=True)
@@ -75,7 +86,7 @@ def _recognised(study: Study) -> Fitted:
     slopes, ranges = np.zeros((2, len(study.inputs)), dtype=bool)
     tolerance = False
     for then in _earlier_states(study):
-        data = then.problem
+        data = limited_problem(then.problem)
         if not len(data.values):
             continue
         least_tolerance = replicate_tolerance(data)[0]
@@ -99,7 +110,7 @@ def _earlier_states(study: Study) -> list[Study]:
 
 
 def _fitted_slopes(study: Study, least_tolerance: float) -> Mask:
-    problem = study.problem
+    problem = limited_problem(study.problem)
     steepest = problem.lipschitz
     found = np.zeros(len(steepest), dtype=bool)
     if len(problem.values) > _MOST_ROWS or not np.isfinite(steepest).any():

@@ -49,6 +49,7 @@ class NoteKind(StrEnum):
     ROWS_FILTERED = "rows_filtered"
     PER_CENT_OR_FRACTION = "per_cent_or_fraction"
     ASSUMPTIONS_FITTED = "assumptions_fitted"
+    MODEL_LIMITS_NOTHING = "model_limits_nothing"
     OPEN_BRACKET = "open_bracket"
     # Reading a run sheet
     RESULTS_RECORDED = "results_recorded"

@@ -12,6 +12,7 @@ from louq_app.present.ranges import evenly_spaced, sweep_range
 from louq_app.present.tables import sweep_sheet
 from louq_core.analysis.cluster import WorkersLost
 from louq_core.analysis.executor import open_executor
+from louq_core.analysis.parameters import MODEL_ERROR
 from louq_core.analysis.sensitivity import Parameter, SweepPoint, sweep
 from louq_core.bounds.solve import GAP
 from louq_core.errors import BadInput
@@ -19,12 +20,14 @@ from louq_core.files.export import check_free, csv_bytes, write_file
 from louq_core.study.names import listing, matches
 from louq_core.study.study import Study
 
-_NAMED = ("threshold", "mean", "tolerance")
+_NAMED = ("threshold", "mean", "tolerance", MODEL_ERROR)
 
 
 def command(
     source: io.StudyArgument,
-    over: Annotated[str, typer.Option(help="threshold, mean, tolerance, or lipschitz:INPUT.")] = "threshold",
+    over: Annotated[
+        str, typer.Option(help="threshold, mean, tolerance, model_error, or lipschitz:INPUT.")
+    ] = "threshold",
     start: Annotated[
         float | None, typer.Option("--from", help="The first value.", show_default="to suit the study")
     ] = None,
@@ -42,7 +45,7 @@ def command(
     force: io.ForceOption = False,
     as_json: io.JsonOption = False,
 ) -> None:
-    """The bound over a range of the threshold, the mean, the tolerance or one slope."""
+    """The bound over a range of the threshold, the mean, the tolerance, a model's error or one slope."""
     with io.reported(source, as_json):
         study = io.load(source)
         parameter = _parameter(study, over)

@@ -10,6 +10,7 @@ from louq_core.analysis.parameters import (
     gentlest_slope,
     range_lengths,
     response_span,
+    usual_size,
     usual_swing,
     value_of,
 )
@@ -27,13 +28,13 @@ def sweep_range(problem: Problem, parameter: Parameter) -> tuple[float, float]:
         if problem.mean is None:
             return _envelope_range(problem)
         return _seesaw_range(problem, parameter, problem.mean)
-    value, swing = value_of(problem, parameter), usual_swing(problem)
+    value, swing = value_of(problem, parameter), usual_size(problem, parameter)
     if isinstance(parameter, int):
         gentlest, length = gentlest_slope(problem, parameter), float(range_lengths(problem)[parameter]) or 1.0
         if math.isinf(value):
             return gentlest, round_outward(gentlest + 4 * swing / length, up=True, digits=1)
         return gentlest, 2 * value if value else swing / length
-    return 0.0, 3 * value if value else round_outward(swing / 4, up=True, digits=1)
+    return 0.0, 3 * value if 0 < value < math.inf else round_outward(swing / 4, up=True, digits=1)
 
 
 def evenly_spaced(low: float, high: float, count: int) -> list[float]:
@@ -60,7 +61,8 @@ def _envelope_range(problem: Problem) -> tuple[float, float]:
 def _seesaw_range(problem: Problem, parameter: Parameter, mean: float) -> tuple[float, float]:
     """From a little past where the threshold meets the mean, to well on the safe side."""
     side, threshold, swing = safe_side(problem), problem.threshold, usual_swing(problem)
-    spread = float(np.ptp(np.append(problem.values, [threshold, mean]))) or swing
+    levels = [*problem.values, threshold, mean, *(response_span(problem) if problem.has_model else ())]
+    spread = float(np.ptp(levels)) or swing
     if parameter == "threshold":
         unsafe_end = mean + side * spread / 10
         safe_end = mean - side * max(1.1 * spread, 1.5 * abs(mean - threshold))

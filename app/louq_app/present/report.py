@@ -15,11 +15,12 @@ from louq_app.present.markup import TEMPLATES
 from louq_app.present.plots import charts
 from louq_app.present.plots.band import BandPlot
 from louq_app.present.plots.curves import suits_log_scale
+from louq_app.present.plots.residuals import ResidualPlot
 from louq_app.present.plots.slices import LinePlot, PlanePlot
 from louq_app.present.plots.zones import ZoneMap
 from louq_app.present.ranges import round_steps, sweep_range
 from louq_app.present.theme import Look, css_variables
-from louq_app.present.words import maps, responses
+from louq_app.present.words import maps, models, responses
 from louq_app.present.words.assumed import independence
 from louq_app.present.words.shots import advice, open_note
 from louq_core import LouqError, bound, diameters, explain
@@ -104,6 +105,8 @@ class _Report:
         self._acceptable = acceptable = study.question.acceptable
         self._figures: dict[str, Any] = {}
         reminders = [words.FIT_IS_ASSUMPTION] if np.isfinite(study.problem.lipschitz).any() else []
+        if study.problem.model is not None:
+            reminders += filter(None, [models.ERROR_IS_ASSUMPTION, models.evidence(study)])
         if study.problem.mean is not None:
             reminders.append(words.MEAN_FROM_SERVICE)
         least = probability_down(result.least)
@@ -143,10 +146,15 @@ class _Report:
         problem, witness = self._problem, self._result.witness
         labels = [*tables.input_labels(self._study), self._study.output.label]
         through, order = telling_point(problem, witness), telling_axes(problem, witness)
-        line = LinePlot(_LOOK)
-        line.show(problem, labels, slice_through(problem, through, order[:1]), witness)
+        line, cut = LinePlot(_LOOK), slice_through(problem, through, order[:1])
+        line.show(problem, labels, cut, witness)
         self._figures["line"] = line.plot
-        self._content["line_key"] = maps.held(self._study, through, order[:1])
+        self._content["line_key"] = maps.line_key(self._study, through, order[0])
+        if problem.model is not None and len(problem.values):
+            residuals = ResidualPlot(_LOOK)
+            residuals.show(problem, [*labels[:-1], models.residual_label(self._study)], cut)
+            self._figures["residuals"] = residuals.plot
+            self._content["residual_key"] = models.residual_key(self._study)
         if is_mapped_by_zones(problem):
             zones, cut = ZoneMap(_LOOK), slice_through(problem, through, order[:2])
             zones.show(problem, labels, cut, witness)

@@ -45,6 +45,8 @@ _UNLIMITED_SLOPES = (
     "A shot says nothing about other values of {names}, whose slope has no limit either way. State a direction or a"
     " steepest slope."
 )
+_CORRECTS_MODEL = "With slopes of the difference from the model, each shot would correct the model nearby."
+_EXACT_MODEL = "The model is stated to be exact, so no shot can narrow the bracket."
 _NO_DATA = "With no data there is nothing to predict from, so these shots only spread over service."
 _ALL_SETTLED = "Nothing is left undecided{condition}, so no shot can narrow the bracket."
 _LOG_IS_UNUSED = "The log is not used until a part of it is set aside for planning."
@@ -108,6 +110,8 @@ def plan(
     so_far = _empty_plan(problem, campaign)
     if so_far.start == 0:
         return replace(so_far, note=_why_zero(campaign))
+    if has_exact_model(problem):
+        return replace(so_far, note=_EXACT_MODEL)
     if _is_settled(campaign):
         condition = " if the pending shots turn out as predicted" if len(campaign.pending) else ""
         return replace(so_far, note=_ALL_SETTLED.format(condition=condition))
@@ -227,7 +231,18 @@ def unlimited_slopes(problem: Problem) -> str:
         for name, slopes, marginal in zip(problem.names, problem.slope_limits, problem.marginals(), strict=True)
         if np.isinf(slopes).all() and not isinstance(marginal, Discrete)
     ]
-    return _UNLIMITED_SLOPES.format(names=" or ".join(unlimited)) if unlimited else ""
+    if not unlimited:
+        return ""
+    reason = _UNLIMITED_SLOPES.format(names=" or ".join(unlimited))
+    return reason if problem.model is None else f"{reason} {_CORRECTS_MODEL}"
+
+
+def has_exact_model(problem: Problem) -> bool:
+    return problem.model is not None and problem.model.error == 0
+
+
+def can_predict(problem: Problem) -> bool:
+    return len(problem.values) > 0 or problem.mean is not None or problem.model is not None
 
 
 def _obstacle(problem: Problem, campaign: Campaign) -> str:
@@ -236,7 +251,7 @@ def _obstacle(problem: Problem, campaign: Campaign) -> str:
     if not aims_at_log and (unlimited := unlimited_slopes(problem)):
         return unlimited
     if problem.has_service or aims_at_log:
-        return "" if len(problem.values) or problem.mean is not None else _NO_DATA
+        return "" if can_predict(problem) else _NO_DATA
     if campaign.bound.attained < 1 or _is_settled(campaign):
         return ""
     if problem.mean is None:
@@ -254,4 +269,6 @@ def _why_zero(campaign: Campaign) -> str:
         return "The bound is already 0."
     if isinstance(forecast, ReachForecast) and depth(problem).at(forecast.lowest) >= 0:
         return "The bound is already 0: no response that fails anywhere can also have this mean."
+    if problem.has_model:
+        return "The bound is already 0: by the model and what else is known, no response reaches the threshold."
     return "The bound is already 0: the data and slopes keep every response clear of the threshold."

@@ -5,6 +5,7 @@ import scipy
 
 from louq_core.arrays import Floats
 from louq_core.knowledge.problem import Problem, keep_observations
+from louq_core.knowledge.residuals import residuals
 
 # The fit's cost grows with the cube of its rows. The envelopes, which clip it, still use them all.
 _MOST_ROWS = 400
@@ -26,14 +27,18 @@ class SmoothFit:
     """Radial basis functions through the observations, smoothed by as much as the tolerance and the errors allow.
 
     A one-sided result is no measurement, and is left to the envelopes that clip the guess. With no measurement the
-    guess is the stated mean, or else the threshold.
+    guess is the stated mean, or else the threshold. With a model it is the model, plus such a fit to the residuals.
     """
 
     def __init__(self, problem: Problem) -> None:
         problem = keep_observations(problem, problem.measured)
-        self._problem, self._spline = problem, None
+        self._formula, self._spline = problem.formula, None
+        if self._formula is not None:
+            problem = problem.replace(model=None, values=residuals(problem))
+        self._problem = problem
         if not len(problem.values):
-            self._level = problem.threshold if problem.mean is None else problem.mean
+            stated = problem.threshold if problem.mean is None else problem.mean
+            self._level = stated if self._formula is None else 0.0
             return
         sites, values, counts = _merged_replicates(problem)
         self._level = float(values.mean())
@@ -55,9 +60,10 @@ class SmoothFit:
 
     def __call__(self, points: Floats) -> Floats:
         """The guess (M,) at `points` (M, K)."""
-        if self._spline is None or not len(points):
-            return np.full(len(points), self._level)
-        return np.asarray(self._level + self._spline(unit_coordinates(self._problem, points)[:, self._varied]))
+        guesses = np.full(len(points), self._level)
+        if self._spline is not None and len(points):
+            guesses += self._spline(unit_coordinates(self._problem, points)[:, self._varied])
+        return guesses if self._formula is None else guesses + self._formula.at(points)
 
 
 def _roughness(sites: Floats, values: Floats, has_trend: bool) -> float:

@@ -5,9 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from louq_core.analysis.parameters import limits_difference
 from louq_core.arrays import Floats
 from louq_core.knowledge.envelope import blurs, envelopes, safe_side
 from louq_core.knowledge.problem import Problem, add_observation
+from louq_core.knowledge.residuals import limited_problem, stated_model
 
 # A guess at the response (M,) at settings (M, K).
 Guess = Callable[[Floats], Floats]
@@ -31,6 +33,7 @@ class Forecast(ABC):
         self._rises = problem.rises if self._side > 0 else problem.rises.reversed()
         self._probes = self._rises.coordinates(probes)
         self._floor, self._ceiling = height_envelopes(problem, probes)
+        self._model_at_probes = self._model_heights(probes)
 
     @abstractmethod
     def predicted(self, points: Floats) -> Floats:
@@ -67,9 +70,18 @@ class Forecast(ABC):
         """How far (M, P) each probe's height can lie under, and over, an outcome at each of `points` (M, K)."""
         places, blur = self._rises.coordinates(points), self._blurs(points)
         falls = self._rises.between(places, self._probes) + blur
-        if (self._rises.up == self._rises.down).all():
-            return falls, falls
-        return falls, self._rises.reversed().between(places, self._probes) + blur
+        is_symmetric = (self._rises.up == self._rises.down).all()
+        rises = falls if is_symmetric else self._rises.reversed().between(places, self._probes) + blur
+        if not limits_difference(self.problem):
+            return falls, rises
+        by_model = self._model_at_probes - self._model_heights(points)[:, None]
+        return falls - by_model, rises + by_model
+
+    def _model_heights(self, points: Floats) -> Floats:
+        """The part (M,) of a height at `points` (M, K) that the slopes do not limit: a model's, or none."""
+        if not limits_difference(self.problem):
+            return np.zeros(len(points))
+        return self._to_heights(stated_model(self.problem)[1].at(points))
 
     def _blurs(self, points: Floats) -> Floats | float:
         if not self.problem.setting_error.any():
@@ -77,7 +89,7 @@ class Forecast(ABC):
         shots = self.problem.replace(
             points=points, values=np.zeros(len(points)), error=self._error, ids=None, relation="="
         )
-        return blurs(shots)[:, None]
+        return blurs(limited_problem(shots))[:, None]
 
     def _to_heights(self, values: Floats | float) -> Floats:
         return np.asarray(self._side * (values - self.problem.threshold))

@@ -8,13 +8,13 @@ from functools import cache
 from typing import Literal
 
 from louq_core.analysis.budget import with_earlier_proof
-from louq_core.analysis.planning.batch import Plan
+from louq_core.analysis.planning.batch import Plan, can_predict, has_exact_model, unlimited_slopes
 from louq_core.analysis.planning.brackets import chosen_bound, deciding_bound, least_of
 from louq_core.analysis.planning.campaign import Campaign
 from louq_core.analysis.planning.choice import quick_shot
 from louq_core.analysis.planning.rig import Rig
 from louq_core.analysis.planning.settling import SettlingForecast
-from louq_core.analysis.planning.split import without_log
+from louq_core.analysis.planning.split import aims_at_log, without_log
 from louq_core.analysis.sensitivity import Remedy, what_it_would_take
 from louq_core.analysis.verdict import is_acceptable
 from louq_core.errors import UnreachableMean
@@ -61,8 +61,12 @@ def outlook(
     problem: Problem, rig: Rig, planned: Plan, acceptable: float, callback: Callable[[], bool] = lambda: False
 ) -> Outlook | None:
     """The shots that are needed, or else what stands in the way. None if `callback` cancels."""
-    if not len(problem.values) and problem.mean is None and not _verdict(planned.least, planned.start, acceptable):
-        return Outlook(None, 0, planned.start, least=planned.least)  # there is nothing to predict from
+    if not _verdict(planned.least, planned.start, acceptable):
+        if not can_predict(problem):
+            return Outlook(None, 0, planned.start, least=planned.least)
+        if _rests_on_model_alone(problem):
+            remedy = least_change(without_log(problem), acceptable)
+            return Outlook(None, 0, planned.start, remedy, least=planned.least)
     if planned.planned_from:
         problem = problem.replace(planned_from=planned.planned_from)
     limited = count_shots(problem, rig, planned, acceptable, callback)
@@ -75,6 +79,12 @@ def outlook(
             return None
         limited = replace(limited, needed_without_limits=free.needed)
     return replace(limited, remedy=least_change(without_log(problem), acceptable))
+
+
+def _rests_on_model_alone(problem: Problem) -> bool:
+    """Whether no shot can improve on a model: it is exact, or no slope carries a result to other settings."""
+    is_uncorrected = problem.has_model and bool(unlimited_slopes(problem)) and not aims_at_log(problem)
+    return has_exact_model(problem) or is_uncorrected
 
 
 def count_shots(

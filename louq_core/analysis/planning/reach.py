@@ -12,7 +12,7 @@ from louq_core.bounds.seesaw.corners import corner_bits
 from louq_core.bounds.seesaw.summit import summits
 from louq_core.knowledge.canonical import canonical
 from louq_core.knowledge.envelope import range_size
-from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.tolerances import ROUNDING
 
 # The extremes are only probes, and with many inputs each step toward them costs more than the last.
@@ -42,10 +42,11 @@ class ReachForecast(Forecast):
         rises, inputs = self._rises, len(problem.names)
         widths = np.ptp(self._probes, axis=0)
         self._widest_rise = sum(float(rises.along(k, np.array([-1, 1]) * widths[k]).max()) for k in range(inputs))
+        self._widest_rise += float(np.ptp(self._model_at_probes))
         self._signed_sums: Floats | None = None
         if rises.linear.all() and (widths * rises.steepest > 0).sum() <= _DIRECTIONS_UP_TO:
             slopes = np.where(corner_bits(inputs), rises.up, -rises.down) * (widths > 0)
-            self._signed_sums = np.unique(slopes, axis=0) @ self._probes.T
+            self._signed_sums = np.unique(slopes, axis=0) @ self._probes.T + self._model_at_probes
 
     def predicted(self, points: Floats) -> Floats:
         return self._to_response(self._predicted_heights(points, *self._cones(points)))
@@ -116,7 +117,7 @@ def _softened_maximum(reaches: Floats, scale: float) -> Floats:
 def _filling_probes(problem: Problem) -> Floats:
     """Settings (P, K) that fill the inputs which can move the response. The others sit at their low ends."""
     low, high = problem.rises.coordinates(problem.ranges.T)
-    live = (high > low) & (problem.lipschitz > 0)
+    live = moving_inputs(problem)
     if not live.any():
         return problem.ranges[None, :, 0]
     sample = filling_sample(int(live.sum()))

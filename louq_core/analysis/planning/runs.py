@@ -12,7 +12,8 @@ import numpy as np
 import scipy
 from scipy.optimize import linprog
 
-from louq_core.arrays import Floats, Ints
+from louq_core.analysis.parameters import limits_difference
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.envelope import depth
 from louq_core.knowledge.marginals import Discrete, Marginal
 from louq_core.knowledge.problem import Problem
@@ -113,11 +114,19 @@ def case_margin(problem: Problem) -> float:
     A bare input with a direction needs none: its cases lie at its ends.
     """
     rises = problem.rises
-    slides = np.array([service is None for service in problem.service]) & (rises.up > 0) & (rises.down > 0)
+    never_falls, never_rises = _directions(problem)
+    slides = np.array([service is None for service in problem.service]) & ~never_falls & ~never_rises
     if not problem.has_service:
         return 0.0
     radii = _CASE_RADIUS * np.ptp(rises.coordinates(problem.ranges.T), axis=0)
     return float((rises.steepest_finite * radii)[slides & rises.linear].sum())
+
+
+def _directions(problem: Problem) -> tuple[Mask, Mask]:
+    """The inputs along which the response itself is stated never to fall, and never to rise."""
+    least, greatest = problem.slope_limits.T
+    of_response = not limits_difference(problem)
+    return (least >= 0) & of_response, (greatest <= 0) & of_response
 
 
 def record_runs(problem: Problem, records: Floats, rng: np.random.Generator) -> Floats:
@@ -131,9 +140,9 @@ def _bare_settings(problem: Problem, count: int, rng: np.random.Generator) -> Fl
     inputs = len(problem.names)
     strata = np.column_stack([rng.permutation(count) for _ in range(inputs)])
     shares = ((strata + rng.random((count, inputs))) / count * (1 + 2 * _OVERHANG) - _OVERHANG).clip(0, 1)
-    least, greatest = problem.slope_limits.T
+    never_falls, never_rises = _directions(problem)
     turns = np.arange(count)[:, None] % 2
-    shares = np.where(least >= 0, turns, np.where(greatest <= 0, 1 - turns, shares))
+    shares = np.where(never_falls, turns, np.where(never_rises, 1 - turns, shares))
     return np.column_stack([_along_range(problem, axis, shares[:, axis]) for axis in range(inputs)])
 
 

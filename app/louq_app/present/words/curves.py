@@ -15,6 +15,8 @@ def sensitivity_key(problem: Problem) -> str:
     else:
         sentences.append("Green hatching (\\) puts the mean out of reach.")
     least, greatest = problem.slope_limits.T
+    if problem.model is not None and math.isinf(problem.model.error):
+        sentences.append("The model has no error to vary.")
     if (least != -greatest).any():
         sentences.append("A slope keeps its direction as it varies.")
     slopes = zip(problem.names, problem.lipschitz, strict=True)

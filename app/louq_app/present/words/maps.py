@@ -27,7 +27,7 @@ def line_key(study: Study, through: Floats, axis: int, is_contradicted: bool = F
     """How to read the slice along one input."""
     sentences = [held(study, through, [axis])]
     if study.problem.model is not None and len(study.problem.values) and len(study.inputs) > 1:
-        sentences.append("Each stem ends at the model's value for that observation's own setting.")
+        sentences.append("Dots have their own settings; each stem ends at the model's value there.")
     if is_contradicted:
         sentences.append("No response fits all the facts, so the faint envelopes bound nothing.")
     return " ".join(filter(None, sentences))

@@ -12,6 +12,9 @@ from louq_core.study.parts import Quantity
 from louq_core.study.study import Study
 
 RESIDUALS = "The data less the model"
+ERROR_IS_ASSUMPTION = (
+    "How far the response can be from the model is an assumption, which data can refute but never prove."
+)
 SLOPES_SET_ASIDE = (
     "The slopes now limit {subject}, and were stated of something else. So they are switched off: check them, then"
     " switch them on."

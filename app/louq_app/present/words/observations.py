@@ -11,6 +11,7 @@ RELEVANCE = {
     "Redundant": "The envelopes over the ranges are the same without any one of these.",
 }
 RELEVANCE_OPEN = "The brackets were too wide to tell for these, and the sufficient set may be larger than it need be."
+NO_OBSERVATIONS = "The bound uses no observation. What each of the other facts buys is under What we know."
 _ON_BORDER = "Their cones were found on the border of the region that can fail, where service has weight."
 _MOST_NAMED = 40
 
@@ -28,6 +29,8 @@ def meanings(found: Explanation) -> dict[str, str]:
 
 def remarks(found: Explanation) -> list[tuple[str, str]]:
     """What the four kinds leave unsaid."""
+    if not found.sufficient and found.bound.attained < 1 - NOISE:
+        return [("Note", "The other facts give this bound without any observation.")]
     if found.bound.attained >= 1 - NOISE:
         return [("Note", "The proved bound is 1, so no observation holds it down.")]
     if not len(found.bound.witness.weights):

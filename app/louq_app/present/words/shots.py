@@ -7,7 +7,7 @@ from louq_app.present.words.assumed import (
     remedy,
 )
 from louq_app.present.words.phrases import acceptable_share, counted, percent
-from louq_core.analysis.planning.batch import Plan, is_open
+from louq_core.analysis.planning.batch import Plan, can_predict, is_open
 from louq_core.analysis.planning.candidates import Outcomes
 from louq_core.analysis.planning.outlook import Outlook
 from louq_core.analysis.planning.split import aims_at_log
@@ -88,7 +88,7 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
     if found.needed_by_sampling is not None:
         return _sampled_ahead(study, found, found.needed_by_sampling, limit)
     problem = study.problem
-    if not len(problem.values) and problem.mean is None:
+    if not can_predict(problem):
         return "How many shots a verdict needs can be told once there are data to predict from."
     text = f"{_no_verdict(study, found, limit)} "
     if (needed := found.needed_without_limits) is not None:
@@ -96,6 +96,8 @@ def outlook(study: Study, found: Outlook, acceptable: float) -> str:
     if found.remedy is not None:
         name = parameter_name(problem, found.remedy.parameter)
         return text + f"Work on this instead. {name}: {advice(study, found.remedy)}."
+    if problem.has_model:
+        return text + "No change to a single assumption is enough either. State more of service."
     if problem.mean is not None:
         return text + "No single assumption is enough either; the mean and the slopes must be tightened together."
     return text + "No single slope or tolerance is enough either. State more of the directions or of service."
@@ -141,6 +143,8 @@ def _sampled_ahead(study: Study, found: Outlook, needed: int, limit: str) -> str
 
 
 def _no_verdict(study: Study, found: Outlook, limit: str) -> str:
+    if not found.tried and study.problem.has_model:
+        return f"Shots cannot improve on the model as it is stated, so they will not reach {limit}."
     after = f"by these predictions: after {counted(found.tried, 'shot')}"
     if found.sampled is not None and aims_at_log(study.problem):
         return (

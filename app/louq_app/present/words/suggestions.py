@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from louq_app.present.words.assumed import flat_inputs
+from louq_app.present.words.models import sloped_name
 from louq_app.present.words.phrases import counted, joined
 from louq_core.analysis.constants import ROWS_FOR_DIRECTIONS, Advice, Pair, share_settings
 from louq_core.analysis.directions import Agreement, direction_of
+from louq_core.analysis.parameters import limits_difference
 from louq_core.study.study import Study
 
 DIRECTION_IS_ASSUMPTION = "Data can refute a direction, and never prove one: state one only if you know the physics."
@@ -17,7 +19,12 @@ DIRECTIONS_FROM_SOME_ROWS = (
 def advice(study: Study, found: Advice, fit: str) -> list[str]:
     """Where the suggestions come from, and how far to trust them."""
     chosen = found.fits[fit]
-    lines = [_tolerance_advice(study, found)]
+    lines = []
+    if limits_difference(study.problem):
+        lines.append(f"These are slopes of {sloped_name(study)}, fitted to the residuals.")
+    if clash := found.against_model[fit]:
+        lines.append(f"The suggestions fit the rows, but would contradict the model. {clash}")
+    lines.append(_tolerance_advice(study, found))
     if chosen.forcing:
         lines.append(_forcing_pairs(study, chosen.forcing))
     lines.append(_leave_one_out(study, found))

@@ -11,7 +11,7 @@ from louq_app.present.markup import part
 from louq_app.present.plots import charts
 from louq_app.present.plots.slices import LinePlot, PlanePlot, response_ends
 from louq_app.present.tables import input_labels
-from louq_app.present.words import judgement, setting
+from louq_app.present.words import judgement, models, setting
 from louq_app.present.words.assumed import independence_of
 from louq_app.web import links
 from louq_app.web.jobs import tasks
@@ -32,9 +32,15 @@ _RULES = (
     f"A hidden, synthetic response answers your shots. You and the planner have {ROUNDS} each, and the lower proved"
     " bound wins."
 )
-# This game is played on the thin plate, over the speed and the angle. Nearly all that is undecided lies there.
-_STUDY, _STUDY_AXES = "sphir-service", [2, 1]
-_INPUTS = {"one": 1, "two": 2, "three: SPHIR in service": 3}
+# The examples that a game can start from, and the inputs of their maps. SPHIR's is played on the thin plate, over the
+# speed and the angle. Nearly all that is undecided lies there.
+_STUDY_AXES = {"river": [0, 1], "sphir-service": [2, 1]}
+_GAMES: dict[str, int | str] = {
+    "one": 1,
+    "two": 2,
+    "two: a river's model": "river",
+    "three: SPHIR in service": "sphir-service",
+}
 
 
 class RehearsalGame(View):
@@ -45,7 +51,8 @@ class RehearsalGame(View):
         self._game: Rehearsal = visit.kept.get("rehearsal") or Rehearsal.begun(1, 0)
         self._frames = Frame("", style="third"), Frame("", style="third"), Frame("The score", style="third")
         self._story, self._typed = Html(css_classes=["card"]), self.entry("Next shot", style="small")
-        self._inputs = self.select("Inputs", _INPUTS, len(self._game.ours.problem.names), lambda _: self._begin())
+        chosen = _example_name(self._game) or len(self._game.ours.problem.names)
+        self._inputs = self.select("Inputs", _GAMES, chosen, lambda _: self._begin())
         self._buttons = self.buttons(
             {
                 "Fire": lambda: self._fire(np.array(links.several(self._typed.value))),
@@ -62,8 +69,9 @@ class RehearsalGame(View):
         self._show(self._game)
 
     def _begin(self) -> None:
-        seed, study = self._game.seed + 1, example(_STUDY)
-        if self._inputs.value == len(study.inputs):
+        seed = self._game.seed + 1
+        if self._inputs.value in _STUDY_AXES:
+            study = example(self._inputs.value)
             begin = partial(Rehearsal.of_study, study.problem, study.rig, study.question.acceptable, seed)
         else:
             begin = partial(Rehearsal.begun, self._inputs.value, seed)
@@ -105,7 +113,7 @@ class RehearsalGame(View):
         scores = {name: side.scores for name, side in sides.items()}
         self._frames[2].show(charts.falling(self.look, scores, "Shots", acceptable=game.acceptable, last_step=ROUNDS))
         self._buttons.enable(dict.fromkeys(("Fire", "Reveal the truth"), not game.revealed))
-        self._story.html = part("text", [f"{_rules(study)}{_independence(game)}"], "muted") + part(
+        self._story.html = part("text", [f"{_rules(game)}{_independence(game)}"], "muted") + part(
             "text", [_standing(game)], "claim"
         )
 
@@ -120,12 +128,18 @@ class RehearsalGame(View):
             frame.show(figure.plot)
 
 
+def _example_name(game: Rehearsal) -> str | None:
+    return next((name for name in _STUDY_AXES if example(name).problem.names == game.ours.problem.names), None)
+
+
 def _study(game: Rehearsal) -> Study | None:
-    return example(_STUDY) if isinstance(game.truth, Fitted) else None
+    name = _example_name(game)
+    return None if name is None else example(name)
 
 
 def _axes(game: Rehearsal) -> list[int]:
-    return _STUDY_AXES if isinstance(game.truth, Fitted) else list(range(len(game.truth.tilts)))
+    name = _example_name(game)
+    return list(range(len(game.ours.problem.names))) if name is None else _STUDY_AXES[name]
 
 
 def _responses(game: Rehearsal) -> tuple[float, float]:
@@ -135,14 +149,17 @@ def _responses(game: Rehearsal) -> tuple[float, float]:
     low, high = response_ends(start, cut)
     if len(cut.grid.axes) == 1:
         return low, high
-    # A map shades only the upper envelope, or the truth under it.
-    return float(np.min(game.truth(cut.grid.points))), high
+    # A map shades only the envelope on the safe side, or the truth.
+    truth = game.truth(cut.grid.points)
+    return (float(truth.min()), high) if start.fails == "below" else (low, float(truth.max()))
 
 
-def _rules(study: Study | None) -> str:
-    if study is None:
+def _rules(game: Rehearsal) -> str:
+    if (study := _study(game)) is None:
         return _RULES
-    held = setting(study, study.problem.ranges[:, 0], [k for k in range(len(study.inputs)) if k not in _STUDY_AXES])
+    if study.model is not None:
+        return f"{_RULES} All is made up but the model: {models.stated(study)}."
+    held = setting(study, study.problem.ranges[:, 0], [k for k in range(len(study.inputs)) if k not in _axes(game)])
     return (
         f"{_RULES} The first shots are real; the response that fits them and the service conditions are made up."
         f" The maps show {held}."
@@ -161,7 +178,10 @@ def _standing(game: Rehearsal) -> str:
         return f"Shot {game.rounds + 1} of {ROUNDS}: click in your figure, on the left."
     winner = {"ours": "You win", "planner": "The planner wins", "draw": "A draw"}[game.leader]
     if isinstance(game.truth, Fitted):
-        return f"{winner}. The response was a plane through the data, held within the envelopes."
+        shape = (
+            "a plane through the data" if game.start.model is None else "the model plus a plane through the residuals"
+        )
+        return f"{winner}. The response was {shape}, held within the envelopes."
     rate = game.truth.failure_rate(game.ours.problem.threshold)
     return (
         f"{winner}. With evenly spread inputs about {rate:.0%} of runs truly fail; the bound must also cover every"

@@ -25,9 +25,16 @@ class Relevance(Analysis):
         super().__init__(visit)
         self._table, self._terms = TableView("What matters", visit.download, self.guard(self._switch)), Html()
         self._frame = Frame("The loop that finds a sufficient set", None, self._terms, height="half")
-        self.follow(row(stack(self._table.panel, style="card wide"), self._frame.panel, style="top"))
+        self._results = row(stack(self._table.panel, style="card wide"), self._frame.panel, style="top")
+        self._nothing = Html(part("text", [observations.NO_OBSERVATIONS], "muted"), css_classes=["card"], visible=False)
+        self.follow(self._results, self._nothing)
 
     def start(self, study: Study, result: Bound) -> None:
+        has_rows = bool(study.exclude) or len(study.problem.values) > 0
+        self._results.visible, self._nothing.visible = has_rows, not has_rows
+        if not has_rows:
+            self.fresh()
+            return
         positions = {name: row for row, name in enumerate(study.row_ids)}
 
         def decorate(_: int, cells: Sequence[Any]) -> tuple[list[Any], str]:

@@ -107,6 +107,7 @@ def _data_of(study: Study) -> object:
         study.filter,
         study.output.error,
         study.output.limits,
+        study.model,
         [
             (item.range, item.scale, item.exponent, item.error, direction_of(*item.slope_limits))
             for item in study.inputs

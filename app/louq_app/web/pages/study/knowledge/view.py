@@ -10,14 +10,19 @@ from louq_app.web.pages.view import View
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import stack
+from louq_core.study import facts
+from louq_core.study.study import Study
 
 KEY = "know"
 
 
 class _SuggestedSlopes(Suggestions):
     def __init__(self, visit: Visit) -> None:
-        super().__init__(visit, "Slopes that the data suggest", visit.study.change)
+        super().__init__(visit, "Slopes that the data suggest", self._take)
         self.watch(visit.study, "value moving", self._follow)
+
+    def _take(self, study: Study) -> None:
+        self.visit.study.change(study.with_fact_on(facts.SLOPES, True))
 
     def _follow(self) -> None:
         if not self.visit.study.moving:
