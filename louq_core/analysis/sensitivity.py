@@ -253,6 +253,7 @@ def _loose_end(problem: Problem, parameter: Parameter, attempt: _Try) -> float:
 def _bisect(problem: Problem, strict: float, loose: float, attempt: _Try) -> tuple[float, float]:
     """The same two ends, close together. Where solves are dear, only as close as is worth while."""
     is_dear = has_many_inputs(problem) or (problem.has_service and problem.mean is not None)
+    is_dear |= problem.has_model and len(problem.names) > 1
     whole = strict, loose
     for count in range(_BISECTIONS):
         ends = attempt(strict), attempt(loose)
