@@ -113,7 +113,7 @@ class _Loop:
     def __init__(self, problem: Problem, gap: float, clock: Clock[str]) -> None:
         self._problem, self._gap, self._clock = problem, gap, clock
         self._rounding = probability_slack(problem)
-        self.whole = solve(problem, gap, clock.part(_SOLVE_SHARE))
+        self.whole = solve(problem, gap, clock.part(_SOLVE_SHARE if problem.ids else 1))
         self.rows: list[int] = []
         self.steps: list[tuple[str | None, float]] = []
 

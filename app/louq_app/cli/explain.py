@@ -68,10 +68,12 @@ def _print_text(study: Study, found: Explanation, remedies: list[Remedy]) -> Non
     if assumed := independence(study):
         io.say(assumed)
     io.say()
-    for kind, members in words.relevance(found):
+    for kind, members in words.relevance(study.problem, found):
         io.say(f"{kind}: {members}")
-    io.say("\nThe simplex-like loop:")
-    io.print_table(["added", "proved"], [(name or "(no data)", probability_up(proved)) for name, proved in found.steps])
+    if study.problem.ids:
+        io.say("\nThe simplex-like loop:")
+        steps = [(name or "(no data)", probability_up(proved)) for name, proved in found.steps]
+        io.print_table(["added", "proved"], steps)
     if remedies:
         io.say(f"\nWhat it would take to be within {study.question.acceptable:g}, changing one thing:")
         io.print_table(

@@ -200,7 +200,7 @@ class _Report:
             self._content["sizes"] = words.sizes(self._study, sizes)
 
     def reasons(self) -> None:
-        self._content["relevance"] = words.relevance(explain(self._problem, time_limit=self._seconds))
+        self._content["relevance"] = words.relevance(self._problem, explain(self._problem, time_limit=self._seconds))
         if self._acceptable is not None:
             remedies = what_it_would_take(self._problem, self._acceptable)
             self._content["remedies"] = [

@@ -2,6 +2,7 @@
 
 from louq_app.present.words.phrases import joined
 from louq_core.analysis.relevance import Explanation
+from louq_core.knowledge.problem import Problem
 from louq_core.rounding import NOISE, probability_up
 
 RELEVANCE = {
@@ -38,7 +39,9 @@ def remarks(found: Explanation) -> list[tuple[str, str]]:
     return []
 
 
-def relevance(found: Explanation) -> list[tuple[str, str]]:
+def relevance(problem: Problem, found: Explanation) -> list[tuple[str, str]]:
+    if not problem.ids:
+        return [("Observations", "none, so the bound rests on the other facts alone.")]
     binding = [f"{name} (to {probability_up(result.proved, 6)})" for name, result in found.binding.items()]
     members = (binding, found.sufficient, found.active, found.redundant)
     terms = [
