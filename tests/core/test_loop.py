@@ -170,3 +170,14 @@ def test_bad_arguments_are_refused_before_any_call(arguments, words):
 def test_a_problem_that_contradicts_itself_is_refused():
     with pytest.raises(InconsistentData):
         simulate(one_input((0, 0), (0.1, 1), lipschitz=1, service=UNIFORM), ramp, 3)
+
+
+def test_a_good_model_spares_calls_and_a_wrong_one_is_caught():
+    """The difference from the model is 0.02 x, so one result anywhere leaves the risk within 0.02 of 0.3."""
+    close = RAMP.replace(slopes=(0, 0.02), model={"formula": "0.98 * x1 - 0.3", "slopes_of": "difference"})
+    result = simulate(close, ramp, 9, gap=0.02)
+    assert (result.status, len(result.calls)) == ("gap", 1)
+    assert result.bound.least <= 0.3 <= result.bound.proved
+    with pytest.warns(UserWarning, match="contradict the assumptions.*model"):
+        result = simulate(RAMP.replace(model={"formula": "x1 - 0.5", "error": 0.1}), ramp, 9)
+    assert (result.status, len(result.calls)) == ("contradiction", 1)
