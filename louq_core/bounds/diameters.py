@@ -112,7 +112,7 @@ def _subdiameters_with_model(form: Form, clock: Clock[None]) -> Floats:
     """The searches take turns. The pairs of an input that is not live are two responses at one setting."""
     inputs = range(len(form.problem.names))
     swings = [Swing(form, np.flatnonzero(form.live == axis).tolist()) for axis in inputs]
-    while sum(swing.step(enough=swing.attained * (1 + _MODEL_SHARE) + form.slack) for swing in swings):
+    while sum(swing.step(enough=form.slack, share=_MODEL_SHARE) for swing in swings):
         if clock.stopped():
             break
     return np.array([swing.proved for swing in swings]) * form.unit

@@ -42,9 +42,9 @@ class Ascent(ABC):
         """No pair is higher than this: it was pruned, or it is in a node, or in a box that is too small to cut."""
         return max(self._frontier.bound, self._uncut)
 
-    def step(self, enough: float = -np.inf) -> bool:
-        """Work on one batch. False once no node can better what is attained, or exceed a height that is `enough`."""
-        reach = self.attained + EXACT_HEIGHT * abs(self.attained) if self.attained > -np.inf else -np.inf
+    def step(self, enough: float = -np.inf, share: float = EXACT_HEIGHT) -> bool:
+        """Work on one batch. False once no node is over `enough`, or betters what is attained by this `share` of it."""
+        reach = self.attained + share * abs(self.attained) if np.isfinite(self.attained) else self.attained
         self._frontier.close(max(enough, reach + self._form.tie / 2))
         nodes = self._frontier.take(_BATCH)
         if not len(nodes):

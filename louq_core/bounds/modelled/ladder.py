@@ -31,7 +31,8 @@ _MOST_SPLIT, _FACES = 8, 12
 _MESSAGE_STEPS = 40
 # The reaches go on alone for so many steps, since they often settle the answer.
 _HEAD_START = 40
-_SWING_STEPS = 30
+# McDiarmid's bound is loose anyway, so its subdiameters need be known only to this share of themselves.
+_SWING_SHARE = 1e-3
 
 
 def modelled_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
@@ -66,8 +67,8 @@ def modelled_least(problem: Problem) -> Iterator[float]:
 def _reach_mean(form: Form, summit: Summit, enough: float, side: int) -> Generator[None, None, None]:
     """Refine the `summit` of heights (`side` 1) or of depths (−1) until it is high `enough` for the mean."""
     hopeless_steps = 0
-    while summit.attained < enough - form.slack and hopeless_steps < _MESSAGE_STEPS and summit.step():
-        hopeless_steps += summit.proved < enough - form.slack
+    while summit.attained < enough - form.slack and hopeless_steps < _MESSAGE_STEPS and summit.step(share=0):
+        hopeless_steps += summit.proved < enough
         yield None
     if summit.attained >= enough - form.slack:
         return
@@ -211,12 +212,10 @@ class _Climb:
 
     def _mcdiarmid(self) -> Iterator[bool]:
         swings = [Swing(self._form, [axis]) for axis in range(self._inputs)]
-        for swing, _ in itertools.product(swings, range(_SWING_STEPS)):
-            if swing.step(enough=swing.attained * (1 + self._gap)):
-                yield True
-        bound = mcdiarmid_bound(self._form.margin, np.array([swing.proved for swing in swings]))
-        self._ceiling = min(self._ceiling, bound)
-        yield True
+        while sum(swing.step(enough=self._form.slack, share=_SWING_SHARE) for swing in swings):
+            bound = mcdiarmid_bound(self._form.margin, np.array([swing.proved for swing in swings]))
+            self._ceiling = min(self._ceiling, bound)
+            yield True
 
 
 def _by_turns(rungs: list[Iterator[bool]]) -> Iterator[bool]:

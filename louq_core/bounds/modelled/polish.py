@@ -14,6 +14,8 @@ from louq_core.knowledge.scenario import Scenario, failure_probability
 # A round tries about so many corners in all, on no fewer cubes than the second number and no more than the third.
 _CORNERS, _LEAST_TRIALS, _MOST_TRIALS = 2048, 16, 128
 _ROUNDS, _PATIENCE, _LEAST_GAIN = 40, 3, 1e-9
+# Moving all the shares at once costs as much as several rounds, so it is done only once in so many.
+_SHARES_EVERY = 8
 # A trial's step is between this part of the ranges and all of them, and it changes which corners fail this often.
 _LEAST_STEP, _FLIPS = 1e-6, 0.1
 # The parts of the way to the trough that a retreat tries.
@@ -45,8 +47,10 @@ class Incumbent:
         """Offer `cube` after local search, which takes turns: the best shares, then the best of many nearby atoms."""
         cube, merit = self._best_of(cube, self._retreats(cube), cube.wanted[None])
         idle_rounds = 0
-        for _ in range(_ROUNDS):
-            cube, reached = self._best_of(self._with_best_shares(cube), *self._trials(cube))
+        for done in range(_ROUNDS):
+            if done % _SHARES_EVERY == 0 and merit > UNMET:
+                cube = self._with_best_shares(cube)
+            cube, reached = self._best_of(cube, *self._trials(cube))
             idle_rounds, merit = 0 if reached > merit + _LEAST_GAIN else idle_rounds + 1, reached
             if idle_rounds == _PATIENCE:
                 break
@@ -78,8 +82,8 @@ class Incumbent:
         shortfall = (form.margin - heights @ corner_weights(cube.shares)).clip(min=0)
         merits = np.where(failing.any(axis=1), np.where(chances == UNMET, UNMET - shortfall, chances), -np.inf)
         best = int(merits.argmax())
-        best_shares = cube.shares if chances[best] == UNMET else shares[best]
-        return Cube(atoms[best], cube.axes, best_shares, wanted[best]), float(merits[best])
+        kept = cube.shares if chances[best] == UNMET else shares[best]
+        return Cube(atoms[best], cube.axes, kept, wanted[best]), float(merits[best])
 
     def _with_best_shares(self, cube: Cube) -> Cube:
         heights, failing = cube_heights(self._form, cube.atoms[None], cube.axes, cube.wanted[None])

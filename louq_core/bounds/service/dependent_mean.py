@@ -33,7 +33,13 @@ def check_dependent_mean(problem: Problem) -> None:
 
 
 def greatest_mean(problem: Problem, envelope: Envelope) -> float:
-    """An upper limit on the mean of `envelope` in service, from the cones that are lowest at a typical setting."""
+    """An upper limit on the mean of `envelope` in service, from the cones that are lowest at a typical setting.
+
+    A model's band only lowers the cones. Cones that limit the difference from a model say nothing by themselves.
+    """
+    if envelope.model is not None and envelope.model.on_difference:
+        return np.inf
+    envelope = envelope.cones
     typical = problem.ranges.mean(axis=1)
     for axis, marginal in enumerate(problem.marginals()):
         if marginal is not None:

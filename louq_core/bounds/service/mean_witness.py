@@ -2,11 +2,12 @@
 
 Choose a set F of cells that can fail throughout. The greatest response that fails on F is min(Y⁺, T + the rise from F),
 and 0 at most on F. If its mean is high enough and that of Y⁻ is low enough, some response between the two meets both
-limits on the mean. The free inputs' marginals are chosen by turns.
+limits on the mean. The free inputs' marginals are chosen by turns. Where the slopes limit the difference from a model,
+the model's own rise is added: its height is the *shift*.
 """
 
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import numpy as np
@@ -17,10 +18,12 @@ from louq_core.bounds.service.grid import Strips, along_axis, greatest_on, known
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import Listing, gentlest_plane
 from louq_core.bounds.service.moments import Rows
-from louq_core.knowledge.envelope import ceiling, depth, mean_heights
+from louq_core.knowledge.envelope import Envelope, ceiling, depth, mean_heights, safe_side
+from louq_core.knowledge.extension import witness_limits
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import response_slack
+from louq_core.knowledge.residuals import model_size, stated_model
+from louq_core.knowledge.scenario import Scenario, response_slack, scenario_faults, scenario_of
 from louq_core.tolerances import SUM_ERROR
 
 # Each order of the cells gives sets F of so many sizes. The best few orders are tried so many more times, between the
@@ -53,7 +56,19 @@ def far_height(problem: Problem) -> float:
     given = [abs(height) for height in mean_heights(problem) if np.isfinite(height)]
     tips = np.abs(np.append(ceiling(problem).tips, depth(problem).tips))
     widths = np.ptp(problem.rises.coordinates(problem.ranges.T), axis=0)
+    if problem.has_model:
+        error = stated_model(problem)[0].error
+        given += [model_size(problem), abs(problem.threshold), error if np.isfinite(error) else 0.0]
     return _VERY_FAR * (sum(given) + float(tips.max(initial=0) + problem.rises.steepest_finite @ widths) or 1.0)
+
+
+def _shift(top: Envelope) -> Envelope | None:
+    """The shift, but for a constant, as an envelope: one level cone, and no clip. None if there is no shift."""
+    if top.model is None or not top.model.on_difference:
+        return None
+    one_cone = (1, len(top.rises.up))
+    model = replace(top.model, limit=np.inf, carry=None)
+    return Envelope(top.rises, np.zeros(one_cone), np.zeros(1), np.ones(one_cone, dtype=bool), model)
 
 
 class MeanGrid:
@@ -73,7 +88,8 @@ class MeanGrid:
         strips |= {axis: Strips.between(problem.rises, axis, at, at) for axis, at in points.items()}
         strips |= given or {}
         self._strips = [strips[axis] for axis in sorted(strips)]
-        self._ceiling = self._floor = self._most_ceiling = np.zeros(0)
+        self._ceiling = self._floor = self._most_ceiling = self._least_floor = np.zeros(0)
+        self._least_shift = self._greatest_shift = np.zeros(())
         self.sure_to_be_able = self.perhaps_able = np.zeros(0, dtype=bool)
 
     def measure(self) -> Iterator[None]:
@@ -83,19 +99,26 @@ class MeanGrid:
         self._most_ceiling = yield from greatest_on(top, self._strips)
         self._floor = -(yield from least_on(deep, self._strips)).clip(max=self._far)
         self.sure_to_be_able = self._floor <= 0
-        self.perhaps_able = (yield from greatest_on(deep, self._strips)) >= 0
+        self._least_floor = -(yield from greatest_on(deep, self._strips))
+        self.perhaps_able = self._least_floor <= 0
+        if (shift := _shift(top)) is not None:
+            self._least_shift = yield from least_on(shift, self._strips)
+            self._greatest_shift = yield from greatest_on(shift, self._strips)
 
     def heights(self, failing: Mask) -> Floats:
         """On each cell, a lower limit on the greatest response that fails all over the `failing` cells."""
-        rise = np.where(failing, 0.0, np.inf)
+        rise = np.where(failing, -self._greatest_shift, np.inf)
         for axis, strips in enumerate(self._strips):  # r is a sum over inputs, so one pass along each finds its least
             steps = self._rises.over(axis, strips.low[:, None] - strips.high, strips.high[:, None] - strips.low)[0]
             before = np.moveaxis(rise, axis, -1)
             after = np.full(before.shape, np.inf)
-            for start in np.flatnonzero(np.isfinite(before).reshape(-1, len(steps)).any(axis=0)):
+            for start in np.flatnonzero((before < np.inf).reshape(-1, len(steps)).any(axis=0)):
                 np.minimum(after, before[..., start, None] + steps[:, start], out=after)
             rise = np.moveaxis(after, -1, axis)
-        heights = np.minimum(self._ceiling, self._problem.tolerance + rise)
+        # Every admissible response is at least Y⁻, which beside a failing cell may say more.
+        with np.errstate(invalid="ignore"):  # a cell may be too wide for the formula to have limits on it
+            above_failing = np.fmax(self._problem.tolerance + rise + self._least_shift, self._least_floor)
+        heights = np.minimum(self._ceiling, above_failing)
         return np.where(failing, np.minimum(heights, 0), heights)
 
     def mean_of(self, values: Floats, free: Mapping[int, Discrete], keep: int | None = None) -> Floats:
@@ -225,16 +248,26 @@ class _Family:
         self._low, self._high = sizes[max(best - 1, 0)], sizes[min(best + 1, len(sizes) - 1)]
 
 
+def failing_where_able(problem: Problem, listing: Listing) -> Scenario | None:
+    """The scenario on `listing` in which every point that can fail does, if that meets the mean."""
+    heights = listed_heights(problem, listing, witness_limits(problem, listing.points)[0] <= 0)
+    scenario = scenario_of(problem, *listing, heights)
+    return None if any(scenario_faults(problem, scenario)) else scenario
+
+
 def listed_heights(problem: Problem, listing: Listing, failing: Mask) -> Floats:
     """Admissible heights that fail at the marked points, lowered as far as the mean's other limit needs."""
     points, weights = listing
-    top, far = ceiling(problem), far_height(problem)
-    plane, coordinates = gentlest_plane(problem, points), problem.rises.coordinates(points)
-    above_failing = problem.tolerance + top.rises.between(coordinates, coordinates[failing]).min(axis=1, initial=np.inf)
-    heights: Floats = np.minimum(np.minimum(top.at(points), far + plane), above_failing)
+    (floor, top), far, shifts = witness_limits(problem, points), far_height(problem), np.zeros(len(points))
+    if problem.model is not None and problem.model.on_difference:
+        shifts = safe_side(problem) * stated_model(problem)[1].at(points)
+    plane, coordinates = gentlest_plane(problem, points) + shifts - shifts.min(), problem.rises.coordinates(points)
+    rises = ceiling(problem).rises.between(coordinates, coordinates[failing]) + shifts[:, None] - shifts[failing]
+    above_failing = problem.tolerance + rises.min(axis=1, initial=np.inf)
+    heights: Floats = np.minimum(np.minimum(top, far + plane), above_failing)
     heights = np.where(failing, np.minimum(heights, 0), heights)
     # A response that is lowered by a constant, but not under Y⁻, stays admissible.
-    floor, greatest_mean = np.minimum(-depth(problem).at(points), heights), mean_heights(problem)[1]
+    floor, greatest_mean = np.minimum(floor, heights), mean_heights(problem)[1]
     if weights @ heights <= greatest_mean:
         return heights
     too_little, enough = 0.0, float(heights.max()) + 2 * far

@@ -13,14 +13,14 @@ from louq_core.bounds.service.fitting import check_facts
 from louq_core.bounds.service.free import free_axes, worst_ranges
 from louq_core.bounds.service.independent import independent_steps
 from louq_core.bounds.service.listing import Found, Listing, least_heights
-from louq_core.bounds.service.mean_witness import listed_heights
+from louq_core.bounds.service.mean_witness import failing_where_able
 from louq_core.bounds.service.with_mean import MeanSearch
 from louq_core.errors import NoScenarioFound
 from louq_core.knowledge.correlations import allow_independence
 from louq_core.knowledge.envelope import Envelope, clearance, depth
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import Scenario, scenario_faults, scenario_of, unlisted
+from louq_core.knowledge.scenario import Scenario, scenario_of, unlisted
 from louq_core.tolerances import UNIT_ROUNDOFF
 
 # The solver that knows only the ranges gets a start of so many steps, which is enough for most of its answers.
@@ -156,10 +156,7 @@ def _with_a_mean_and_correlated(problem: Problem, gap: float, ranges: _RangesOnl
         found = later or found
         if found.listing is not None and found.listing is not tried:
             tried = found.listing
-            heights = listed_heights(problem, tried, depth(problem).at(tried.points) >= 0)
-            candidate = scenario_of(problem, tried.points, tried.weights, heights)
-            if not any(scenario_faults(problem, candidate)):
-                witness = candidate
+            witness = failing_where_able(problem, tried) or witness
         proved = min(found.upper, ranges.proved)
         progress = Progress(unlisted(problem), proved, 0.0) if witness is None else Progress(witness, proved)
         yield progress
