@@ -41,9 +41,18 @@ RANGES_ONLY = {
         0.5,
     ),
     # The band is at most 0.6 at 0 and at least 1.4 at 1. A slope of 1 carries those to 1.6 at 1, and 0.4 at 0.
-    "a model steeper than the slopes": (modelled("2 * x1", 1, error=0.6, lipschitz=1, threshold=0.5, mean_at_least=1), 0.5),
-    "a carried band that cannot fail": (modelled("2 * x1", 1, error=0.6, lipschitz=1, threshold=0.3, mean_at_least=1), 0),
+    "a model steeper than the slopes": (
+        modelled("2 * x1", 1, error=0.6, lipschitz=1, threshold=0.5, mean_at_least=1),
+        0.5,
+    ),
+    "a carried band that cannot fail": (
+        modelled("2 * x1", 1, error=0.6, lipschitz=1, threshold=0.3, mean_at_least=1),
+        0,
+    ),
     "a large offset": (modelled("1e6 + x1", 1, threshold=1e6, mean_at_least=1e6 + 0.25), 0.75),
+    "a model that is vast elsewhere": (modelled("1 + x2 - exp(60 * x1) * x2", 2, mean_at_least=0.9), 0.1),
+    "the same with no mean": (modelled("exp(60 * x1)", 1, threshold=0.99), 0),
+    "a tie that rounding hides": (modelled("0.1 + 0.2 - 0.3 + x1", 1, mean_at_least=0.01), 0.99),
     "a whole cube": (sum_of(3), 0.4**3),
     "dependent": (sum_of(3).replace(independent=False), 0.4),
     "an input that the formula lacks": (modelled("x1", 2, mean_at_least=0.3), 0.7),

@@ -132,13 +132,13 @@ class _Climb:
 
     def _rungs(self) -> Iterator[bool]:
         rungs = [self._seesaws(), self._ceilings(), self._without_model()]
+        if self._independent and self._inputs > _CLOSES_UP_TO:
+            rungs.append(self._mcdiarmid())
         yield from itertools.islice(_by_turns(rungs), _HEAD_START)
         if self._independent:
             rungs.append(self._guessed_cubes())
         if self._independent and self._inputs <= _CUBES_UP_TO:
             rungs.append(self._cube_search())
-        if self._independent and self._inputs > _CLOSES_UP_TO:
-            rungs.append(self._mcdiarmid())
         yield from _by_turns(rungs)
 
     def _height_for(self, probability: float) -> float:

@@ -9,13 +9,15 @@ from louq_core.arrays import Floats, Ints
 from louq_core.bounds.modelled.carried import carried_guesses, carried_planes
 from louq_core.bounds.modelled.planes import ModelOnBoxes, Planes, at_places, cone_planes, rises_along, stacked
 from louq_core.knowledge.clip import carry_for, clip_height
-from louq_core.knowledge.envelope import ceiling, depth, height_rounding, mean_heights, safe_side
+from louq_core.knowledge.envelope import ceiling, depth, height_rounding, mean_heights, range_size, safe_side
 from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.residuals import limited_problem, model_size, stated_model
 from louq_core.knowledge.scenario import response_slack
 from louq_core.tolerances import FAILING_HEIGHT, ROUNDING
 
 _GUESSES = 128
+# This share of the guesses counts as near the threshold. A witness is never forgiven more than so many units.
+_NEAR, _MOST_SLACK = 0.05, 1e-9
 # A guess at a carried clip is lowered by this share of the model's size, so that a witness can mostly rely on it.
 _CAUTION = 1e-9
 
@@ -91,7 +93,7 @@ class Form:
         margin_at_most: The same at most, rounded up.
         tie: A point can fail if Y⁻ is this high or less. Proofs use the same height, so that they cover every witness.
         slack: The rounding that a witness is forgiven.
-        unit: A power of two, so that dividing by it is exact.
+        unit: A power of two, so that dividing by it is exact. It is near the margin, if that is above 0.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -105,21 +107,23 @@ class Form:
         self.rises = rises_along(self.above.cones.rises, self.live)
 
         least, greatest = mean_heights(problem)
-        self.unit = self._unit(least)
+        near = self._near_height()
+        self.unit = math.ldexp(1.0, math.frexp(least if least > 4 * self._rounding(least) else near)[1])
         self.margin = (least - self._rounding(least)) / self.unit
         self.margin_at_most = (greatest + self._rounding(greatest)) / self.unit
         self.tolerance = problem.tolerance * (1 + ROUNDING) / self.unit
-        self.slack = response_slack(problem) / self.unit
-        self.tie = min(FAILING_HEIGHT + 2 * ROUNDING * abs(problem.threshold) / self.unit, 2 * self.slack)
+        # A model may be vast far from the threshold, and that must not blur the heights near it.
+        typed = 4 * ROUNDING * (abs(problem.threshold) + range_size(problem)) / self.unit
+        self.slack = min(response_slack(problem) / self.unit, _MOST_SLACK + typed)
+        self.tie = min(FAILING_HEIGHT * max(1.0, near / self.unit) + typed / 2, self.slack / 2)
 
     def _rounding(self, height: float) -> float:
         return float(height_rounding(abs(self.problem.threshold) + abs(height), abs(self.problem.threshold)))
 
-    def _unit(self, margin: float) -> float:
-        """Near the margin, which every height is set against; failing that, near a typical height of the model."""
-        if margin <= response_slack(self.problem):
-            margin = float(np.median(np.abs(self._model_heights(self.guesses))))
-        return math.ldexp(1.0, math.frexp(margin or 1.0)[1])
+    def _near_height(self) -> float:
+        """The size of the model's height where it is fairly near the threshold."""
+        sizes = np.unique(np.abs(self._model_heights(self.guesses)))
+        return float(np.quantile(sizes, _NEAR)) or 1.0
 
     @cached_property
     def guesses(self) -> Floats:
