@@ -8,8 +8,8 @@ import numpy as np
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Bound, Status
 from louq_core.bounds.clock import TIME_LIMIT, Clock
-from louq_core.bounds.modelled.ascent import Swing
 from louq_core.bounds.modelled.sides import Form
+from louq_core.bounds.modelled.swings import swing_steps
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
 from louq_core.bounds.seesaw.reach.pairs import subdiameter_pairs
 from louq_core.bounds.seesaw.reach.search import PairSearch
@@ -98,7 +98,7 @@ def optimal_mcdiarmid_bound(margin: float, swings: Floats, clock: Clock[Bound]) 
 def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
     """D̂_k for consistent data. An input that is not live still has the tolerance."""
     if problem.has_model:
-        return _subdiameters_with_model(Form(problem), clock)
+        return _subdiameters_with_model(problem, clock)
     form = canonical(problem)
     search = PairSearch(subdiameter_pairs(form))
     while search.step() and not clock.stopped():
@@ -108,14 +108,12 @@ def subdiameters(problem: Problem, clock: Clock[None]) -> Floats:
     return swings
 
 
-def _subdiameters_with_model(form: Form, clock: Clock[None]) -> Floats:
-    """The searches take turns. The pairs of an input that is not live are two responses at one setting."""
-    inputs = range(len(form.problem.names))
-    swings = [Swing(form, np.flatnonzero(form.live == axis).tolist()) for axis in inputs]
-    while sum(swing.step(enough=form.slack, share=_MODEL_SHARE) for swing in swings):
-        if clock.stopped():
-            break
-    return np.array([swing.proved for swing in swings]) * form.unit
+def _subdiameters_with_model(problem: Problem, clock: Clock[None]) -> Floats:
+    steps = swing_steps(Form(problem), list(range(len(problem.names))), _MODEL_SHARE)
+    swings = next(steps)
+    while not clock.stopped() and (later := next(steps, None)) is not None:
+        swings = later
+    return swings
 
 
 def gap_size(problem: Problem, clock: Clock[None]) -> float:

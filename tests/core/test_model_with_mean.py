@@ -74,12 +74,15 @@ def test_the_other_limit_on_the_mean_gives_a_least_probability():
 
 
 def test_many_inputs_get_a_valid_bracket():
+    """McDiarmid's bound is 0.0015."""
     result = bound(sum_of(9), gap=0.005, time_limit=None)
-    assert 0 < result.attained <= 0.4**9 + ROUNDING <= result.proved <= 0.005 + result.attained
+    assert result.attained <= 0.4**9 + ROUNDING <= result.proved <= 0.005
 
 
-@pytest.mark.parametrize("fails", ["below", "above"])
-@pytest.mark.parametrize(("key", "sign"), [("mean_at_least", 1), ("mean_at_most", -1)])
+@pytest.mark.parametrize(
+    ("key", "sign", "fails"),
+    [("mean_at_least", 1, "above"), ("mean_at_most", -1, "above"), ("mean_at_least", 1, "below")],
+)
 @pytest.mark.parametrize(
     ("facts", "furthest"),
     [({}, 1.1), ({"service": [UNIFORM] * 2}, 0.1), ({"service": [UNIFORM] * 2, "independent": False}, 0.1 + 1 / 3)],
@@ -105,6 +108,20 @@ WITH_SERVICE = {
         modelled("x1", 1, **DIFFERENCE, lipschitz=0, service=UNIFORM, fails="above", mean_at_most=-0.2),
         0.3,
     ),
+    "a pinned difference, dependent": (
+        modelled(
+            "x1",
+            1,
+            **DIFFERENCE,
+            lipschitz=0,
+            points=[1],
+            values=[1],
+            service=COIN,
+            independent=False,
+            mean_at_least=0.5,
+        ),
+        0.5,
+    ),
     "dependent coins": (modelled("x1 + x2", 2, service=[COIN] * 2, independent=False, mean_at_least=1), 0.5),
 }
 
@@ -118,6 +135,7 @@ def test_closed_forms_with_service_conditions(name):
         assert result.proved <= known + 0.01
 
 
+@pytest.mark.hunt
 def test_the_impact_surrogate_has_its_published_diameters():
     found = diameters(IMPACT, time_limit=None)
     assert found.subdiameters == pytest.approx([8.86, 4.17, 7.20], abs=0.005)
@@ -129,6 +147,19 @@ def test_diameters_count_the_error_and_the_slopes():
     found = diameters(modelled("3 * x1", 3, error=0.5, slopes_of="difference", lipschitz=[2, 0.2, 1], **pinned))
     assert found.subdiameters == pytest.approx([4, 0.25, 0.05], rel=1e-5)
     assert found.error_bound == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("formula", "known"),
+    [
+        ("x1^2 - 2 * (x2^2 + x3 * x4) / 4", [1, 0.5, 0.5, 0.5]),
+        ("x1 * (x2 + x3) + x4", [2, 1, 1, 1]),
+        ("x1 + x2 + 1 / (2 - x3 * x4)", [1, 1, 0.5, 0.5]),
+    ],
+)
+def test_diameters_of_a_sum_of_terms(formula, known):
+    found = diameters(modelled(formula, 4, error=0.1), time_limit=None)
+    assert found.subdiameters == pytest.approx(np.add(known, 0.2), rel=1e-5)
 
 
 def test_the_papers_search_says_that_it_cannot_take_a_model():

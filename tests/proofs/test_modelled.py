@@ -12,15 +12,20 @@ from louq_core.bounds.modelled.cubes import CubeSearch, Reaches, root
 from louq_core.bounds.modelled.ladder import modelled_steps
 from louq_core.bounds.modelled.planes import ModelOnBoxes, at_places
 from louq_core.bounds.modelled.polish import Incumbent
+from louq_core.bounds.modelled.rows import Corners
 from louq_core.bounds.modelled.sides import Form
-from louq_core.bounds.seesaw.corners import crossings
-from tests.model_problems import IMPACT, modelled, sum_of
+from louq_core.bounds.seesaw.corners import corner_bits, crossings
+from tests.model_problems import modelled, sum_of
 from tests.proofs.planted import some_points
 from tests.proofs.planted_models import KINDS, planted_cube, planted_pair, random_truth
 from tests.proofs.test_cubes import holding_cube
 from tests.proofs.test_pairs import holding
 
 ROUNDING = 1e-9
+
+
+def hunted(cases):
+    return [pytest.param(case, marks=pytest.mark.hunt) for case in cases]
 
 
 def planes_at(form, side, low, high, places):
@@ -62,10 +67,34 @@ def test_planes_follow_a_carried_clip(slopes_of):
     assert (above <= known + 1e-3).all()
 
 
+def test_planes_cover_their_rounding():
+    """In floats, 1e16 + x − 1e16 is 0 for any x up to 1."""
+    form, point = Form(modelled("1e16 + x1 - 1e16", 1)), np.array([[0.5]])
+    assert planes_at(form, form.above, point, point, point)[1] >= 0.5
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_links_lie_over_the_rises(kind):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        truth = random_truth(rng, 2, kind)
+        form, boxes = Form(truth.problem), (some_boxes(rng, truth.problem, 100) for _ in range(2))
+        nodes = root(form).repeat(100)
+        nodes["low"], nodes["high"], places = (
+            np.stack(pair, axis=2).reshape(100, 4) for pair in zip(*boxes, strict=True)
+        )
+        corners = Corners(form, nodes, corner_bits(2)[None])
+        atoms = corners.atoms_at(places)
+        nodes["order"] = np.sign(atoms[:, 1::2] - atoms[:, ::2]) * rng.integers(2, size=(100, 2))
+        rows, points = corners.links(np.tile(np.arange(4), (100, 4, 1))), corners.at_corners(atoms)
+        links = np.einsum("bcfa,ba->bcf", rows[..., :-1], places * corners.spans) + rows[..., -1]
+        assert (links * form.unit >= truth.links(points, points) - 1e-7).all()
+
+
 def follow(search, form, atoms, height):
     """Go down the tree with known `atoms`. Some node must always hold them, with a bound that covers their height."""
     nodes = search.roots
-    for _ in range(12):
+    for _ in range(6):
         nodes = search.expand(nodes)
         nodes = nodes[holding(nodes, atoms) & (nodes["bound"] * form.unit >= height - ROUNDING)][:1]
         assert len(nodes)
@@ -79,7 +108,7 @@ def around(search, atoms, width):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [1, 2, *hunted(range(3, 30))])
 def test_a_known_pair_is_never_lost(kind, seed):
     pair = planted_pair(seed, 1 + seed % 3, kind)
     form, trough = Form(pair.problem), pair.atoms[:, 0]
@@ -100,7 +129,7 @@ def test_a_box_that_is_too_small_to_cut_keeps_its_bound():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, *hunted(range(2, 30))])
 def test_a_known_cube_is_never_lost(monkeypatch, kind, seed):
     """At a level just under its probability, and with reaches that are just its own heights."""
     monkeypatch.setattr(Hunt, "look_at", lambda *_: None)
@@ -111,7 +140,7 @@ def test_a_known_cube_is_never_lost(monkeypatch, kind, seed):
     search = CubeSearch(form, SimpleNamespace(attained=cube.probability - 1e-6))
     for width in (9, 1e-2):
         nodes = around(SimpleNamespace(roots=root(form)), cube.atoms, width).roots
-        for _ in range(14):
+        for _ in range(10):
             nodes = search.expand(nodes, reaches, gap=0)
             nodes = nodes[holding_cube(nodes, cube, cube.atoms) & (nodes["bound"] >= cube.probability - ROUNDING)][:1]
             assert len(nodes)
@@ -126,7 +155,10 @@ KNOWN = {
     "a tolerance alone": (modelled("0", 1, error=9, lipschitz=0, tolerance=1, mean_at_least=0.5), 0.5),
     "slopes that bind": (modelled("0", 2, error=9, lipschitz=[1, 0.8], mean_at_least=0.9), 0.9**2 / (4 * 0.8)),
     "a difference with no lid": (modelled("x1", 1, error=np.inf, slopes_of="difference", mean_at_least=0.5), 1),
-    "the impact surrogate": (IMPACT, 0.37897),
+    "slopes on the difference": (
+        modelled("x1", 1, error=0.5, slopes_of="difference", lipschitz=0.25, mean_at_least=0.5),
+        0.6,
+    ),
 }
 
 

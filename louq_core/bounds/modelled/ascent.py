@@ -66,7 +66,7 @@ class Ascent(ABC):
         mark_empty(nodes, solution.empty | (corners.greatest(floors) < -self._form.tie).any(axis=1))
 
         blame = Blame(corners, np.where(has_cap[:, None], corners.places_of(solution), 0.5))
-        self._try(self._vertices(corners))
+        self.offer(self._vertices(corners))
         self._probe(corners, blame)
         return self._split(nodes, *blame.cuts())
 
@@ -81,7 +81,7 @@ class Ascent(ABC):
         return np.asarray(np.einsum("vba,bcka->vbck", atoms, corners.takes[best])).reshape(-1, *corners.low.shape[1:])
 
     @abstractmethod
-    def _try(self, pairs: Floats) -> tuple[Floats, ...]:
+    def offer(self, pairs: Floats) -> tuple[Floats, ...]:
         """Record the best of `pairs` (n, C, K), and give what was measured on them."""
 
     @abstractmethod
@@ -114,13 +114,13 @@ class Summit(Ascent):
     def __init__(self, form: Form, *, of_depth: bool = False) -> None:
         super().__init__(form, [[]])
         self._side = form.below if of_depth else form.above
-        self._try(form.guesses[:, None])
+        self.offer(form.guesses[:, None])
 
     @property
     def point(self) -> Floats:
         return np.asarray(self.pair[0])
 
-    def _try(self, pairs: Floats) -> tuple[Floats]:
+    def offer(self, pairs: Floats) -> tuple[Floats]:
         """Only a height that is sure is recorded, since the first witness rests on it."""
         points = pairs[:, 0]
         heights = self._form.side_at(self._side, points)
@@ -138,7 +138,7 @@ class Summit(Ascent):
         return rows, rows[:, :0]
 
     def _probe(self, corners: Corners, blame: Blame) -> None:
-        heights = self._try(blame.points)[0][:, None]
+        heights = self.offer(blame.points)[0][:, None]
         excess = (finite(corners.nodes["bound"])[:, None] - finite(heights)).clip(min=0)
         blame.on_side(self._side, excess, excess)
 
@@ -150,25 +150,25 @@ class Reach(Ascent):
         super().__init__(form, sets)
         self._anchor = anchor
         pairs = np.stack([np.tile(anchor, (len(sets), 1)), np.where(self.roots["differs"], summit, anchor)], axis=1)
-        self._try(pairs)
+        self.offer(pairs)
 
     def _rows(self, corners: Corners) -> tuple[Floats, Floats]:
         ceilings, floors = corners.of_side(self._form.above), corners.of_side(self._form.below)
         return np.hstack([ceilings[:, _PEAK], _link(corners)]), floors[:, _TROUGH]
 
-    def _try(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
+    def offer(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
         floor, ceiling, link = _measured(self._form, pairs)
         self._record(pairs, np.where(floor <= self._form.tie, np.minimum(ceiling, link), -np.inf))
         return floor, ceiling, link
 
     def _probe(self, corners: Corners, blame: Blame) -> None:
         form, bounds = self._form, finite(corners.nodes["bound"])
-        floor, ceiling, link = (finite(heights) for heights in self._try(blame.points))
+        floor, ceiling, link = (finite(heights) for heights in self.offer(blame.points))
         heights, cannot_fail = np.minimum(ceiling, link), floor > form.tie
         hopes = np.where(cannot_fail & (heights > self.attained) & exceeding(corners.nodes, -np.inf), heights, -np.inf)
         best = np.argsort(-hopes)[: min(_REPAIRS, np.count_nonzero(hopes > -np.inf))]
         if len(best):
-            self._try(self._retreats(blame.points[best], corners.nodes["differs"][best]))
+            self.offer(self._retreats(blame.points[best], corners.nodes["differs"][best]))
 
         excess = (bounds - heights).clip(min=0)
         blame.on_side(form.above, _at(_PEAK, excess), _at(_PEAK, np.where(ceiling <= link, excess, 0.0)))
@@ -196,13 +196,13 @@ class Swing(Ascent):
         sums = added(ceilings[:, :, None], depths[:, None]).reshape(len(ceilings), -1, ceilings.shape[2])
         return np.hstack([sums, _link(corners)]), sums[:, :0]
 
-    def _try(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
+    def offer(self, pairs: Floats) -> tuple[Floats, Floats, Floats]:
         floor, ceiling, link = _measured(self._form, pairs)
         self._record(pairs, np.minimum(ceiling - floor, link))
         return floor, ceiling, link
 
     def _probe(self, corners: Corners, blame: Blame) -> None:
-        floor, ceiling, link = self._try(blame.points)
+        floor, ceiling, link = self.offer(blame.points)
         heights, by_link = np.minimum(ceiling - floor, link), link < ceiling - floor
         excess = (finite(corners.nodes["bound"]) - finite(heights)).clip(min=0)
         half = np.where(by_link, 0.0, excess / 2)

@@ -6,10 +6,11 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from louq_core.bounds.bracket import Progress
-from louq_core.bounds.modelled.ascent import Reach, Summit, Swing
+from louq_core.bounds.modelled.ascent import Reach, Summit
 from louq_core.bounds.modelled.cubes import CubeSearch, Reaches
 from louq_core.bounds.modelled.polish import Cube, Incumbent
 from louq_core.bounds.modelled.sides import Form
+from louq_core.bounds.modelled.swings import swing_steps
 from louq_core.bounds.modelled.witness import seesaw_scenario, steady_scenario, unbounded_scenario
 from louq_core.bounds.seesaw.balance import seesaw_probability
 from louq_core.bounds.seesaw.ceilings import mcdiarmid_bound
@@ -29,8 +30,8 @@ _CUBES_UP_TO, _CLOSES_UP_TO = 6, 3
 _MOST_SPLIT, _FACES = 8, 12
 # A summit that is too low for the mean is refined for so many more steps, for the error message.
 _MESSAGE_STEPS = 40
-# The reaches go on alone for so many steps, since they often settle the answer.
-_HEAD_START = 40
+# The reaches go on alone for so many steps, since they often settle the answer; with more inputs, for fewer.
+_HEAD_START, _SHORT_START = 40, 8
 # McDiarmid's bound is loose anyway, so its subdiameters need be known only to this share of themselves.
 _SWING_SHARE = 1e-3
 
@@ -134,7 +135,7 @@ class _Climb:
         rungs = [self._seesaws(), self._ceilings(), self._without_model()]
         if self._independent and self._inputs > _CLOSES_UP_TO:
             rungs.append(self._mcdiarmid())
-        yield from itertools.islice(_by_turns(rungs), _HEAD_START)
+        yield from itertools.islice(_by_turns(rungs), _HEAD_START if self._inputs <= _CLOSES_UP_TO else _SHORT_START)
         if self._independent:
             rungs.append(self._guessed_cubes())
         if self._independent and self._inputs <= _CUBES_UP_TO:
@@ -211,10 +212,9 @@ class _Climb:
             yield True
 
     def _mcdiarmid(self) -> Iterator[bool]:
-        swings = [Swing(self._form, [axis]) for axis in range(self._inputs)]
-        while sum(swing.step(enough=self._form.slack, share=_SWING_SHARE) for swing in swings):
-            bound = mcdiarmid_bound(self._form.margin, np.array([swing.proved for swing in swings]))
-            self._ceiling = min(self._ceiling, bound)
+        form = self._form
+        for swings in swing_steps(form, form.live.tolist(), _SWING_SHARE):
+            self._ceiling = min(self._ceiling, mcdiarmid_bound(form.margin * form.unit, swings))
             yield True
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.envelope import Envelope, height_rounding
+from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import stated_model
 from louq_core.knowledge.rises import Rises, row_blocks
@@ -77,7 +78,7 @@ def at_places(rises: Rises, low: Floats, high: Floats, places: Floats | float) -
 
 
 class ModelOnBoxes:
-    """The formula on boxes (n, K), by the mean value theorem about their middles and by plain intervals.
+    """The formula on boxes (n, K), by the mean value theorem about their middles and by plain intervals on their faces.
 
     Attributes:
         doubts: About how much the width along each smooth input loosens the planes, shape (n, K). It proves nothing.
@@ -86,7 +87,12 @@ class ModelOnBoxes:
     def __init__(self, problem: Problem, low: Floats, high: Floats) -> None:
         formula = stated_model(problem)[1]
         self._threshold, log = problem.threshold, problem.rises.logarithmic
-        self._whole, gradient = formula.slopes_over(low, high)
+        gradient = formula.slopes_over(low, high)[1]
+        # Along an input in which the formula is monotone, it is greatest on one face of the box and least on the other.
+        rises, falls = gradient.low >= 0, (gradient.high <= 0) & (gradient.low < 0)
+        starts = np.where([rises, falls], high, low)
+        on_faces = formula.over(starts, np.where([falls, rises], low, high))
+        self._whole = Interval(on_faces.low[1], on_faces.high[0])
         least, greatest = _in_coordinates(gradient.low, gradient.high, low, high, log)
         # Along an input with no finite slope, the middle is the box's whole side, and no step is left to take.
         is_smooth = np.isfinite(least) & np.isfinite(greatest) & (low < high)

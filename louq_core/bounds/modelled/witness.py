@@ -122,10 +122,11 @@ def steady_scenario(form: Form, peak: Floats, trough: Floats) -> Scenario:
     else:
         # Rounding in the limits on the mean must not push a point that cannot fail onto the threshold.
         height = max(height, math.ulp(0.0) / min(form.unit, 1.0))
-    ends = _climb(form, trough, peak, height, is_sure=True)
-    floor, ceiling = form.envelopes(ends, is_sure=True)
-    if len(ends) == 1 or floor[1] <= height + form.slack:
-        return _scenario(form, ends[-1:], np.ones(1), np.array([height]))
+    for is_sure in (False, True):  # a guess is far cheaper, and as a rule it serves
+        ends = _climb(form, trough, peak, height, is_sure=is_sure)
+        floor, ceiling = form.envelopes(ends, is_sure=True)
+        if (is_sure and len(ends) == 1) or floor[-1] - form.slack <= height <= ceiling[-1] + form.slack:
+            return _scenario(form, ends[-1:], np.ones(1), np.array([height]))
     # Both envelopes pass the height within one rounding of an input, so the two sides are mixed.
     share = (height - ceiling[0]) / (floor[1] - ceiling[0])
     return _scenario(form, ends, np.array([1 - share, share]), np.array([ceiling[0], floor[1]]))
