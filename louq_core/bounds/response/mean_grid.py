@@ -7,19 +7,24 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
+from louq_core.bounds.response.cell_means import cell_means
+from louq_core.bounds.response.known_means import Slivers, equal_strips, mean_along
 from louq_core.bounds.response.limits import End
 from louq_core.bounds.service.free import FactInput, even_edges, fact_input, free_axes
-from louq_core.bounds.service.grid import Strips, greatest_on, known_strips, least_on
+from louq_core.bounds.service.grid import Strips, greatest_on, least_on
 from louq_core.bounds.service.independent import Folded, fold_facts
 from louq_core.bounds.service.known import Known, known_inputs
 from louq_core.knowledge.envelope import Envelope
-from louq_core.knowledge.marginals import Discrete
+from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.service import Facts
-from louq_core.tolerances import CDF_ERROR, SUM_ERROR
 
 # The first grid has about so many cells, and each has so many times more, up to so many cells and cells times cones.
-_FIRST_CELLS, _GROWTH, _MOST_CELLS, _MOST_ENTRIES = 256, 4, 4_000_000, 200_000_000
+_FIRST_CELLS, _GROWTH, _MOST_CELLS, _MOST_ENTRIES = 256, 4, 1_000_000, 50_000_000
+# A model costs about as much as so many cones, and as so many if its clip is carried along the slopes.
+_AS_CONES, _AS_CONES_IF_CARRIED = 50, 500
+# A known input has at least and at most so many slivers, and at most so many slivers times cones.
+_LEAST_SLIVERS, _MOST_SLIVERS, _MOST_SLIVER_ENTRIES = 4096, 1 << 18, 2_000_000
 # The free inputs have so many cells in all at most, and a known input so many.
 _MOST_FREE_CELLS, _MOST_KNOWN_CELLS = 200_000, 1 << 18
 # A round cuts so many cells of each free input. There are so many rounds at most.
@@ -31,33 +36,16 @@ _FIRST_FREE_CELLS, _SWEEPS = 8, 3
 _AS_INFINITE = 1e6
 
 
-def known_means(values: Floats, known: Sequence[Known], grid: Sequence[Strips], *, up: bool) -> Floats:
-    """The mean over the `known` inputs of `values` on the `grid`, for each cell of the other inputs."""
-    for part in sorted(known, key=lambda part: -part.axis):
-        values = mean_along(np.moveaxis(values, part.axis, -1), part, grid[part.axis], up=up)
-    return values
+def _cost(envelope: Envelope) -> int:
+    """Of one cell, in cones."""
+    if envelope.model is None:
+        return max(1, len(envelope.tips))
+    return len(envelope.tips) + (_AS_CONES if envelope.model.carry is None else _AS_CONES_IF_CARRIED)
 
 
-def mean_along(values: Floats, part: Known, strips: Strips, *, up: bool) -> Floats:
-    """The mean of `values` (..., cells) over one known input, rounded `up` or down."""
-    masses, is_infinite = part.mass(strips.low, strips.high), np.isinf(values)
-    finite = np.where(is_infinite, 0.0, values)
-    # Neighbouring cells share a value of the distribution function, so its error counts by how far they differ.
-    variation = np.abs(np.diff(finite, prepend=0, append=0)).sum(axis=-1)
-    error = SUM_ERROR * (np.abs(finite) @ masses) + variation * _level_error(part, strips)
-    # A cell's weight may be too small for a float, so from above any infinite cell counts.
-    is_unbounded = is_infinite.any(axis=-1) if up else is_infinite @ masses > 0
-    return np.where(is_unbounded, np.inf, finite @ masses + (error if up else -error))
-
-
-def _level_error(part: Known, strips: Strips) -> float:
-    """How far the probability up to a cell's end can be off, by the function's error and the end's rounding."""
-    if isinstance(part.marginal, Discrete):
-        return CDF_ERROR * len(part.marginal.values)
-    ends, rounding = np.append(strips.low, strips.high[-1]), part.rises.step_rounding(part.axis)
-    near = np.clip([ends - rounding, ends + rounding], part.low, part.high)
-    moved = float(part.mass(*near).max()) if part.rises.logarithmic[part.axis] else 0.0
-    return 3 * CDF_ERROR / part.marginal.kept + moved
+def as_infinite(least: Floats) -> Floats:
+    """Interval arithmetic gives about the largest float as the least value of what is infinite."""
+    return np.where(least > np.finfo(np.float64).max / 2, np.inf, least)
 
 
 def unit_of(values: Floats) -> float:
@@ -81,7 +69,7 @@ class MeanFolds:
             [(*outer, *order) for order in itertools.islice(itertools.permutations(inner), 24)]
         )
         self._order = next(self._orders)
-        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // max(1, len(envelope.tips)))
+        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // _cost(envelope))
         self.end = End(math.inf, -math.inf, -1)
 
     def steps(self) -> Iterator[None]:
@@ -92,8 +80,8 @@ class MeanFolds:
             before, shape = shape, ([len(own.low) for own in strips.values()], self._free_cells())
             if shape == before and cells == self._most_cells:
                 return
-            folded = yield from self._prove(strips)
-            yield from self._attain(strips, folded)
+            folded, on_cells = yield from self._prove(strips)
+            yield from self._attain(strips, folded, on_cells)
             self._refine(folded, cells)
             cells = min(cells * _GROWTH, self._most_cells)
 
@@ -119,10 +107,33 @@ class MeanFolds:
         strips = known | {part.axis: Strips.between(rises, part.axis, *ends) for part, ends in parts}
         return [strips[axis] for axis in sorted(strips)]
 
-    def _prove(self, strips: dict[int, Strips]) -> Generator[None, None, Folded]:
-        """Fold the envelope's greatest value on each cell. Infinite cells only guide the next cuts."""
+    def _on_cells(self, grid: list[Strips]) -> Generator[None, None, Interval]:
+        """Limits on the envelope's mean over the known inputs, within each cell."""
+        envelope = self._envelope
+        slivers = [Slivers.whole(strips) for strips in grid]
+        most = min(_MOST_SLIVERS, _MOST_SLIVER_ENTRIES // max(1, len(envelope.tips)))
+        for part in self._known:
+            count = len(grid[part.axis].low)
+            slivers[part.axis] = Slivers.of(
+                part, grid[part.axis], min(max(4 * count, _LEAST_SLIVERS // count), most // count)
+            )
+        found = yield from cell_means(envelope, slivers, self._problem.ranges)
+        if envelope.model is None or envelope.model.carry is None:
+            return Interval(found.mean_low, found.mean_high)
+        least, greatest = (yield from least_on(envelope, grid)), (yield from greatest_on(envelope, grid))
+        return Interval(as_infinite(least), np.minimum(greatest, found.mean_high))
+
+    def _known_means(self, values: Floats, grid: Sequence[Strips], *, up: bool) -> Floats:
+        """The mean of `values` over the known inputs, for each cell of the free ones."""
+        for part in reversed(self._known):
+            values = mean_along(np.moveaxis(values, part.axis, -1), part, grid[part.axis], up=up)
+        return values
+
+    def _prove(self, strips: dict[int, Strips]) -> Generator[None, None, tuple[Folded, Interval]]:
+        """Fold the envelope's greatest mean in each cell. Infinite cells only guide the next cuts."""
         grid = self._grid(strips, [(part.low, part.high) for part in self._free])
-        means = known_means((yield from greatest_on(self._envelope, grid)), self._known, grid, up=True)
+        on_cells = yield from self._on_cells(grid)
+        means = self._known_means(on_cells.high, grid, up=True)
         unit = unit_of(means)
         values = np.minimum(means / unit, 2.0)[None]
         folded = fold_facts(self._free, values, self._order)
@@ -134,28 +145,32 @@ class MeanFolds:
         if np.isfinite(means).all():
             self.end = self.end._replace(proved=min(self.end.proved, unit * float(folded.bounds[0])))
         yield
-        return folded
+        return folded, on_cells
 
-    def _attain(self, strips: dict[int, Strips], folded: Folded) -> Iterator[None]:
+    def _attain(self, strips: dict[int, Strips], folded: Folded, on_cells: Interval) -> Iterator[None]:
         """Take turns at the best weights for each free input, starting from those of the folds."""
-        on_cells = loads(self._free, folded)
+        carried = loads(self._free, folded)
         points = [part.points for part in self._free]
         if math.prod(map(len, points)) > 2 * _MOST_FREE_CELLS:
-            points = [_few_points(part, load) for part, load in zip(self._free, on_cells, strict=True)]
+            points = [_few_points(part, load) for part, load in zip(self._free, carried, strict=True)]
         grid = self._grid(strips, [(own, own) for own in points])
-        means = known_means((yield from least_on(self._envelope, grid)), self._known, grid, up=False)
+        if self._free:
+            on_cells = yield from self._on_cells(grid)
+        means = self._known_means(on_cells.low, grid, up=False)
         unit = unit_of(means)
-        values = np.minimum(means / unit, _AS_INFINITE)
+        values = np.clip(means / unit, -_AS_INFINITE, _AS_INFINITE)
         weights = [
             _summed(own.searchsorted(part.low[load > 0]), load[load > 0], len(own))
-            for part, own, load in zip(self._free, points, on_cells, strict=True)
+            for part, own, load in zip(self._free, points, carried, strict=True)
         ]
         for index in list(folded.order) * (_SWEEPS if len(self._free) > 1 else 1):
             best = self._free[index].best(points[index], _mean_over(values, weights, but=index))
             weights[index] = _summed(points[index].searchsorted(best.values), best.weights, len(points[index]))
             yield
-        is_unbounded = _mean_over(np.isinf(means).astype(float), weights) > 0
-        attained = math.inf if is_unbounded else unit * float(_mean_over(values, weights))
+        attained = unit * float(_mean_over(values, weights))
+        for infinite in (math.inf, -math.inf):
+            if _mean_over((means == infinite).astype(float), weights) > 0:
+                attained = infinite
         self.end = self.end._replace(attained=max(self.end.attained, attained))
         yield
 
@@ -173,15 +188,6 @@ class MeanFolds:
             has_room = self._free_cells() * len(finer.low) <= min(_MOST_FREE_CELLS, self._most_cells) * len(part.low)
             if has_room and moves[part.axis]:
                 self._free[index] = finer
-
-
-def equal_strips(part: Known, count: int) -> Strips:
-    """A known input in about so many cells. A few are of equal weight, since each one then counts."""
-    if part.atoms is not None or count >= 16:
-        return known_strips(part, count)
-    inner = part.rises.coordinate(part.axis, part.marginal.quantiles(np.linspace(0, 1, count + 1)[1:-1]))
-    edges = np.union1d(inner.clip(part.low, part.high), [part.low, part.high])
-    return Strips(edges[:-1], edges[1:])
 
 
 def first_cells(problem: Problem, axis: int, cells: int) -> FactInput:

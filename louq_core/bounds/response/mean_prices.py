@@ -10,8 +10,9 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.bounds.response.known_means import equal_strips, mean_along
 from louq_core.bounds.response.limits import End
-from louq_core.bounds.response.mean_grid import equal_strips, first_cells, mean_along, unit_of
+from louq_core.bounds.response.mean_grid import as_infinite, first_cells, unit_of
 from louq_core.bounds.service.correlated import excesses, proved_worth
 from louq_core.bounds.service.couplings import Unknown, best_coupling
 from louq_core.bounds.service.dependent import relaxed_marginal, sufficient_marginal
@@ -111,7 +112,9 @@ class MeanPrices:
     def _attained(self, known: dict[int, Strips], free: dict[int, FactInput]) -> Generator[None, None, float]:
         """The mean of the envelope's least values, under one coupling that fits all that is known."""
         grid = self._grid(known, {axis: (part.points, part.points) for axis, part in free.items()})
-        values = (yield from least_on(self._envelope, grid)).max(axis=tuple(self._bare))
+        values = as_infinite((yield from least_on(self._envelope, grid))).max(axis=tuple(self._bare))
+        if np.isneginf(values).any():
+            return -math.inf
         unit, masses = unit_of(values), self._masses(known)
         means = {axis: part.cell_means() for axis, part in self._stand_ins(known).items()}
         tables = excesses(self._problem, self._axes, means, dict.fromkeys(means, 0.0), 0.0)

@@ -22,6 +22,7 @@ from louq_core.errors import UnreachableMean
 from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.correlations import allow_independence
 from louq_core.knowledge.envelope import ceiling
+from louq_core.knowledge.model_clashes import may_clash_unseen
 from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.scenario import response_slack
 from louq_core.rounding import round_outward
@@ -107,9 +108,14 @@ class MeanLimits:
         """The greatest mean of the envelope on that `side`, as its height outward from a typical response."""
         centre, outward = sum(self._free.span) / 2, -1 if side == "below" else 1
         problem = self._free.problem.replace(threshold=centre, fails=opposite(side))
+        has_witnesses = not may_clash_unseen(self._problem)
+        is_limited = math.isfinite(problem.limits[SIDES.index(side)])
         for height in self._greatest_heights(problem):
             proved = height.proved + ROUNDING * (abs(centre) + abs(height.proved))
-            yield End(centre + outward * proved, centre + outward * height.attained, -outward)
+            # A run that leaves a link's range is taken to be unlimited, though a physical limit holds for it too.
+            is_witness = has_witnesses and not (is_limited and height.attained == math.inf)
+            attained = height.attained if is_witness else -math.inf
+            yield End(centre + outward * proved, centre + outward * attained, -outward)
 
     def _check_reach(self) -> None:
         problem, slack = self._problem, 2 * response_slack(self._problem)
@@ -123,7 +129,8 @@ class MeanLimits:
 def _greatest_heights(problem: Problem) -> Iterator[End]:
     """Narrowing brackets on the greatest mean of `ceiling(problem)` in service."""
     envelope = ceiling(problem)
-    by_cones, folds = greatest_mean(problem, envelope), MeanFolds(problem, envelope)
+    by_cones = math.inf if problem.has_model else greatest_mean(problem, envelope)
+    folds = MeanFolds(problem, envelope)
     if problem.independent or (moving_inputs(problem).sum() <= 1 and not problem.correlations):
         for _ in folds.steps():
             yield folds.end._replace(proved=min(by_cones, folds.end.proved))

@@ -20,7 +20,7 @@ from louq_core.knowledge.problem import Problem
 from louq_core.rounding import noise_in
 from louq_core.tolerances import LEAST_GAP
 
-RESPONSE_GAP = 1e-3
+RESPONSE_GAP = 2e-3
 THRESHOLDS, MOST_QUANTILES = 40, 100
 # A level nearer to 0 or 1 than this is lost in the bounds' paddings.
 LEAST_LEVEL = 1e-9

@@ -46,7 +46,7 @@ class Edge:
         limit = min(self._inward * limit for limit in self._survey.problem.limits)
         within = max(self._inward * tail.innermost_within(self._probability), limit)
         is_beyond = (tail.proved > self._probability) & (tail.attained > self._probability - self._nearness)
-        return within, float((self._inward * tail.thresholds[is_beyond]).min(initial=math.inf))
+        return within, max(float((self._inward * tail.thresholds[is_beyond]).min(initial=math.inf)), limit)
 
     def steps(self, tolerance: Callable[[], float]) -> Iterator[None]:
         """Narrow the `end` to the `tolerance`, in rounds of ever more steps, while a round could gain by them."""

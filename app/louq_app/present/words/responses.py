@@ -165,5 +165,5 @@ def _room(output: Quantity, limits: Limits) -> str:
     ends = zip(limits.between, limits.attained, strict=True)
     room = max(0.0 if proved == attained else abs(proved - attained) for proved, attained in ends)
     if math.isinf(room) or room >= limits.between[1] - limits.between[0]:
-        return "might be narrowed a good deal"
+        return "may not be the narrowest"
     return f"each might move inward by up to {output.amount(round_outward(room, up=True, digits=2))}"
