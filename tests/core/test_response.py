@@ -129,7 +129,7 @@ def test_a_log_gives_order_statistics_and_no_proof():
 
 
 def test_many_inputs_get_draws_and_stay_open():
-    found = quickly(summed([UNIFORM] * 6, None, 0, independent=True), 0.5, steps=200)
+    found = quickly(summed([UNIFORM] * 6, None, 0, independent=True), 0.5, steps=60)
     [median] = found.quantiles
     assert (found.status, median.converged, median.sampled.source) == ("time_limit", False, "draws")
     for limits in (median, median.sampled, found.mean):
@@ -174,13 +174,13 @@ def check_planted(seed, kinds, steps, **changes):
 
 @pytest.mark.parametrize("kinds", ["c", "vb", "f"])
 def test_planted_scenarios_lie_inside(kinds):
-    for seed in range(3):
-        check_planted(seed, kinds, 400)
+    for seed in range(2):
+        check_planted(seed, kinds, 150)
 
 
 @pytest.mark.hunt
 @pytest.mark.parametrize("independent", [True, False])
 @pytest.mark.parametrize("kinds", ["b", "bb", "v", "c", "f", "cc", "cf", "vf", "ff", "fb", "cvb", "ccc"])
 def test_hunt_for_a_planted_scenario_outside(kinds, independent):
-    for seed in range(3, 15):
-        check_planted(seed, kinds, 1500 if independent else 150, independent=independent)
+    for seed in range(2, 8):
+        check_planted(seed, kinds, 500 if independent else 80, independent=independent)

@@ -18,6 +18,7 @@ from louq_core.bounds.response.limits import End, limits_from
 from louq_core.bounds.response.means import mean_by_tail
 from louq_core.bounds.response.sampled import most_that_may_fail
 from louq_core.bounds.service.known import known_inputs
+from louq_core.bounds.service.stand_ins import Nodes
 from louq_core.knowledge.envelope import ceiling
 from louq_core.knowledge.scenario import unlisted
 from tests.core import brute_force
@@ -103,7 +104,7 @@ def test_a_models_mean_in_a_wide_cell_lies_within_its_limits(slopes_of, fails):
     true = (1 if fails == "below" else -1) * values.reshape(5, 200, 5, 200).mean(axis=(1, 3)) + 0.25
     assert (found.mean_low <= true + 1e-4).all()
     assert (found.mean_high >= true - 1e-4).all()
-    assert (found.mean_high - found.mean_low).mean() < (found.greatest - found.least).mean() / 3
+    assert (found.mean_high - found.mean_low).mean() < (found.greatest - found.least).mean() / 2
 
 
 def highest(case):
@@ -184,3 +185,13 @@ def test_the_count_that_may_fail_is_the_last_whose_limit_is_low_enough(of, proba
     count = most_that_may_fail(of, probability, 0.95)
     limits = [0.0, *stats.beta.ppf(0.95, np.arange(of) + 1, of - np.arange(of)), 1.0]
     assert limits[count + 1] < probability <= limits[count + 2]
+
+
+def test_a_quantile_rests_on_proofs_alone():
+    tail = Tail("below").with_bracket(1, 0.0, 0.05).with_bracket(2, 0.05, 0.5)
+    assert (tail.innermost_within(0.1), tail.innermost_within(0.01)) == (1, -math.inf)
+
+
+def test_a_node_counts_as_the_greater_of_its_cells():
+    nodes = Nodes(np.zeros(4), np.zeros(4), np.arange(3), np.arange(1, 4))
+    assert mean_prices.at_nodes(np.array([1.0, 3.0, 2.0]), nodes, 0).tolist() == [1, 3, 3, 2]

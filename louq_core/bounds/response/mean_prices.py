@@ -84,7 +84,7 @@ class MeanPrices:
         unit, stand_ins = unit_of(values), self._stand_ins(known)
         nodes = {axis: part.at_nodes() for axis, part in stand_ins.items()}
         for axis, ends in nodes.items():
-            values = _at_nodes(values, ends, self._axes.index(axis))
+            values = at_nodes(values, ends, self._axes.index(axis))
         scores = {axis: ends.scores for axis, ends in nodes.items()}
         angles = {axis: part.angle for axis, part in stand_ins.items()}
         tables = excesses(self._problem, self._axes, scores, angles, CORRELATION_SLACK)
@@ -139,7 +139,7 @@ def _points(free: dict[int, FactInput]) -> int:
     return math.prod(len(part.points) for part in free.values())
 
 
-def _at_nodes(values: Floats, nodes: Nodes, axis: int) -> Floats:
+def at_nodes(values: Floats, nodes: Nodes, axis: int) -> Floats:
     """The grid with these `nodes` along `axis`. Each gets the greatest value of the cells that it ends."""
     by_cell = np.moveaxis(values, axis, 0)
     by_node = np.full((len(nodes.scores), *by_cell.shape[1:]), -np.inf)

@@ -102,12 +102,13 @@ class Survey:
 
     def fill(self, count: int, steps: float = STEPS) -> Generator[None, None, Floats]:
         """Measure at `count` rising thresholds at most, and return them: evenly at first, then at the largest steps."""
-        thresholds = _round_thresholds(*self.span)
-        # If time runs out, those that were done are spread over the whole span.
-        for threshold in thresholds[::4] + thresholds[2::4] + thresholds[1::2]:
+        even = _round_thresholds(*self.span)
+        # In this order, those that are done when time runs out are spread over the whole span.
+        thresholds = (even[::4] + even[2::4] + even[1::2])[:count]
+        for threshold in thresholds:
             yield from self.measure(threshold, _FILL_GAP, steps, _FILL_SHARE)
         for side in SIDES:
-            for reach in range(_REACHES):
+            for reach in range(min(_REACHES, count - len(thresholds))):
                 tail, end = self.band.tail(side), min(thresholds) if side == "below" else max(thresholds)
                 if tail.at_most(end) <= _LIGHT_TAIL:
                     break
