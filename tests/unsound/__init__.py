@@ -1,6 +1,6 @@
 """Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
 
-from tests.unsound import arithmetic, chain, correlations, loop, modelled, seesaw, service, shapes
+from tests.unsound import arithmetic, chain, correlations, loop, modelled, responses, seesaw, service, shapes
 
 CHANGES = [
     *arithmetic.CHANGES,
@@ -11,4 +11,5 @@ CHANGES = [
     *chain.CHANGES,
     *loop.CHANGES,
     *modelled.CHANGES,
+    *responses.CHANGES,
 ]
