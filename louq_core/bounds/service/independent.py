@@ -8,6 +8,7 @@ ones, which can only raise it. So it is a bound, and it tends to P̂ if at most 
 import itertools
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from louq_core.bounds.service.listing import Found, at_point, listed_product
 from louq_core.bounds.service.moments import Fold
 from louq_core.bounds.service.over_free import finished, masses_over
 from louq_core.bounds.service.turns import Turns
+from louq_core.bounds.service.untying import Untying
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
@@ -38,6 +40,9 @@ _CUT_CELLS, _PARTS_ALONE, _PARTS_AMONG_OTHERS = 16, 16, 2
 _OF_BRACKET, _OF_GAP = 1 / 8, 1 / 3
 # Orders of the folds are tried among so many of the inputs.
 _REORDERED = 4
+# The folds have slowed after so many rounds that gained less than this part of the bracket.
+_SLOW_ROUNDS, _SLOW_GAIN = 2, 1 / 6
+_UNTIED_TIMES = 4
 
 # The probability of the region for some of the grid's cells: from their boxes, each input's cells, a tolerance, and
 # an upper limit that is low enough.
@@ -47,12 +52,29 @@ _OnCells = Callable[[Ints, list[Ints], float, float], Iterator[Masses]]
 def independent_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
     """Limits after each step, until they are `gap` apart or can be narrowed no more."""
     if free_axes(problem) != ([], []):
-        yield from _FreeSearch(problem, envelope, gap).steps()
+        yield from _free_steps(problem, envelope, gap)
         return
     listing = listed_product(problem, {})
     nothing_free = np.zeros((1, 0))
     for found in masses_over(envelope, known_inputs(problem), [], (nothing_free, nothing_free), gap):
         yield Found(float(found.lower[0]), float(found.upper[0]), {}, listing)
+
+
+def _free_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
+    """Once plain folds gain little, the inputs with facts are kept from adapting. After that the folds go on."""
+    search = _FreeSearch(problem, envelope, gap)
+    steps, is_several = search.steps(), len(free_axes(problem)[0]) > 1
+    for found in steps:
+        yield found
+        if is_several and search.has_slowed:
+            break
+    if not is_several or found.upper - found.lower <= gap:
+        return
+    for found in search.untying().steps(found):  # noqa: B020 (each step improves on the last)
+        yield found
+    while found.upper - found.lower > gap and (later := next(steps, None)):
+        found = replace(later if later.lower > found.lower else found, upper=min(found.upper, later.upper))
+        yield found
 
 
 class Folded(NamedTuple):
@@ -104,6 +126,8 @@ class _FreeSearch:
         has_integrals = any(part.low < part.high for part in self._known)
         entries = _INTEGRAL_ENTRIES if has_integrals else _GRID_ENTRIES
         self._most_cells = min(_MOST_CELLS, entries // envelope.cost)
+        # Untying looks again only at the cells that are new, so it can afford more.
+        self._most_untied_cells = _UNTIED_TIMES * self._most_cells
         cells = int(np.clip(self._most_cells ** (1 / max(1, len(with_facts))) / 4, 1, _FIRST_CELLS))
         self._inputs = [fact_input(problem, axis, cells, around_borders(problem, envelope)) for axis in with_facts]
         self._order = tuple(range(len(with_facts)))
@@ -116,6 +140,18 @@ class _FreeSearch:
         self._frontier = Frontier(root)
         free = {part.axis: part.fitting for part in self._inputs} | self._pinned(root["low"][0])
         self._found = Found(0.0, 1.0, free, listed_product(problem, free))
+        self._slow_rounds = 0
+
+    @property
+    def has_slowed(self) -> bool:
+        return self._slow_rounds >= _SLOW_ROUNDS
+
+    def untying(self) -> Untying:
+        """On a new grid, in the best order so far. A bare input is one with no facts, and is folded last."""
+        worst = worst_ranges(self._problem, self._envelope)
+        pinned = {axis: float(worst[axis, 0]) for axis in self._bare if worst[axis, 0] == worst[axis, 1]}
+        axes = [axis for axis in self._bare if axis not in pinned] + [self._inputs[k].axis for k in self._order]
+        return Untying(self._problem, self._envelope, axes, pinned, self._most_untied_cells, self._gap)
 
     def steps(self) -> Iterator[Found]:
         yield self._found
@@ -128,6 +164,8 @@ class _FreeSearch:
             before = self._found
             for _ in self._round(boxes):
                 yield before
+            bracket = self._found.upper - self._found.lower
+            self._slow_rounds += before.upper - before.lower - bracket < _SLOW_GAIN * bracket
             yield self._found
 
     def _round(self, boxes: Nodes) -> Iterator[None]:
