@@ -14,12 +14,13 @@ from louq_core.arrays import Floats
 from louq_core.knowledge import intervals as iv
 from louq_core.knowledge.carry import Carry, carry_of
 from louq_core.knowledge.formula.program import Formula
+from louq_core.knowledge.formula.signs import deciding_part
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import model_size, stated_model
 from louq_core.tolerances import MODEL_TIE, ROUNDING, UNIT_ROUNDOFF
 
-_LARGEST = float(np.finfo(np.float64).max)
+_LARGEST, _SMALLEST = float(np.finfo(np.float64).max), float(np.finfo(np.float64).tiny)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,15 @@ class Clip:
 
     def raised(self, by: float) -> Self:
         return replace(self, limit=self.limit + by)
+
+    def for_sign(self) -> Self:
+        """A clip that is below 0 at the same settings, and may be far smoother. Its size means nothing."""
+        if self.on_difference or self.carry is not None or self.limit not in (0, -_SMALLEST):
+            return self
+        # M + 0 is below 0 where −M is above it, and M less the least float is not below 0 where M is above it.
+        side = -1 if self.limit == 0 else 1
+        formula, sign = deciding_part(self.formula, side * self.sign, self.ranges)
+        return replace(self, formula=formula, sign=side * sign)
 
     def model_over(self, low: Floats, high: Floats, *, narrowly: bool = False) -> Interval:
         """Limits (n,) on M over boxes (n, K)."""

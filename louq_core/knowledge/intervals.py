@@ -51,8 +51,10 @@ def _padded(low: Floats, high: Floats, share: float) -> Interval:
 
 def _outward(low: Floats, high: Floats, share: float, can_be_negative: Mask, can_be_positive: Mask) -> Interval:
     """`_padded`, for ends that may have underflowed or be 0 × ∞. The signs that the result can have decide those."""
-    low = np.where(np.abs(low) >= _SMALLEST, low, can_be_negative * (-2 * _SMALLEST))
-    high = np.where(np.abs(high) >= _SMALLEST, high, can_be_positive * (2 * _SMALLEST))
+    if not (is_normal := np.abs(low) >= _SMALLEST).all():
+        low = np.where(is_normal, low, can_be_negative * (-2 * _SMALLEST))
+    if not (is_normal := np.abs(high) >= _SMALLEST).all():
+        high = np.where(is_normal, high, can_be_positive * (2 * _SMALLEST))
     return _padded(low, high, share)
 
 

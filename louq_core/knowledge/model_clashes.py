@@ -5,6 +5,7 @@ constant limits against each other. This module tests the clip that follows the 
 itself. A contradiction is reported only where it is proved.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,9 +27,9 @@ from louq_core.tolerances import MODEL_TIE, ROUNDING, UNRESOLVED_CLASH
 
 _ROWS_KEPT, _ROWS_NAMED = 200, 3
 # The searches take at most so many rounds: against the limits, and of the model against the slopes.
-_LIMIT_ROUNDS, _SLOPE_ROUNDS, _SLOPE_BOXES = 150, 30, 32
-# The size of a contradiction is found to this share of the model's size, so that a remedy is not far too large.
-_REMEDY_WITHIN = 1e-4
+_LIMIT_ROUNDS, _SLOPE_ROUNDS, _SLOPE_BOXES = 150, 25, 64
+# The size of a contradiction is found to about this share of it, so that a remedy is not far too large.
+_REMEDY_WITHIN = 5e-3
 
 
 @dataclass(frozen=True)
@@ -175,24 +176,32 @@ def _clip_against_slopes(problem: Problem) -> Iterator[_Clash]:
 
 @lru_cache(maxsize=16)
 def _greatest_loss(carry: Carry, room: float, size: float) -> Peak:
-    """The search only has to show that the loss is within the `room`, or by how much it is not."""
-    within = UNRESOLVED_CLASH * size / 2
+    """The search only has to show that the loss is within the `room`, or by about how much it is not.
 
-    def loss(low: Floats, high: Floats, least: float) -> iv.Interval:
+    A rough one usually does that, and costs far less.
+    """
+    finest = UNRESOLVED_CLASH * size / 2
+    peak = _loss_search(carry, room, max(finest, _REMEDY_WITHIN * room))
+    return peak if peak.attained > room or peak.proved <= room else _loss_search(carry, room, finest)
+
+
+def _loss_search(carry: Carry, room: float, within: float) -> Peak:
+    def loss(low: Floats, high: Floats) -> iv.Interval:
         each = np.ones(len(low))
-        return carry.loss_over(low, high, within=within, least=least * each, greatest=np.inf * each)
+        return carry.loss_over(low, high, within=within, least=room * each, greatest=np.inf * each)
 
+    axes = carry.steep | carry.formula.uses
     search = peaks(
-        lambda low, high: loss(low, high, room).high,
-        lambda points: loss(points, points, 0.0).low,
+        lambda low, high: loss(low, high).high,
+        lambda points: loss(points, points).low,
         carry.ranges,
-        axes=carry.steep | carry.formula.uses,
-        level=room + within,
+        axes=axes,
+        level=room,
+        within=2 * within,
         boxes=_SLOPE_BOXES,
     )
-    for rounds, peak in enumerate(search):
-        is_sized = peak.attained > room and peak.proved - peak.attained <= _REMEDY_WITHIN * size
-        if is_sized or rounds == _SLOPE_ROUNDS * int(np.count_nonzero(carry.steep | carry.formula.uses)):
+    for peak in itertools.islice(search, _SLOPE_ROUNDS * int(axes.sum())):
+        if peak.attained > room and peak.proved <= (1 + 4 * _REMEDY_WITHIN) * peak.attained:
             break
     return peak
 

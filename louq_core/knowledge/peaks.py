@@ -28,6 +28,19 @@ class Peak(NamedTuple):
     proved: float
 
 
+class _Boxes(NamedTuple):
+    """Their corners (n, K), upper `limits`, the best `values` seen in them, and the input to cut each along."""
+
+    low: Floats
+    high: Floats
+    limits: Floats
+    values: Floats
+    cuts: Ints
+
+    def only(self, chosen: Mask | Ints) -> "_Boxes":
+        return _Boxes(*(field[chosen] for field in self))  # type: ignore[arg-type]
+
+
 def peaks(
     over: Over,
     at: At,
@@ -45,34 +58,37 @@ def peaks(
     """
     widths = np.ptp(ranges, axis=1) * (1 if axes is None else axes)
     low, high = ranges.T[:1].copy(), ranges.T[1:].copy()
-    limits, values = over(low, high), np.zeros(1)
-    point, attained = _best(at, _corners(ranges, widths > 0), low[0], -np.inf)
-    closed = -np.inf
+    corners, closed = _corners(ranges, widths > 0), -np.inf
+    at_corners = at(corners)
+    point, attained = corners[at_corners.argmax()], float(at_corners.max())
+    new = _Boxes(low, high, np.full(1, np.inf), np.zeros(1), np.zeros(1, dtype=np.intp))
+    open_boxes = new.only(np.zeros(1, dtype=bool))
     while True:
-        is_open = ~(limits <= max(level, attained + within))
+        # Many formulas fail at 0, which no halving may ever reach.
+        tried = np.vstack([probes(new.low, new.high, widths > 0), np.clip(0.0, new.low, new.high)[None]])
+        heights = at(tried.reshape(-1, len(ranges))).reshape(tried.shape[:2])
+        if heights.max() > attained:
+            point, attained = tried.reshape(-1, len(ranges))[heights.argmax()], float(heights.max())
+        cuts = axes_to_cut(heights[:-1], new.low, new.high, widths)
+        new = _Boxes(new.low, new.high, np.minimum(over(new.low, new.high), new.limits), heights.max(axis=0), cuts)
+        open_boxes = _Boxes(*map(np.concatenate, zip(open_boxes, new, strict=True)))
+
+        is_open = ~(open_boxes.limits <= max(level, attained + within)) & (open_boxes.cuts >= 0)
         if is_open.sum() > _MOST_OPEN:
-            is_open &= values > np.median(values[is_open])
-        closed = float(limits.max(where=~is_open, initial=closed))
-        low, high, limits, values = low[is_open], high[is_open], limits[is_open], values[is_open]
-        yield Peak(point, attained, float(limits.max(initial=closed)))
-        if not len(limits):
+            is_open &= open_boxes.values > np.median(open_boxes.values[is_open])
+        closed = float(open_boxes.limits.max(where=~is_open, initial=closed))
+        open_boxes = open_boxes.only(is_open)
+        yield Peak(point, attained, float(open_boxes.limits.max(initial=closed)))
+        if not is_open.any():
             return
 
         # High limits hold the proof up, and high values lead to the peak.
-        taken = np.zeros(len(limits), dtype=bool)
-        taken[np.argsort(-limits)[: boxes // 2]] = taken[np.argsort(-values)[: boxes // 2]] = True
-        probed = probes(low[taken], high[taken], widths > 0)
-        heights = at(probed.reshape(-1, len(ranges))).reshape(probed.shape[:2])
-        if heights.max() > attained:
-            point, attained = probed.reshape(-1, len(ranges))[heights.argmax()], float(heights.max())
-        cuts = axes_to_cut(heights, low[taken], high[taken], widths)
-        closed = float(limits[taken].max(where=cuts < 0, initial=closed))
-        new_low, new_high, parents = halves(low[taken], high[taken], cuts)
-        new_values = at(cut_points(new_low, new_high))
-        point, attained = _best(at, np.clip(0.0, new_low, new_high), point, attained)
-        limits = np.append(limits[~taken], np.minimum(over(new_low, new_high), limits[taken][parents]))
-        low, high = np.vstack([low[~taken], new_low]), np.vstack([high[~taken], new_high])
-        values = np.append(values[~taken], new_values)
+        is_taken = np.zeros(len(open_boxes.limits), dtype=bool)
+        is_taken[np.argsort(-open_boxes.limits)[: boxes // 2]] = True
+        is_taken[np.argsort(-open_boxes.values)[: boxes // 2]] = True
+        taken, open_boxes = open_boxes.only(is_taken), open_boxes.only(~is_taken)
+        low, high, parents = halves(taken.low, taken.high, taken.cuts)
+        new = taken.only(parents)._replace(low=low, high=high)
 
 
 def last_peak(steps: Iterator[Peak], rounds: int, enough: float = np.inf) -> Peak:
@@ -86,11 +102,6 @@ def last_peak(steps: Iterator[Peak], rounds: int, enough: float = np.inf) -> Pea
 def _corners(ranges: Floats, is_cut: Mask) -> Floats:
     ends = [both if cut else both[:1] for both, cut in zip(ranges.tolist(), is_cut, strict=True)]
     return np.array(list(itertools.product(*ends)))
-
-
-def _best(at: At, points: Floats, point: Floats, attained: float) -> tuple[Floats, float]:
-    values = at(points)
-    return (points[values.argmax()], float(values.max())) if (values > attained).any() else (point, attained)
 
 
 def cut_points(low: Floats, high: Floats) -> Floats:

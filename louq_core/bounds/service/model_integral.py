@@ -5,6 +5,7 @@ a box of the free inputs, and its cells are boxes over all the inputs, in the us
 """
 
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def model_masses(
     The free inputs lie in `boxes` (C, K), whose other columns are ignored. The upper limit counts a setting of the
     known inputs if it is in the region anywhere in that box, and the lower one only if it is everywhere.
     """
+    envelope = replace(envelope, model=clip_in(envelope).for_sign())
     roots = _Cells(envelope, np.arange(len(boxes.low)), boxes.low.copy(), boxes.high.copy())
     for part in known:
         roots.low[:, part.axis], roots.high[:, part.axis] = _support(part)
@@ -74,8 +76,8 @@ def model_masses(
         yield found
         gaps = np.minimum(found.upper - found.lower, one_pass.left_for_lightness)[own]
         is_unfinished = (gaps > tolerance) & (found.upper[own] > enough)
-        share_left = (found.upper - found.lower)[own].sum() > _STALLED * (before.upper - before.lower)[own].sum()
-        is_stalled = share_left and one_pass.cells > _STALLED_CELLS and (before.upper - before.lower).min() < 1
+        gained_little = (found.upper - found.lower)[own].sum() > _STALLED * (before.upper - before.lower)[own].sum()
+        is_stalled = gained_little and one_pass.cells > _STALLED_CELLS and (before.upper - before.lower).min() < 1
         if not is_unfinished.any() or lightest <= _LIGHTEST or is_stalled:
             return
         roots = roots.only(is_unfinished)

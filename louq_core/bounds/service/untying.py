@@ -95,7 +95,13 @@ class Untying:
     """Branch and bound on one grid over the free inputs `axes`, outermost first. The others are `pinned`."""
 
     def __init__(
-        self, problem: Problem, envelope: Envelope, axes: Sequence[int], pinned: dict[int, float], most_cells: int, gap: float
+        self,
+        problem: Problem,
+        envelope: Envelope,
+        axes: Sequence[int],
+        pinned: dict[int, float],
+        most_cells: int,
+        gap: float,
     ) -> None:
         self._problem, self._envelope, self._gap, self._most_cells = problem, envelope, gap, most_cells
         self._pinned, self._known = pinned, known_inputs(problem)
