@@ -78,6 +78,13 @@ export function render({model, el}) {
   }
   box.addEventListener("click", ({target}) => { if (target.matches("button[data-action]")) report(target) })
   box.addEventListener("change", ({target}) => { if (target.dataset.action) report(target) })
+  box.addEventListener("change", async ({target}) => {
+    const [file] = target.dataset.upload ? target.files : []
+    if (!file) return
+    // One byte past the limit is enough for the reader to refuse the file.
+    await louq.upload(model, file.slice(0, model.limit + 1), {upload: target.dataset.upload, name: file.name})
+    target.value = ""
+  })
   box.addEventListener("input", ({target}) => { target.unsent = true })
   box.addEventListener("focusout", ({target}) => { target.unsent = false })
   model.on("html", betweenPresses(box, draw))

@@ -15,10 +15,12 @@ from louq_core.bounds.seesaw.ceilings import markov_ceiling
 from louq_core.bounds.seesaw.summit import envelope_summits
 from louq_core.bounds.solve import practical_gap, solve
 from louq_core.knowledge.canonical import canonical
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.envelope import ceiling, height_rounding, safe_side
 from louq_core.knowledge.peaks import last_peak, peaks
 from louq_core.knowledge.problem import Problem, keep_observations, moving_inputs
 from louq_core.knowledge.residuals import model_size
+from louq_core.knowledge.upstream import Upstream
 from louq_core.rounding import noise_in
 
 Verdict = Literal["safe", "not_provable", "undecided"]
@@ -102,14 +104,18 @@ def other_bounds(
             "the slopes and the mean alone" if problem.is_lipschitz and not problem.has_service else "all but the data"
         )
         yield solved("No data", uses, keep_observations(problem, []))
-    if problem.mean is not None and problem.independent and sizes is not None and math.isfinite(sizes.diameter):
+    # These three know nothing of an input that leaves its range, or shares one.
+    by_mean_alone = problem.mean is not None and not upstreams(problem)
+    if by_mean_alone and problem.independent and sizes is not None and math.isfinite(sizes.diameter):
         tight = sizes.status == "converged"
         yield OtherBound("McDiarmid", "the subdiameters, in the classical inequality", sizes.mcdiarmid, tight)
         yield OtherBound("Optimal McDiarmid", "the subdiameters, to the full", sizes.optimal_mcdiarmid, tight)
-    if problem.mean is not None and math.isfinite(highest_height(problem)):
+    if by_mean_alone and math.isfinite(highest_height(problem)):
         allows = "the model and the data allow" if problem.has_model else "the data allow"
         yield OtherBound("Markov", f"the most extreme response that {allows}", markov_bound(problem))
     if problem.has_service:
-        yield solved("Ranges only", "everything but the service conditions", problem.replace(service=None))
+        forgotten = [service.muted() if isinstance(service, Upstream) else None for service in problem.service]
+        weaker = problem.replace(service=forgotten, correlations=())
+        yield solved("Ranges only", "everything but the service conditions", weaker)
     if problem.independent and (problem.mean is not None or (problem.has_service and len(problem.names) > 1)):
         yield solved("Dependent inputs", "everything but independence", problem.replace(independent=False))

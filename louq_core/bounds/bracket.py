@@ -1,6 +1,7 @@
 """The bracket that every solver returns, and the checks that it must pass first."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from louq_core.knowledge.problem import Problem
@@ -40,6 +41,8 @@ class Bound:
             continuous distribution in service.
         least: No admissible scenario fails less often than this.
         sampled: What draws or a service log suggest. It is no proof, and `proved` never rests on it.
+        outside: For each input that is another problem's response and may leave its range, by its name: how often at
+            most. `proved` counts those runs as failing.
     """
 
     attained: float
@@ -48,6 +51,7 @@ class Bound:
     witness: Scenario
     least: float = 0.0
     sampled: Sampled | None = None
+    outside: Mapping[str, float] = field(default_factory=dict)
 
 
 class Progress(NamedTuple):
@@ -61,6 +65,7 @@ class Progress(NamedTuple):
     proved: float
     attained: float | None = None
     is_waiting: bool = False
+    outside: Mapping[str, float] | None = None
 
     def probability(self, problem: Problem) -> float:
         return failure_probability(problem, self.witness) if self.attained is None else self.attained
@@ -91,7 +96,8 @@ def checked_progress(problem: Problem, progress: Progress, status: Status = "con
     if progress.attained is None:
         return checked_bound(problem, progress.witness, progress.proved, status)
     check_order(progress.attained, progress.proved, probability_slack(problem))
-    return _bracket(progress.attained, min(float(progress.proved), 1.0), status, progress.witness)
+    result = _bracket(progress.attained, min(float(progress.proved), 1.0), status, progress.witness)
+    return replace(result, outside=progress.outside or {})
 
 
 def with_least(problem: Problem, result: Bound, least: float) -> Bound:
@@ -108,6 +114,7 @@ def narrowest(problem: Problem, first: Bound, second: Bound) -> Bound:
     for result in (first, second):
         check_order(best.attained, result.proved, probability_slack(problem))
     joined = _bracket(best.attained, min(first.proved, second.proved), second.status, best.witness)
+    joined = replace(joined, outside=second.outside or first.outside)
     # Each sampled statement holds by itself, but choosing the lower of two would not.
     return replace(with_least(problem, joined, max(first.least, second.least)), sampled=second.sampled or first.sampled)
 

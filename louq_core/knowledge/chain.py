@@ -74,7 +74,7 @@ def _origins(problem: Problem, axis: int) -> dict[str, str]:
     found = {_plain(name): name}
     if isinstance(service, Upstream):
         for earlier in range(len(service.problem.names)):
-            found = _origins(service.problem, earlier) | found
+            found |= _origins(service.problem, earlier)
     return found
 
 

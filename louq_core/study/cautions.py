@@ -1,12 +1,15 @@
 """What must be said beside a verdict: the rows that it leaves out, and the assumptions that deserve a second look."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from louq_core.analysis.budget import budgeted_bound
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.bracket import Bound
 from louq_core.study.cells import as_text
+from louq_core.study.chain import name_of, notes_on_links, outside_warnings, sources, sources_in_use
 from louq_core.study.cut_off import cut_off_warnings, tail_warnings
 from louq_core.study.fitted import fitted, has_fitted_error
 from louq_core.study.names import LONGEST_QUOTE, listing
@@ -22,17 +25,27 @@ _FAR = 0.5
 
 def cautions(study: Study, result: Bound) -> list[Note]:
     """Every warning that goes with the study's verdict, the gravest first."""
-    return [*study_cautions(study), *cut_off_warnings(study, result)]
+    return [*study_cautions(study), *outside_warnings(study, result), *cut_off_warnings(study, result)]
 
 
 def response_cautions(study: Study, levels: Sequence[float]) -> list[Note]:
     """Every warning that goes with limits on the response's mean, and on its quantiles at these `levels`."""
-    return [*study_cautions(study), *tail_warnings(study, min(min(levels), 1 - max(levels)))]
+    outside = outside_warnings(study, budgeted_bound(study.problem, 1.0, steps=1)) if sources(study) else []
+    return [*study_cautions(study), *outside, *tail_warnings(study, min(min(levels), 1 - max(levels)))]
 
 
 def study_cautions(study: Study) -> list[Note]:
-    """Those that hold whatever the bound is."""
-    grave = _failures_left_out, _fractions, _far_mean, _idle_model, _ties
+    """Those that hold whatever the bound is: its own, and those of each study that it rests on."""
+    notes = _own_cautions(study)
+    for source in sources_in_use(study):
+        # Whether a row that was left out failed there is a matter of that study's threshold, which plays no part.
+        earlier = (note for note in _own_cautions(source) if note.kind is not NoteKind.LEFT_OUT_MAY_FAIL)
+        notes += [replace(note, message=f"In {name_of(source)}: {note}") for note in earlier]
+    return notes
+
+
+def _own_cautions(study: Study) -> list[Note]:
+    grave = _failures_left_out, notes_on_links, _fractions, _far_mean, _idle_model, _ties
     lesser = _rows_left_out, hidden_rows, _filtered_rows, _fits
     return [note for check in (*grave, *lesser) for note in check(study)]
 

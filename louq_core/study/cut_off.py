@@ -10,10 +10,12 @@ import numpy as np
 
 from louq_core.analysis.verdict import is_acceptable
 from louq_core.bounds.bracket import Bound
+from louq_core.knowledge.chain import upstreams, varies_independently
 from louq_core.knowledge.marginals import Continuous
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service import Distribution
 from louq_core.rounding import risk_percent, round_outward
+from louq_core.study.chain import name_of, sources
 from louq_core.study.notes import Note, NoteKind
 from louq_core.study.parts import Input
 from louq_core.study.study import Study
@@ -28,15 +30,19 @@ _LEAST_TAIL, _GREATEST_TAIL = 1e-10, 1e-4
 
 @dataclass(frozen=True)
 class CutOff:
-    """The weight of input number `axis` that lies `below` its range and `above` it."""
+    """The weight of input number `axis` that lies `below` its range and `above` it.
+
+    For an input from another study, `upstream` is what that study's ranges cut off in all.
+    """
 
     axis: int
     below: float
     above: float
+    upstream: float = 0.0
 
     @property
     def weight(self) -> float:
-        return self.below + self.above
+        return self.below + self.above + self.upstream
 
 
 @dataclass(frozen=True)
@@ -50,19 +56,21 @@ class Offer:
 
 def cut_offs(problem: Problem) -> list[CutOff]:
     """One for each input whose range cuts something off its distribution."""
-    found = []
+    found, links = [], upstreams(problem)
     for axis, marginal in enumerate(problem.marginals()):
         if isinstance(marginal, Continuous):
             below, above = (cut if cut > _NEGLIGIBLE else 0.0 for cut in (marginal.cut_below, marginal.cut_above))
             if below or above:
                 found.append(CutOff(axis, below, above))
+        elif axis in links and not links[axis].is_muted and (earlier := cut_offs(links[axis].problem)):
+            found.append(CutOff(axis, 0.0, 0.0, min(1.0, sum(cut.weight for cut in earlier))))
     return found
 
 
 def with_cut_off(problem: Problem, probability: float) -> tuple[float, float]:
     """What a `probability` of failure inside the ranges becomes if all that is cut off passes, and if it all fails."""
     weights = [cut.weight for cut in cut_offs(problem)]
-    if problem.independent:
+    if varies_independently(problem):
         inside = math.prod(1 - weight for weight in weights)
         return inside * probability, inside * probability + (1 - inside)
     # Drawing each value that lies outside its range afresh, inside it, changes at most this share of runs.
@@ -152,7 +160,7 @@ def tail_warnings(study: Study, tail: float) -> list[Note]:
 def _offers_within(study: Study, cuts: list[CutOff], room: float, effect: str) -> list[Offer]:
     """Ranges that together cut off a small part of the `room`."""
     tail = min(max(_SHARE_LEFT * room / (2 * len(cuts)), _LEAST_TAIL), _GREATEST_TAIL)
-    large = [cut for cut in cuts if max(cut.below, cut.above) > tail]
+    large = [cut for cut in cuts if max(cut.below, cut.above, cut.upstream) > tail]
     return [_offer(study, cut, tail, effect) for cut in large or cuts]
 
 
@@ -161,6 +169,8 @@ def _offer(study: Study, cut: CutOff, tail: float, effect: str) -> Offer:
     low, high = wider_range(study.problem, cut.axis, tail)
     wider = (_on_steps(part, low), high)
     message = f"{_amounts(study, cut)} {effect}"
+    if cut.upstream:
+        return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Widen the ranges in that study."))
     if wider == part.range:
         return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Check the distribution and the range."))
     message += f" Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}], if the slopes hold there too."
@@ -177,6 +187,10 @@ def _on_steps(part: Input, low: float) -> float:
 
 def _amounts(study: Study, cut: CutOff) -> str:
     part = study.inputs[cut.axis]
+    if cut.upstream:
+        source = sources(study)[cut.axis]
+        amounts = " ".join(_amounts(source, earlier) for earlier in cut_offs(source.problem))
+        return f"In {name_of(source)}: {amounts}"
     ends = zip((cut.below, cut.above), ("below", "above"), part.range, strict=True)
     sides = [f"{risk_percent(weight, up=True)} {side} {part.amount(end, 10)}" for weight, side, end in ends if weight]
     return f"The range of {part.short_name} cuts off part of its distribution: {' and '.join(sides)}."

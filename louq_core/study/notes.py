@@ -42,6 +42,8 @@ class NoteKind(StrEnum):
     # Cutting a distribution to its range
     DISTRIBUTION_CUT = "distribution_cut"
     CUT_OFF_MATTERS = "cut_off_matters"
+    # Taking an input from another study
+    OUTSIDE_RANGE = "outside_range"
     # Giving a verdict
     ROWS_WITHOUT_NUMBER = "rows_without_number"
     LEFT_OUT_MAY_FAIL = "left_out_may_fail"

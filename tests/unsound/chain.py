@@ -64,8 +64,8 @@ CHANGES = [
     chain(
         "a mean holds though runs may leave the range",
         "steps.py",
-        "if any(link.can_escape for link in links):\n        # A mean",
-        "if False:\n        # A mean",
+        "if any(link.can_escape for link in links):\n        best.escaping",
+        "if False:\n        best.escaping",
         CORE + "a_mean_holds_nothing_back_once_runs_can_leave_the_range",
     ),
     chain(
@@ -78,8 +78,8 @@ CHANGES = [
     Change(
         "inputs are shared only one study back",
         "knowledge/chain.py",
-        "found = _origins(service.problem, earlier) | found",
-        "found = {_plain(each): each for each in service.problem.names} | found",
+        "found |= _origins(service.problem, earlier)",
+        "found |= {_plain(each): each for each in service.problem.names}",
         CORE + "inputs_that_share_one_may_depend_on_each_other",
     ),
     Change(

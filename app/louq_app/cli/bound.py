@@ -7,6 +7,7 @@ from louq_core.analysis.verdict import is_proved_unsafe, verdict
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.solve import GAP, bound
+from louq_core.knowledge.chain import varies_independently
 from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cautions import cautions
 from louq_core.study.cut_off import cut_off_notes
@@ -54,7 +55,7 @@ def _print_json(study: Study, result: Bound) -> None:
             "least": result.least,
             "verdict": None if acceptable is None else verdict(result, acceptable),
             "unsafe": None if acceptable is None else is_proved_unsafe(result, acceptable),
-            "independent": study.problem.independent,
+            "independent": varies_independently(study.problem),
             "sampled": io.sampled_json(result.sampled),
             "witness": io.witness_json(result.witness),
         }

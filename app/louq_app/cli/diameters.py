@@ -6,6 +6,7 @@ from louq_app.cli import output as io
 from louq_app.present import words
 from louq_core.bounds.clock import TIME_LIMIT
 from louq_core.bounds.diameters import Diameters, diameters
+from louq_core.knowledge.chain import upstreams
 
 
 def command(
@@ -22,7 +23,7 @@ def command(
         with io.progress():
             found = diameters(study.problem, time_limit=time_limit)
         if as_json:
-            _print_json(found, study.question.independent)
+            _print_json(found, study.question.independent and not upstreams(study.problem))
         else:
             io.say(study.title or source, "bold")
             io.print_table(["", ""], words.sizes(study, found))

@@ -34,7 +34,7 @@ from louq_core.files.study_file import example
 from louq_core.resources import ASSETS
 from louq_core.study.study import Study
 
-_SHEETS = ("parts", "knowledge", "explore", "learn")
+_SHEETS = ("parts", "knowledge", "chain", "explore", "learn")
 _SESSION_CHECK_MS, _SESSION_LIFETIME_MS = 1000, 10_000
 # The code with which a browser closes the websocket of a page that it leaves.
 _GOING_AWAY = 1001

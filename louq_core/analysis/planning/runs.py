@@ -14,10 +14,14 @@ from scipy.optimize import linprog
 
 from louq_core.analysis.parameters import limits_difference
 from louq_core.arrays import Floats, Ints, Mask
+from louq_core.bounds.chain.steps import rough_band
+from louq_core.bounds.solve import upper_steps
+from louq_core.knowledge.chain import varies_independently
 from louq_core.knowledge.envelope import depth
 from louq_core.knowledge.marginals import Discrete, Marginal
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service import Facts
+from louq_core.knowledge.upstream import Upstream
 
 _CASES = 24
 # The worst bare setting can be a narrow one. So many cases are the worst of so many settings, tried on so many runs.
@@ -26,6 +30,8 @@ _WORST_CASES, _SETTINGS_TRIED, _RUNS_TRIED = 3, 256, 128
 _PARTS, _TAIL_PARTS, _THINNEST = 4096, 64, 1e-9
 # The facts are asked about so many values, and the answers are spread over so many.
 _FACT_VALUES, _EVEN_VALUES = 33, 1025
+# Each cell of a link's band is spread over so many values.
+_VALUES_IN_CELL = 32
 # A bare input overhangs each end by this part of its range and is pressed back, since the worst often lies there.
 _OVERHANG = 0.15
 # A case stands for bare settings within this part of their ranges.
@@ -58,7 +64,7 @@ class ServiceRuns:
         self._parts = [_parts_of(problem, axis, marginal) for axis, marginal in enumerate(self._marginals)]
         self._levels = scipy.stats.qmc.Sobol(len(self._parts), rng=rng)
         varying = sum(parts is not None and len(parts.values) > 1 for parts in self._parts)
-        self.coupled = problem.has_service and not problem.independent and varying > 1
+        self.coupled = problem.has_service and not varies_independently(problem) and varying > 1
         self.cases = _CASES if self.coupled or any(parts is None for parts in self._parts) else 1
         self._bare = _bare_settings(problem, self.cases, rng)
         shape = (self.cases, len(self._parts))
@@ -162,10 +168,22 @@ def _parts_of(problem: Problem, axis: int, marginal: Marginal | None) -> _Parts 
         return _Parts(marginal.quantiles((edges[:-1] + edges[1:]) / 2), np.diff(edges))
     if isinstance(service, Facts):
         return _allowed_by_facts(service, *problem.ranges[axis].tolist())
+    if isinstance(service, Upstream) and not service.is_muted:
+        return _along_band(problem, axis)
     if problem.has_service:
         return None
     shares = np.linspace(-_OVERHANG, 1 + _OVERHANG, _EVEN_VALUES).clip(0, 1)
     return _Parts(_along_range(problem, axis, shares), np.full(_EVEN_VALUES, 1 / _EVEN_VALUES))
+
+
+def _along_band(problem: Problem, axis: int) -> _Parts:
+    """An input from another study weighs as the two edges of its band do, half each."""
+    band = rough_band(problem, axis, upper_steps)
+    edges = np.unique(np.linspace(band.edges[:-1], band.edges[1:], _VALUES_IN_CELL + 1))
+    masses = np.diff(np.interp(edges, band.edges, band.steps.at_least + band.steps.at_most))
+    if not masses.any():  # it is pinned, or lies outside its range
+        return _Parts(band.edges, np.full(len(band.edges), 1 / len(band.edges)))
+    return _Parts(((edges[:-1] + edges[1:]) / 2)[masses > 0], masses[masses > 0] / masses.sum())
 
 
 @lru_cache(maxsize=64)

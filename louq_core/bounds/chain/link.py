@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints
+from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.chain.asking import Asker, Solvers, mean_adds_to_band
 from louq_core.bounds.chain.pauses import Pausing
 from louq_core.bounds.chain.placing import Placing, ReachedBand
@@ -21,6 +21,11 @@ from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import response_slack
 from louq_core.knowledge.upstream import Upstream
 from louq_core.tolerances import RANGE_TIE, UNIT_ROUNDOFF
+
+# How often the input leaves its range is first found to within this.
+_OUTSIDE_TOLERANCE = 1e-3
+# So many questions count as one step of a budget, whether or not their answers were kept.
+_QUESTIONS_IN_STEP = 8
 
 
 class LinkAxis:
@@ -40,6 +45,7 @@ class LinkAxis:
         self._beyond = {"below": np.nextafter(low - tie, -np.inf), "above": np.nextafter(high + tie, np.inf)}
         self.stays_inside: set[Side] = set()
         self._mean: Limits | None = None
+        self._questions = 0
         # The narrowest gap that each tail was asked for at each threshold.
         self._asked: dict[tuple[Side, float], float] = {}
 
@@ -52,6 +58,8 @@ class LinkAxis:
             self._record(side, beyond, attained, proved)
             if proved == 0:
                 self.stays_inside.add(side)
+            else:
+                yield from self.measure(side, np.where(self._is_end(side), 1.0, 0.0), _OUTSIDE_TOLERANCE)
         if not self.is_muted and mean_adds_to_band(self._asker.problem):
             self._mean = yield from self._asker.mean()
 
@@ -70,6 +78,14 @@ class LinkAxis:
     @property
     def can_escape(self) -> bool:
         return len(self.stays_inside) < len(SIDES)
+
+    @property
+    def outside(self) -> float:
+        """How often at most it leaves its range."""
+        return min(1.0, sum(float(self.tail(side)[1][self._is_end(side)][0]) for side in SIDES))
+
+    def _is_end(self, side: Side) -> Mask:
+        return np.asarray(np.arange(len(self.edges)) == (0 if side == "below" else len(self.edges) - 1))
 
     @property
     def surely_can_escape(self) -> bool:
@@ -105,17 +121,19 @@ class LinkAxis:
         """
         gap, asked = 4.0 ** math.floor(math.log(tolerance, 4)), False
         negligible = tolerance / (4 * max(1, int(np.count_nonzero(worth))))
-        outer = 0 if side == "below" else len(self.edges) - 1
         attained, proved = self.tail(side)
         for edge in np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)].tolist():
             width = proved[edge] - attained[edge]
             if width <= gap or width * worth[edge] <= negligible:
                 continue
-            thresholds = [self.edges[edge], self._beyond[side]] if edge == outer else [self.edges[edge]]
+            thresholds = [self.edges[edge], self._beyond[side]] if self._is_end(side)[edge] else [self.edges[edge]]
             for threshold in map(float, thresholds):
                 if gap < self._asked.get((side, threshold), math.inf):
                     self._asked[side, threshold], asked = gap, True
                     self._record(side, threshold, *(yield from self._asker.bracket(side, threshold, gap)))
+                    self._questions += 1
+                    if self._questions % _QUESTIONS_IN_STEP == 0:
+                        yield False
             attained, proved = self.tail(side)
         return asked
 

@@ -27,3 +27,13 @@ def own(work: Generator[None, None, T]) -> Pausing[T]:
 
 def upstream_work(work: Generator[None, None, T]) -> Pausing[T]:
     return with_pauses(work, lambda _: True)
+
+
+def finished(work: Generator[Given, None, T]) -> T:
+    """The result of `work`, with no pause."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            result: T = end.value
+            return result

@@ -9,9 +9,10 @@ from louq_core.bounds.bracket import Progress, checked_progress
 from louq_core.bounds.chain.asking import Solvers
 from louq_core.bounds.chain.link import LinkAxis
 from louq_core.bounds.chain.marks import Heights, Region
-from louq_core.bounds.chain.pauses import with_pauses
+from louq_core.bounds.chain.pauses import finished, with_pauses
 from louq_core.bounds.chain.search import Bracket, ChainSearch, axes_of, first_cells
-from louq_core.bounds.chain.with_mean import mean_witnesses, with_links_as_facts
+from louq_core.bounds.chain.slabs import ProvedBand
+from louq_core.bounds.chain.with_mean import filled, mean_witnesses, with_links_as_facts
 from louq_core.bounds.response.limits import End
 from louq_core.bounds.response.means import MeanLimits
 from louq_core.bounds.response.survey import Solver, Survey
@@ -35,6 +36,7 @@ def chain_steps(problem: Problem, gap: float, solver: Solver) -> Iterator[Progre
         yield from best.pausing(link.start())
     has_mean = problem.mean_at_least is not None or problem.mean_at_most is not None
     if any(link.can_escape for link in links):
+        best.escaping = {problem.names[link.axis]: link for link in links if link.can_escape}
         # A mean counts the runs outside the ranges too. Those might make up any mean, so it limits nothing inside.
         is_witness = not has_mean or any(link.surely_can_escape for link in links)
         yield from best.following(ChainSearch(problem, Region(depth(problem)), links, gap), is_witness=is_witness)
@@ -85,6 +87,13 @@ def _greatest_heights(problem: Problem, *, gap: float, solver: Solver) -> Iterat
         yield End(heights.height(found.upper, up=True), heights.height(found.lower, up=False), -1)
 
 
+def rough_band(problem: Problem, axis: int, solver: Solver) -> ProvedBand:
+    """The band of one link at a few dozen edges."""
+    link = next(link for link in _links_of(problem, solver) if link.axis == axis)
+    finished(link.start())
+    return finished(filled(link)).bands()[0]
+
+
 def _links_of(problem: Problem, solver: Solver) -> list[LinkAxis]:
     cells, solvers = first_cells(problem), Solvers(solver, mean_search)
     return [LinkAxis(problem, axis, upstream, solvers, cells) for axis, upstream in upstreams(problem).items()]
@@ -130,12 +139,14 @@ class _Best:
     def __init__(self, problem: Problem) -> None:
         self._witness = unlisted(problem)
         self.lower, self.upper = 0.0, 1.0
+        self.escaping: dict[str, LinkAxis] = {}
 
     def narrow(self, lower: float, upper: float) -> None:
         self.lower, self.upper = max(self.lower, lower), min(self.upper, upper)
 
     def progress(self, *, is_waiting: bool = False) -> Progress:
-        return Progress(self._witness, self.upper, self.lower, is_waiting)
+        outside = {name: link.outside for name, link in self.escaping.items()}
+        return Progress(self._witness, self.upper, self.lower, is_waiting, outside)
 
     def pausing(self, work: Generator[bool, None, T]) -> Generator[Progress, None, T]:
         return with_pauses(work, lambda is_waiting: self.progress(is_waiting=is_waiting))

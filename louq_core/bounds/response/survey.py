@@ -1,5 +1,6 @@
 """Filling in the band, by asking a solver at one threshold after another. Where it asks can only cost time."""
 
+import itertools
 import math
 from collections.abc import Callable, Generator, Iterator
 from functools import cached_property
@@ -10,6 +11,7 @@ from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Progress, check_order, checked_progress
 from louq_core.bounds.response.band import SIDES, Band, Side
 from louq_core.errors import NoScenarioFound
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.envelope import envelopes
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import probability_slack
@@ -26,6 +28,8 @@ _AT_EACH_END = 0.1
 _FIRST_THRESHOLDS, _REACHES, _LIGHT_TAIL = 8, 3, 1e-3
 # A bracket of the band is narrow enough at this gap, or at this part of its distance from 0 or 1.
 _FILL_GAP, _FILL_SHARE = 1e-6, 0.01
+# A chain's brackets narrow slowly. All are taken to the first of these gaps, and then to each finer one or this share.
+_CHAIN_GAPS, _CHAIN_SHARE = (0.05, 0.01, 1e-3), 0.05
 # Steps of the band count on a log scale too, down to this probability, so that small risks are resolved.
 _SMALLEST_RISK = 1e-5
 # A step whose area is under this part of the whole picture's is left as it is.
@@ -103,20 +107,23 @@ class Survey:
     def fill(self, count: int, steps: float = STEPS) -> Generator[None, None, Floats]:
         """Measure at `count` rising thresholds at most, and return them: evenly at first, then at the largest steps."""
         even = _round_thresholds(*self.span)
+        gap, *finer = _CHAIN_GAPS if upstreams(self.problem) else (_FILL_GAP,)
         # In this order, those that are done when time runs out are spread over the whole span.
         thresholds = (even[::4] + even[2::4] + even[1::2])[:count]
         for threshold in thresholds:
-            yield from self.measure(threshold, _FILL_GAP, steps, _FILL_SHARE)
+            yield from self.measure(threshold, gap, steps, _FILL_SHARE)
         for side in SIDES:
             for reach in range(min(_REACHES, count - len(thresholds))):
                 tail, end = self.band.tail(side), min(thresholds) if side == "below" else max(thresholds)
                 if tail.at_most(end) <= _LIGHT_TAIL:
                     break
                 thresholds.append(end - tail.inward * 2**reach * _round_step(*self.span))
-                yield from self.measure(thresholds[-1], _FILL_GAP, steps, _FILL_SHARE)
+                yield from self.measure(thresholds[-1], gap, steps, _FILL_SHARE)
         while len(thresholds) < count and (middle := self._in_largest_step(np.sort(thresholds))) is not None:
             thresholds.append(middle)
-            yield from self.measure(middle, _FILL_GAP, steps, _FILL_SHARE)
+            yield from self.measure(middle, gap, steps, _FILL_SHARE)
+        for gap, threshold in itertools.product(finer, thresholds):
+            yield from self.measure(threshold, gap, steps, _CHAIN_SHARE)
         return np.sort(thresholds)
 
     def _in_largest_step(self, thresholds: Floats) -> float | None:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 
 from louq_app.present.words import models
+from louq_app.present.words.chain import sharing
 from louq_app.present.words.known import fact, fact_label, slope_unit, slopes
-from louq_app.present.words.phrases import joined, with_unit
+from louq_app.present.words.phrases import counted, joined, with_unit
 from louq_core.analysis.parameters import MODEL_ERROR, limits_difference
 from louq_core.analysis.sensitivity import Parameter, Remedy
 from louq_core.knowledge.problem import Problem
 from louq_core.study import facts
+from louq_core.study.chain import name_of, sources_in_use
 from louq_core.study.names import name_and_unit
 from louq_core.study.study import Study
 
@@ -24,7 +26,16 @@ NO_MEAN = "No mean was given, and none is assumed. The bound can fall once you s
 
 
 def assumptions(study: Study) -> list[str]:
-    """All that the bound rests on, besides the rows. Facts that are switched off are only named, last."""
+    """All that the bound rests on, besides the rows. Those of the studies that its inputs come from follow its own."""
+    lines = _own_assumptions(study)
+    for source in sources_in_use(study):
+        lines.append(f"In {name_of(source)}, from {counted(len(source.problem.values), 'observation')}:")
+        lines += [f"– {line}" for line in _own_assumptions(source)]
+    return lines
+
+
+def _own_assumptions(study: Study) -> list[str]:
+    """Facts that are switched off are only named, last."""
     problem, output = study.problem, study.output
     in_use = facts.facts_in(problem)
     lines = [fact(study, facts.MEAN) if facts.MEAN in in_use else f"Mean {output.short_name} in service: not stated"]
@@ -43,7 +54,9 @@ def assumptions(study: Study) -> list[str]:
         lines.append(f"Measurement error: from the column {output.error}")
     elif output.error:
         lines.append(f"Measurement error: ±{output.amount(output.error, 10)}")
-    if len(study.inputs) > 1:
+    if shared := sharing(problem):
+        lines.append(shared)
+    if len(study.inputs) > 1 and not (shared and problem.independent):
         lines.append("The inputs vary independently" if problem.independent else "The inputs may depend on each other")
     if off := switched_off(study):
         lines.append(off)
@@ -56,6 +69,8 @@ def independence(study: Study) -> str | None:
 
 
 def independence_of(problem: Problem) -> str:
+    if problem.independent and (shared := sharing(problem)):
+        return f"{shared}."
     if problem.independent:
         return "The inputs are assumed to vary independently."
     if problem.correlations:
@@ -80,7 +95,7 @@ def _of_input(study: Study, axis: int) -> list[str]:
         )
     if part.error:
         lines.append(f"Each recorded {part.short_name} may be off by ±{part.amount(part.error, 10)}")
-    if problem.service[axis] is not None:
+    if facts.service_fact(part.name) in facts.facts_in(problem):
         lines.append(fact(study, facts.service_fact(part.name)))
     return lines
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from louq_core.analysis.standing import mcdiarmid_criterion
 from louq_core.analysis.verdict import OtherBound
 from louq_core.bounds.diameters import Diameters
+from louq_core.knowledge.chain import upstreams
 from louq_core.rounding import NOISE, probability_up, round_outward
 from louq_core.study.study import Study
 
@@ -46,6 +47,8 @@ def sizes(study: Study, found: Diameters) -> list[tuple[str, str]]:
 def _mcdiarmid(study: Study, found: Diameters) -> list[tuple[str, str]]:
     if study.problem.mean is None:
         return [("McDiarmid's and Markov's bounds", "do not apply: they need a mean")]
+    if upstreams(study.problem):
+        return [("McDiarmid's bounds", "do not apply: an input from another study may leave its range, or share one")]
     if math.isinf(found.diameter):
         return [("McDiarmid's bounds", "do not apply: they need a limit on every subdiameter")]
     proviso = "" if study.question.independent else " (only if the inputs were independent)"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from louq_app.present.words import models
 from louq_app.present.words.assumed import MEAN_FROM_SERVICE
+from louq_app.present.words.chain import sharing
 from louq_app.present.words.known import correlations, service
 from louq_app.present.words.phrases import counted
 from louq_core.analysis.directions import Agreement, direction_of
@@ -88,11 +89,18 @@ def entries(study: Study) -> dict[str, Entry]:
         ),
         DEPENDENCE: Entry(
             "Dependence",
-            "the inputs vary independently" if study.question.independent else "the inputs may depend on each other",
+            _dependence(study),
             "If one input in service tells you something about another, they are not independent.",
         ),
         NAMES: Entry("Names", f"{study.title or 'untitled'}; {study.output.label}", "A new unit converts no number."),
     }
+
+
+def _dependence(study: Study) -> str:
+    if not study.question.independent:
+        return "the inputs may depend on each other"
+    shared = sharing(study.problem)
+    return "the inputs vary independently" if shared is None else shared[0].lower() + shared[1:]
 
 
 def _limited(subject: str, quantity: Quantity, low: float, high: float) -> str:

@@ -8,6 +8,7 @@ from louq_app.present.words.phrases import acceptable_share, counted, joined, pe
 from louq_core.analysis.verdict import is_proved_unsafe, verdict
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.seesaw.ladder import CLOSES_UP_TO
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service import Facts
 from louq_core.rounding import NOISE, percent_up, probability_down, probability_up, risk_percent
@@ -29,12 +30,12 @@ def claim(problem: Problem, output: Quantity, result: Bound, acceptable: float |
         return f"No run gives {failure}."
     if result.least == 1:
         return f"Every run gives {failure}."
-    if result.attained >= 1 - NOISE and not _mean_is_on_safe_side(problem):
+    if result.attained >= 1 - NOISE and (result.outside or not _mean_is_on_safe_side(problem)):
         if acceptable is not None and is_proved_unsafe(result, acceptable):
             return f"At least {least} of runs give {failure}, and every run could."
         if has_lower_end:
-            return f"At least {least} of runs give {failure}, and every run could: {_why_every_run(problem)}"
-        return f"Every run could give {failure}: {_why_every_run(problem)}"
+            return f"At least {least} of runs give {failure}, and every run could: {_why_every_run(problem, result)}"
+        return f"Every run could give {failure}: {_why_every_run(problem, result)}"
     if has_lower_end:
         return f"Between {least} and {most} of runs give {failure}."
     return f"At most {percent_up(result.proved) if _rests_on_mean(problem) else most} of runs give {failure}."
@@ -51,9 +52,11 @@ def _mean_is_on_safe_side(problem: Problem) -> bool:
     return problem.mean > problem.threshold if problem.fails == "below" else problem.mean < problem.threshold
 
 
-def _why_every_run(problem: Problem) -> str:
+def _why_every_run(problem: Problem, result: Bound) -> str:
     """Why the bound is 1, and what to state next."""
-    if problem.mean is not None:
+    if sum(result.outside.values()) >= 1:
+        return f"nothing keeps {joined([name_and_unit(name)[0] for name in result.outside])} within range."
+    if problem.mean is not None and not result.outside:
         return "the mean is not on the safe side. Check it, and the side that fails."
     if problem.has_service:
         return f"nothing stated rules out failure at the settings that service may bring. {_next_step(problem)}"
@@ -110,6 +113,8 @@ def bracket(study: Study, result: Bound) -> str:
 def _why_open(problem: Problem) -> str | None:
     if problem.mean is not None and problem.has_service:
         return "With a mean and service conditions together the gap may stay open."
+    if upstreams(problem):
+        return "With an input from another study the gap narrows slowly, and may stay open."
     if len(problem.ranges) > CLOSES_UP_TO:
         return "With more than four inputs the gap may stay open."
     if sum(isinstance(service, Facts) for service in problem.service) > 1:

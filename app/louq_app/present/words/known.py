@@ -3,8 +3,10 @@
 import math
 
 from louq_app.present.words import models
+from louq_app.present.words.chain import source
 from louq_app.present.words.phrases import counted, joined, percent, with_unit
 from louq_core.knowledge.service import Distribution, Facts, ScipyDistribution, Share, Values
+from louq_core.knowledge.upstream import Upstream
 from louq_core.study import facts
 from louq_core.study.log import ServiceLog
 from louq_core.study.parts import Input, Quantity
@@ -161,6 +163,8 @@ def service(part: Input) -> str:
             return _service_facts(part.service, part)
         case ScipyDistribution():
             return "a SciPy distribution, cut to its range"
+        case Upstream():
+            return source(part.service)
 
 
 def _distribution(known: Distribution, part: Input) -> str:

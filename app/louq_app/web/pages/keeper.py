@@ -7,6 +7,7 @@ from louq_app.web.state.study import kept_bytes, kept_studies
 from louq_app.web.state.study_link import names_a_study
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Bridge
+from louq_core.study.chain import links_of
 from louq_core.study.study import Study
 
 # Up to this size a study is read and written between two frames of someone's drag.
@@ -21,17 +22,18 @@ class Keeper(View):
 
     def _keep(self) -> None:
         store = self.visit.study
-        if store.moving or store.value is self._kept:
+        if store.moving or store.whole is self._kept:
             return
-        self._kept = store.value
-        studies = [store.value]
-        if store.own and store.own is not store.value:
+        self._kept = store.whole
+        studies = [store.whole]
+        if store.own and store.own is not store.whole:
             studies.insert(0, store.own)
 
         def send(content: bytes) -> None:
             self._bridge.send("keep", text=content.decode())
 
-        if sum(len(study.table.rows) * len(study.table.columns) for study in studies) <= _SMALL_CELLS:
+        tables = [study.table for study in studies] + [link.study.table for each in studies for link in links_of(each)]
+        if sum(len(table.rows) * len(table.columns) for table in tables) <= _SMALL_CELLS:
             self._writing.clear()
             send(kept_bytes(studies))
         else:

@@ -36,6 +36,13 @@ class History(param.Parameterized, Generic[T]):
             self._future.clear()
         self.param.update(value=value, moving=not final)
 
+    def _start_afresh(self) -> list[T]:
+        """Forget all steps, and return those that could have been undone."""
+        past = list(self._past)
+        self._past.clear()
+        self._future.clear()
+        return past
+
     def undo(self) -> None:
         if self._past:
             self._future.append(self.value)

@@ -5,19 +5,25 @@ from typing import Any
 
 from louq_app.web import links
 from louq_app.web.state.forms import Form, Texts, optional, text_of
+from louq_app.web.state.study_link import example_name
 from louq_core.errors import BadInput
+from louq_core.files.study_file import example, examples
 from louq_core.knowledge.families import FAMILIES
 from louq_core.knowledge.service import Distribution, Facts, Service, Values
 from louq_core.knowledge.service_keys import service_from
+from louq_core.study.chain import Linked
 from louq_core.study.facts import service_fact
 from louq_core.study.study import Study
 
-NOTHING, VALUES, FACTS = "nothing", "values", "facts"
+NOTHING, VALUES, FACTS, STUDY = "nothing", "values", "facts", "study"
+# The box that names a study, and its text for one that is no bundled example.
+SOURCE, _OWN = "study.name", ":own"
 KINDS = {
     NOTHING: "Nothing but its range",
     **{family: f"{family.capitalize()} distribution" for family in FAMILIES},
     VALUES: "Values with weights",
     FACTS: "A mean, a spread or shares",
+    STUDY: "Another study's response",
 }
 _LABELS = {"sd": "standard deviation", "mode": "most likely value", "low": "from", "high": "to"}
 _SHARE_KEYS = ("low", "high", "at_least", "at_most")
@@ -27,9 +33,27 @@ def service_form(axis: int, study: Study) -> Form:
     part = study.inputs[axis]
 
     def applied(texts: Texts) -> Study:
+        if texts["kind"] == STUDY:
+            return study.with_input(axis, service=_link(texts.get(SOURCE, ""), part.service))
         return study.with_input(axis, service=service_from(_keys(texts), part.short_name))
 
     return Form(_texts(part.service), applied, service_fact(part.name), part.name)
+
+
+def source_choices(service: Service | None) -> dict[str, str]:
+    """The titles of the studies that an input can be taken from, by their texts in the box."""
+    choices = {name: example(name).title for name in examples()}
+    if not isinstance(service, Linked):
+        return {"": "Choose an example…", **choices}
+    return choices if example_name(service.study) else {_OWN: service.study.title or "untitled", **choices}
+
+
+def _link(name: str, present: Service | None) -> Service:
+    if name == _OWN and isinstance(present, Linked):
+        return present
+    if name not in examples():
+        raise BadInput("Choose an example, or open a study file.")
+    return Linked(example(name))
 
 
 def boxes_of(kind: str) -> list[tuple[str, str, str]]:
@@ -68,6 +92,8 @@ def _texts(service: Service | None) -> Texts:
                 "values.values": links.joined(values, " "),
                 "values.weights": links.joined(weights, " "),
             }
+        case Linked():
+            return {"kind": STUDY, SOURCE: example_name(service.study) or _OWN}
         case Facts(mean, spread, shares):
             least, greatest = mean or (None, None)
             numbers = {"facts.least": least, "facts.greatest": greatest, "facts.sd": spread}

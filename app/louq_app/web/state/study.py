@@ -23,6 +23,7 @@ from louq_core.errors import LouqError
 from louq_core.files.study_file import example, examples, parse_study
 from louq_core.files.study_writer import study_bytes
 from louq_core.knowledge.problem import Problem
+from louq_core.study.chain import study_at, with_link_changed
 from louq_core.study.study import Study
 
 # A study of up to so many rows first gets so many seconds in the quick pool.
@@ -39,8 +40,20 @@ class Solved:
     final: bool = True
 
 
+@dataclass(frozen=True)
+class _Outing:
+    """A link at `path` is open. It was opened in this `chain`, which had this `past` to undo."""
+
+    path: tuple[int, ...]
+    chain: Study
+    past: list[Study]
+
+
 class StudyStore(History[Study]):
-    """Nothing is solved until `wake`, so that a visitor who stays on Explore costs no worker."""
+    """Nothing is solved until `wake`, so that a visitor who stays on Explore costs no worker.
+
+    While a link of a chain is open, `value` is that link's study, and `whole` is the chain with its edits.
+    """
 
     solved: param.Parameter[Solved | None] = param.Parameter(None)
     # The study that a link opened, and what that link says it could not carry.
@@ -50,6 +63,8 @@ class StudyStore(History[Study]):
         super().__init__(study)
         self.slot, self._served = slot, study
         self._awake = self._hurrying = False
+        self._outing: _Outing | None = None
+        self._whole = (study, study)
         # The user's own last study, which stays at hand while they look at an example.
         self.own: Study | None = None
         self._warned: tuple[Study, list[str]] = (study, [])
@@ -58,9 +73,46 @@ class StudyStore(History[Study]):
         self._note_own()
 
     def _note_own(self, *_: Any) -> None:
-        name = self.example_name
-        if name is None or (self.value.plan, self.value.log) != (example(name).plan, example(name).log):
-            self.own = self.value
+        if self.moving and self._outing:
+            return
+        name, whole = self.example_name, self.whole
+        if name is None or _has_own_parts(whole, example(name)):
+            self.own = whole
+
+    @property
+    def path(self) -> tuple[int, ...]:
+        """Where the study that is open lies in its chain; empty for the chain's last study, and with no chain."""
+        return self._outing.path if self._outing else ()
+
+    @property
+    def whole(self) -> Study:
+        return self._whole_with(self.value)
+
+    def _whole_with(self, study: Study) -> Study:
+        if self._outing is None:
+            return study
+        if self._whole[0] is not study:
+            chain = self._outing.chain
+            self._whole = (study, with_link_changed(chain, study_at(chain, self._outing.path), study))
+        return self._whole[1]
+
+    def change(self, value: Study, *, final: bool = True) -> None:
+        if final:
+            self._whole_with(value)  # an edit that would make the chain too long is refused here
+        super().change(value, final=final)
+
+    def open_link(self, path: tuple[int, ...]) -> None:
+        """Work on the study at `path`, or with none on the whole chain. There, a link's edits are one step to undo."""
+        if path == self.path:
+            return
+        whole, past = self.whole, self._start_afresh()
+        if self._outing:
+            past = self._outing.past + ([] if whole == self._outing.chain else [self._outing.chain])
+        study = study_at(whole, path)
+        self._outing, self._whole = _Outing(path, whole, past) if path else None, (study, whole)
+        if not path:
+            self._past.extend(past)
+        self.param.update(value=study, moving=False)
 
     @property
     def current(self) -> Solved | None:
@@ -148,7 +200,7 @@ class StudyStore(History[Study]):
     @property
     def example_name(self) -> str | None:
         """The bundled example whose data the study holds. Where several do, the title tells them apart."""
-        study = self.value
+        study = self.whole
         names = [name for name in examples() if has_same_data(example(name), study)]
         return min(names, key=lambda name: example(name).title != study.title, default=None)
 
@@ -158,7 +210,7 @@ class StudyStore(History[Study]):
         if self.opened is None:
             return []
         linked, lacks = self.opened
-        supplied = left_out(linked, self.value)
+        supplied = left_out(linked, self.whole)
         return [] if WHOLE_STUDY in supplied else [name for name in lacks if name not in supplied]
 
     def _linked(self) -> tuple[str | None, Study]:
@@ -166,20 +218,24 @@ class StudyStore(History[Study]):
         name, served = self.example_name, self._served
         if name is None or (name == "sphir" and served == example(name)):
             return None, served
-        if served != example(name) and served.title == self.value.title and has_same_data(served, self.value):
+        if served != example(name) and served.title == self.whole.title and has_same_data(served, self.whole):
             return None, served
         return name, example(name)
 
     def not_linked(self) -> list[str]:
         """The parts of the study that its link cannot carry."""
-        return left_out(self._linked()[1], self.value)
+        return left_out(self._linked()[1], self.whole)
 
     def link_values(self) -> LinkValues:
         """A link can name an example and the assumptions changed in it. It never carries a user's data, and says so."""
         name, original = self._linked()
         lacks = sorted({*self.not_linked(), *self.not_received})
-        changes = changes_from(original, self.value) if has_same_data(original, self.value) else {}
+        changes = changes_from(original, self.whole) if has_same_data(original, self.whole) else {}
         return {"study": name, **changes, "lacks": ",".join(lacks) or None}
+
+
+def _has_own_parts(study: Study, original: Study) -> bool:
+    return (study.plan, study.log) != (original.plan, original.log) or "chain" in left_out(original, study)
 
 
 def kept_bytes(studies: Sequence[Study]) -> bytes:

@@ -17,11 +17,14 @@ from louq_core.knowledge.model import Model, model_from
 from louq_core.knowledge.service import Distribution, Facts, Service, Values
 from louq_core.knowledge.service_keys import service_from
 from louq_core.study.cells import as_text
+from louq_core.study.chain import Linked
 from louq_core.study.parts import Input, Question
 from louq_core.study.study import Study
 
 LinkValues = dict[str, str | float | None]
 _NONE = "none"
+# An input from another study. A bundled one's name follows; a link can name no other.
+_FROM = "from:"
 _SIDES = ("at_least", "at_most")
 _INPUT_KEYS = ("range", "slopes", "scale", "exponent", "error", "service")
 _OUTPUT_KEYS = ("limits", "error")
@@ -34,6 +37,7 @@ _LACKED = {
     "filter": "choice of rows",
     "plan": "plan of shots",
     "correlations": "limits on correlations",
+    "chain": "chain of studies",
 }
 
 
@@ -42,6 +46,7 @@ def changes_from(original: Study, study: Study) -> LinkValues:
     by_constants = all(part.lipschitz is not None for part in (*original.inputs, *study.inputs))
     ours, theirs = _values(study, by_constants), _values(original, by_constants)
     changed = {key: value for key, value in ours.items() if value != theirs[key]}
+    changed |= {f"{part.name}.service": _NONE for part in _own_links(original, study)}
     if "fails" in changed:  # alone it would be read as it was released, and move the mean
         changed["mean"] = ours["mean"]
     if changed.keys() & {"model", "slopes_of"}:  # slopes must never arrive without what they are the slopes of
@@ -61,9 +66,24 @@ def left_out(original: Study, study: Study) -> list[str]:
         "log": original.log != study.log,
         "filter": (original.filter, original.plain_cells) != (study.filter, study.plain_cells),
         "correlations": original.correlations != study.correlations,
+        "chain": bool(_own_links(original, study)),
         "plan": rig_of(original) != rig_of(study),
     }
     return [name for name, is_different in differs.items() if is_different]
+
+
+def example_name(study: Study) -> str | None:
+    """The bundled example that `study` is in every part."""
+    return next((name for name in examples() if example(name) == study), None)
+
+
+def _own_links(original: Study, study: Study) -> list[Input]:
+    """The inputs that come from a study which neither the `original` nor a link can give."""
+    return [
+        part
+        for part, before in zip(study.inputs, original.inputs, strict=True)
+        if part.service != before.service and _service_text(part.service) == _FROM
+    ]
 
 
 def has_same_data(first: Study, second: Study) -> bool:
@@ -152,6 +172,8 @@ def _service_text(service: Service | None) -> str:
             return ",".join([family, *(entry(*pair) for pair in parameters)])
         case Values(values, weights):
             return f"{entry('values', *values)},{entry('weights', *weights)}"
+        case Linked():
+            return _FROM + (example_name(service.study) or "")
         case Facts(mean, spread, shares):
             entries = [] if mean is None else [entry("mean", *mean)]
             if spread is not None:
@@ -294,6 +316,10 @@ def _input_change(part: Input, key: str, text: str) -> dict[str, Any]:
             return {"lipschitz": changed.lipschitz, "slopes": changed.slopes}
         case "scale":
             return {key: text}
+        case "service" if text.startswith(_FROM):
+            if (name := text.removeprefix(_FROM)) not in examples():
+                raise BadInput(f"A link can take an input only from a bundled example: {', '.join(examples())}.")
+            return {key: Linked(example(name))}
         case "service":
             return {key: None if text == _NONE else service_from(_service_keys(text), part.name)}
     return {key: links.number(text)}

@@ -139,6 +139,24 @@ class _Receiver(_Component):
         return whole
 
 
+class HtmlWithFiles(Html, _Receiver):
+    """`on_file(argument, name, content)` gets the upload of each <input type="file" data-upload="argument">."""
+
+    limit = param.Integer(MAX_SAVED_BYTES)
+
+    def __init__(
+        self, on_action: Callable[[str, str, Any], object], on_file: Callable[[str, str, bytes], object], **params: Any
+    ) -> None:
+        super().__init__(on_action=on_action, **params)
+        self._on_file = on_file
+
+    def _handle_msg(self, data: Any) -> None:
+        if "upload" not in data:
+            super()._handle_msg(data)
+        elif (content := self._assemble(data)) is not None:
+            self._on_file(str(data["upload"]), str(data["name"]), content)
+
+
 class FilePicker(_Receiver):
     """`on_file(name, content)` gets the upload, or `on_refusal(size)` the size of one that is too large."""
 

@@ -46,7 +46,7 @@ class Files(View):
             return
         own = self._store.own
         options = {f"Yours: {own.title or 'untitled'}": ""} if own else {}
-        current = "" if own is self._store.value else self._store.example_name
+        current = "" if own is self._store.whole else self._store.example_name
         self._examples.param.update(options=options | {example(name).title: name for name in examples()}, value=current)
         self._buttons.enable({"Undo": self._store.can_undo, "Redo": self._store.can_redo})
         warning = old_reading(self._store.value)
@@ -66,11 +66,13 @@ class Files(View):
     def _open_example(self, name: str) -> None:
         study = example(name) if name else self._store.own
         if study is not None:
+            self._store.open_link(())
             self._store.change(study)
 
     def _replace(self, study: Study) -> None:
         if self._store.own:
             self.visit.notify("Opened. Undo brings back the study that you had.")
+        self._store.open_link(())
         self._store.change(study)
 
     def _open(self, name: str, content: bytes) -> None:
@@ -90,10 +92,11 @@ class Files(View):
             self._import(Import(name, content))
 
     def _import(self, draft: Import) -> None:
+        self._store.open_link(())
         self.visit.param.update(page="study", importing=draft)
 
     def _save(self) -> None:
-        self.visit.download(file_name(self._store.value, ".toml"), study_bytes(self._store.value))
+        self.visit.download(file_name(self._store.whole, ".toml"), study_bytes(self._store.whole))
 
     def _report(self) -> None:
         study = self._store.value

@@ -6,6 +6,7 @@ from typing import Any
 
 from louq_app.present import words
 from louq_app.present.markup import part
+from louq_app.present.words import chain as chain_words
 from louq_app.web.jobs.messages import Crashed
 from louq_app.web.jobs.slot import Phase
 from louq_app.web.pages.study.knowledge.view import ASIDES
@@ -19,8 +20,10 @@ from louq_app.web.widgets.components import Html
 from louq_core.analysis.verdict import is_proved_unsafe
 from louq_core.bounds.bracket import Bound
 from louq_core.bounds.clock import TIME_LIMIT
+from louq_core.knowledge.chain import BrokenLink
 from louq_core.rounding import probability_down, probability_up
 from louq_core.study.cautions import study_cautions
+from louq_core.study.chain import outside_warnings
 from louq_core.study.cut_off import offers
 from louq_core.study.facts import facts_in
 from louq_core.study.fitted import with_changes_fitted
@@ -62,6 +65,9 @@ class Headline(View):
         if lacks := store.not_received:
             shown["warnings"] = [warning_on_opening(lacks), *shown.get("warnings", [])]
             self._actions["Go on with this study"] = partial(setattr, store, "opened", None)
+        if store.path:
+            shown["warnings"] = [chain_words.inside(store.whole, store.path), *shown.get("warnings", [])]
+            self._actions = {"Back to the whole chain": partial(store.open_link, ()), **self._actions}
         if not store.current and store.slot.phase is Phase.QUEUED:
             shown["details"] = [store.slot.status]
         self.panel.html = part("hero", **shown, remedies=list(self._actions), old=not store.current)
@@ -84,6 +90,8 @@ class Headline(View):
         quiet = " ".join(note.message for note in self._cautions if note.kind in _QUIET)
         grave = " ".join(note.message for note in self._cautions if note.kind not in _QUIET)
         warnings = [grave, *self._store.warnings, *(offer.note.message for offer in widenings)]
+        if self._store.current:
+            warnings += [note.message for note in outside_warnings(study, result)]
         return {
             "number": probability_up(result.proved),
             "claim": words.claim(solved.problem, study.output, result, study.question.acceptable),
@@ -99,6 +107,8 @@ class Headline(View):
             return self._ways_on(solved, solved.bound)
         if isinstance(solved.error, Crashed):
             return {}  # another run might stop before it met the bug, and show its number
+        if isinstance(solved.error, BrokenLink):
+            return {"Open that study": partial(store.open_link, (*store.path, solved.error.axis))}
         if not isinstance(solved.error, Contradiction):
             return {"Try again": partial(store.solve, TIME_LIMIT)} | self._way_to_the_facts("Check what we know")
         mended = mended_studies(study, solved.error)

@@ -10,13 +10,15 @@ from louq_app.present import words
 from louq_app.present.markup import part_of
 from louq_app.present.spread import spread
 from louq_app.present.words import fact_list, models
+from louq_app.present.words.chain import WHAT_PASSES
 from louq_app.web.state import forms
 from louq_app.web.state.forms import Drafts, Form, Texts
 from louq_app.web.state.remedies import mended_services
-from louq_app.web.state.service_form import FACTS, KINDS, boxes_of, service_form, share_count
+from louq_app.web.state.service_form import FACTS, KINDS, STUDY, boxes_of, service_form, share_count, source_choices
 from louq_core.analysis.directions import Direction, direction_of
 from louq_core.bounds.bracket import Bound
 from louq_core.study import cut_off, facts
+from louq_core.study.chain import Linked
 from louq_core.study.study import Study
 
 DIRECTIONS: tuple[Direction | None, ...] = (None, "never falls", "never rises")
@@ -78,7 +80,7 @@ class Editors:
         return key in _FORMS and bool(self._filled(key).fault)
 
     def thumbnail(self, key: str) -> Markup | None:
-        if key not in self._axes or self._study.inputs[self._axes[key]].service is None:
+        if key not in self._axes or isinstance(self._study.inputs[self._axes[key]].service, Linked | None):
             return None
         return piece("spread", spread(self._study, self._axes[key]), f"thumbnail-{self._axes[key]}")
 
@@ -131,6 +133,8 @@ class Editors:
             form,
             part,
             kinds=KINDS,
+            sources=source_choices(part.service) if kind == STUDY else None,
+            passes=WHAT_PASSES,
             boxes=boxes_of(kind),
             share_rows=share_count(form.texts) + 1 if kind == FACTS else 0,
             picture=spread(self._study, axis),

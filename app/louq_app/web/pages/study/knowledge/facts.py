@@ -10,21 +10,25 @@ from louq_app.present import words
 from louq_app.present.notes import first_few
 from louq_app.present.words import fact_list, known, models
 from louq_app.web.jobs import tasks
+from louq_app.web.pages.study.knowledge.chain import Chain
 from louq_app.web.pages.study.knowledge.editors import DIRECTIONS, Editors, form_named, mends_of_draft, piece
 from louq_app.web.pages.study.knowledge.ledger import WAITING, Figure, Ledger
 from louq_app.web.pages.view import View
 from louq_app.web.state.edits import with_direction, with_slopes
 from louq_app.web.state.forms import Drafts
 from louq_app.web.visit import Visit
-from louq_app.web.widgets.components import Html
+from louq_app.web.widgets.components import Html, HtmlWithFiles
 from louq_app.web.widgets.layout import row, stack
 from louq_core.analysis.directions import Agreement, direction_of, directions
 from louq_core.errors import LouqError
 from louq_core.files.log_section import read_log
+from louq_core.files.study_file import parse_study
 from louq_core.files.tables.reader import Reading
 from louq_core.knowledge.service_log import CONFIDENCE
 from louq_core.study import cut_off, facts
+from louq_core.study.chain import Linked
 from louq_core.study.log import ServiceLog
+from louq_core.study.notes import Note
 from louq_core.study.study import Study
 from louq_core.study.worth import in_order
 
@@ -60,9 +64,11 @@ class Facts(View):
         self._asked: object = None
         self._agreements: list[Agreement] = []
         self._ledger = self.own(Ledger(visit, self._draw))
-        self._facts, self._settings = (Html(on_action=self.guard(self._act), in_place=True) for _ in range(2))
+        self._facts = HtmlWithFiles(self.guard(self._act), self.guard(self._read_source), in_place=True)
+        self._settings = Html(on_action=self.guard(self._act), in_place=True)
         self._upload = row(self.picker("Open a log…", self._read_log), self.activity(self._reading), style="indented")
         self.panel = stack(
+            self.own(Chain(visit)).panel,
             stack(self._facts, self._upload, self.activity(self._ledger.work, cancellable=False), style="card tight"),
             stack(self._settings, style="card"),
         )
@@ -175,6 +181,24 @@ class Facts(View):
     def _without_log(self, study: Study) -> Study:
         self.visit.kept["removed log"] = study.log
         return replace(study, log=None).with_fact_on(facts.LOG, True)
+
+    def _read_source(self, axis: str, name: str, content: bytes) -> None:
+        """Take an input from an uploaded study, which may name no file."""
+        fed = self._store.value.inputs[int(axis)].name
+
+        def attach(found: tuple[Study, list[Note]]) -> None:
+            (source, notes), study = found, self._store.value
+            if fed not in study.problem.names:  # another study was opened meanwhile
+                return
+            linked = study.with_input(study.problem.names.index(fed), service=Linked(source))
+            self._store.change(linked.with_fact_on(facts.service_fact(fed), True))
+            self.visit.notify("\n".join([f"{fed} now comes from {name}.", *first_few(notes)]))
+
+        def failed(error: LouqError) -> None:
+            self._reading.clear()
+            self.visit.complain(f"{name}: {error}")
+
+        self._reading.run("Opening", tasks.call, parse_study, content, None, done=self.guard(attach), failed=failed)
 
     def _read_log(self, name: str, content: bytes) -> None:
         def attach(reading: Reading) -> None:
