@@ -5,6 +5,8 @@ import pytest
 
 from louq_core import BadInput, UnreachableMean, bound, diameters
 from louq_core.bounds.search import search
+from louq_core.bounds.service.dependent_mean import greatest_mean
+from louq_core.knowledge.envelope import ceiling
 from tests.model_problems import IMPACT, IMPACT_OBLIQUE, modelled, sum_of
 
 UNIFORM, COIN = {"distribution": "uniform"}, {"values": [0, 1], "weights": [0.5, 0.5]}
@@ -95,6 +97,11 @@ def test_a_mean_past_the_model_is_refused(facts, furthest, key, sign, fails):
     assert min(furthest, 0.1) - 0.02 <= sign * caught.value.nearest_mean <= furthest + 1e-5
 
 
+def test_the_cones_of_a_difference_do_not_limit_the_mean():
+    problem = modelled("x1", 1, **DIFFERENCE, lipschitz=0, points=[1], values=[1], service=COIN)
+    assert greatest_mean(problem, ceiling(problem)) >= 0.5
+
+
 WITH_SERVICE = {
     # Failing up to t lowers the greatest mean, 0.6, by 0.1 t + t²/2.
     "the mean has room": (modelled("x1", 1, error=0.1, service=UNIFORM, mean_at_least=0.5), 0.1),
@@ -154,7 +161,7 @@ def test_diameters_count_the_error_and_the_slopes():
     [
         ("x1^2 - 2 * (x2^2 + x3 * x4) / 4", [1, 0.5, 0.5, 0.5]),
         ("x1 * (x2 + x3) + x4", [2, 1, 1, 1]),
-        ("x1 + x2 + 1 / (2 - x3 * x4)", [1, 1, 0.5, 0.5]),
+        ("x1 + x2 + 1 / (3 - x3 - x4)", [1, 1, 0.5, 0.5]),
     ],
 )
 def test_diameters_of_a_sum_of_terms(formula, known):

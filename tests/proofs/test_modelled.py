@@ -15,6 +15,7 @@ from louq_core.bounds.modelled.polish import Incumbent
 from louq_core.bounds.modelled.rows import Corners
 from louq_core.bounds.modelled.sides import Form
 from louq_core.bounds.seesaw.corners import corner_bits, crossings
+from louq_core.bounds.seesaw.cubes.nodes import FAILS
 from tests.model_problems import modelled, sum_of
 from tests.proofs.planted import some_points
 from tests.proofs.planted_models import KINDS, planted_cube, planted_pair, random_truth
@@ -141,7 +142,9 @@ def test_a_known_cube_is_never_lost(monkeypatch, kind, seed):
     for width in (9, 1e-2):
         nodes = around(SimpleNamespace(roots=root(form)), cube.atoms, width).roots
         for _ in range(10):
-            nodes = search.expand(nodes, reaches, gap=0)
+            decoy = nodes.copy()
+            decoy["state"] = FAILS  # a batch pads each node's lists to the longest
+            nodes = search.expand(np.append(nodes, decoy), reaches, gap=0)
             nodes = nodes[holding_cube(nodes, cube, cube.atoms) & (nodes["bound"] >= cube.probability - ROUNDING)][:1]
             assert len(nodes)
 
@@ -152,6 +155,12 @@ KNOWN = {
     "one corner of two": (sum_of(2), 0.4**2),
     "two, dependent": (sum_of(2).replace(independent=False), 0.4),
     "one corner of four": (sum_of(4), 0.4**4),
+    "a difference above 0": (
+        modelled(
+            "x1 - 1", 1, error=1, slopes_of="difference", lipschitz=0.1, points=[0], values=[-0.5], mean_at_least=0.3
+        ),
+        0.5,
+    ),
     "a tolerance alone": (modelled("0", 1, error=9, lipschitz=0, tolerance=1, mean_at_least=0.5), 0.5),
     "slopes that bind": (modelled("0", 2, error=9, lipschitz=[1, 0.8], mean_at_least=0.9), 0.9**2 / (4 * 0.8)),
     "a difference with no lid": (modelled("x1", 1, error=np.inf, slopes_of="difference", mean_at_least=0.5), 1),
@@ -174,3 +183,10 @@ def test_the_ladder_stays_above_a_closed_form(monkeypatch, name):
     monkeypatch.setattr("louq_core.bounds.modelled.ladder._HEAD_START", 4)
     monkeypatch.setattr("louq_core.bounds.modelled.cubes._BATCH", 32)
     assert min(step.proved for step in itertools.islice(modelled_steps(problem, 1e-4), 25) if step) >= known - ROUNDING
+
+
+def test_the_lines_count_beside_the_cubes(monkeypatch):
+    monkeypatch.setattr(CubeSearch, "proved", 0.0)
+    monkeypatch.setattr(Incumbent, "offer", lambda *_: None)
+    steps = itertools.islice(modelled_steps(KNOWN["a line among two"][0], 1e-4), 12)
+    assert min(step.proved for step in steps if step) >= 0.9

@@ -99,12 +99,16 @@ CHANGES = [
     ),
     *in_file(
         "modelled/ladder.py",
-        LADDER,
+        f"{PROOFS}the_lines_count_beside_the_cubes",
         (
             "a model's cubes alone are a bound",
             "max(seesaw_probability(margin, self._usable.proved), self._cubes.proved)",
             "self._cubes.proved",
         ),
+    ),
+    *in_file(
+        "modelled/ladder.py",
+        LADDER,
         ("a model's lines alone are a bound", "min(self._peak.proved, self._whole.proved)", "self._usable.proved"),
         ("a model's dependent inputs are independent", "form.problem.independent and ", ""),
         ("slopes on the difference limit the response", "if form.on_difference or not", "if not"),
@@ -118,7 +122,7 @@ CHANGES = [
     ),
     *in_file(
         "service/dependent_mean.py",
-        SERVICE,
+        f"{ANSWERS}the_cones_of_a_difference_do_not_limit_the_mean",
         (
             "the cones of a difference limit the mean",
             "envelope.model is not None and envelope.model.on_difference",
