@@ -9,7 +9,7 @@ import numpy as np
 from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.arrays import Floats
 from louq_core.errors import BadInput
-from louq_core.knowledge.envelope import envelopes, observed_limits, widenings
+from louq_core.knowledge.envelope import observed_limits, uncarried_envelopes, widenings
 from louq_core.knowledge.model import Model
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import least_errors, limited_problem, stated_model
@@ -192,10 +192,11 @@ def usual_size(problem: Problem, parameter: Parameter) -> float:
 
 def response_span(problem: Problem) -> tuple[float, float]:
     """About how low and how high the envelopes go in service, where they are finite."""
-    lower, upper = envelopes(problem, service_settings(problem, affordable_count(problem, _SPAN_SETTINGS)))
+    lower, upper = uncarried_envelopes(problem, service_settings(problem, affordable_count(problem, _SPAN_SETTINGS)))
     levels = np.append(lower, upper)
     if not np.isfinite(levels).all():
         levels = np.append(levels[np.isfinite(levels)], problem.values)
     if not len(levels):
         return problem.threshold, problem.threshold
-    return float(levels.min()), float(levels.max())
+    low, high = float(levels.min()), float(levels.max())
+    return (low, high) if high - low > _RESPONSE_ROUNDING * abs(high) else (high, high)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from louq_core.analysis.grid_carry import carried_limit, is_carried
 from louq_core.analysis.parameters import range_lengths, usual_swing
 from louq_core.analysis.settings import affordable_count, service_settings
 from louq_core.analysis.validation import model_swings
 from louq_core.arrays import Floats, Ints, Mask
-from louq_core.knowledge.envelope import clearance, depth, envelopes, safe_side
+from louq_core.knowledge.envelope import clearance, depth, safe_side, uncarried_envelopes
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario
@@ -80,10 +81,10 @@ class Slice:
 
 
 def zones_at(problem: Problem, points: Floats) -> Ints:
-    """Whether each of `points` (..., K) is SURE_TO_PASS, UNDECIDED or SURE_TO_FAIL, by the envelopes alone."""
+    """Whether each of `points` (..., K) is SURE_TO_PASS, UNDECIDED or SURE_TO_FAIL, by the uncarried envelopes."""
     zones = np.full(points.shape[:-1], SURE_TO_PASS)
-    can_fail = depth(problem).at(points) >= 0
-    zones[can_fail] = np.where(clearance(problem).at(points[can_fail]) < 0, SURE_TO_FAIL, UNDECIDED)
+    can_fail = depth(problem).uncarried.at(points) >= 0
+    zones[can_fail] = np.where(clearance(problem).uncarried.at(points[can_fail]) < 0, SURE_TO_FAIL, UNDECIDED)
     return zones
 
 
@@ -94,7 +95,14 @@ def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Sli
     grid = grid_through(problem, through, axes, count)
     distances = distances_from(problem, problem.points, through, axes)
     model = None if problem.formula is None else problem.formula.at(grid.points)
-    return Slice(grid, *envelopes(problem, grid.points), zones_at(problem, grid.points), distances, model)
+    envelopes = dict(zip((-1, 1), uncarried_envelopes(problem, grid.points), strict=True))
+    zones = zones_at(problem, grid.points)
+    for sign in (sign for sign in envelopes if is_carried(problem, sign)):
+        carried = carried_limit(problem, sign, grid.axes, grid.ticks, grid.points)
+        envelopes[sign] = sign * np.minimum(sign * envelopes[sign], carried)
+        is_settled = (zones == UNDECIDED) & (carried < sign * problem.threshold)
+        zones[is_settled] = SURE_TO_FAIL if sign == safe_side(problem) else SURE_TO_PASS
+    return Slice(grid, envelopes[-1], envelopes[1], zones, distances, model)
 
 
 def _ticks(problem: Problem, axis: int, count: int) -> Floats:
@@ -176,7 +184,7 @@ def _telling_settings(problem: Problem) -> Floats:
     undecided = settings[zones_at(problem, settings) == UNDECIDED]
     if len(undecided):
         return np.asarray(undecided[:_TELLING_SETTINGS])
-    nearest = np.argsort(np.abs(depth(problem).at(settings)), kind="stable")
+    nearest = np.argsort(np.abs(depth(problem).uncarried.at(settings)), kind="stable")
     return np.asarray(settings[nearest[: 1 + len(settings) // 100]])
 
 

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -58,9 +57,7 @@ def highest_height(problem: Problem) -> float:
 
 def _highest_with_model(problem: Problem) -> float:
     """Carrying the model's clip along the slopes is dear, and can only lower the ceiling, so it is left out."""
-    highest = ceiling(problem)
-    if highest.model is not None:
-        highest = replace(highest, model=replace(highest.model, carry=None))
+    highest = ceiling(problem).uncarried
 
     def over(low: Floats, high: Floats) -> Floats:
         return highest.over_boxes(low, high, narrowly=True).high

@@ -48,6 +48,11 @@ class Envelope:
         return replace(self, model=None)
 
     @property
+    def uncarried(self) -> Self:
+        """An upper limit on the function that is quick to work out: a model's clip is not carried along the slopes."""
+        return self if self.model is None else replace(self, model=replace(self.model, carry=None))
+
+    @property
     def cost(self) -> int:
         """About how much work one value takes, counted in cones. It only sizes batches and grids."""
         if self.model is None:
@@ -194,6 +199,12 @@ def _side(problem: Problem, sign: int, origin: float, shift: Callable[[Floats], 
 def envelopes(problem: Problem, points: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest admissible response (Y⁻, Y⁺) at `points` (..., K), in the user's units."""
     return -_side(problem, -1, 0.0, lambda _: 0.0).at(points), _side(problem, 1, 0.0, lambda _: 0.0).at(points)
+
+
+def uncarried_envelopes(problem: Problem, points: ArrayLike) -> tuple[Floats, Floats]:
+    """As `envelopes`, but quick, and so wider where a model goes against the slopes."""
+    below, above = (_side(problem, sign, 0.0, lambda _: 0.0).uncarried for sign in (-1, 1))
+    return -below.at(points), above.at(points)
 
 
 def ceiling(problem: Problem) -> Envelope:

@@ -12,7 +12,7 @@ from louq_core.study import facts
 def clashing_facts(problem: Problem) -> list[str]:
     """Of a problem whose observations contradict it, the directions, limits or model without which they would not."""
     suspects = [fact for fact in facts.facts_in(problem) if fact in (facts.DIRECTIONS, facts.LIMITS, facts.MODEL)]
-    return [fact for fact in suspects if _clash(facts.without(problem, [fact])) is None]
+    return [fact for fact in suspects if is_consistent(facts.without(problem, [fact]))]
 
 
 def clashing_directions(problem: Problem) -> list[int]:
@@ -24,7 +24,7 @@ def clashing_directions(problem: Problem) -> list[int]:
         return problem.replace(slopes=slopes)
 
     directed = [axis for axis, (least, greatest) in enumerate(problem.slope_limits) if least != -greatest]
-    return [axis for axis in directed if _clash(either_way(axis)) is None]
+    return [axis for axis in directed if is_consistent(either_way(axis))]
 
 
 def eased_limits(problem: Problem) -> tuple[float, float] | None:
@@ -45,7 +45,11 @@ def eased_limits(problem: Problem) -> tuple[float, float] | None:
         low = round_outward(low - below, up=False, digits=6)
     if above:
         high = round_outward(high + above, up=True, digits=6)
-    return (low, high) if _clash(problem.replace(limits=(low, high))) is None else None
+    return (low, high) if is_consistent(problem.replace(limits=(low, high))) else None
+
+
+def is_consistent(problem: Problem) -> bool:
+    return _clash(problem) is None
 
 
 def _clash(problem: Problem) -> InconsistentData | None:

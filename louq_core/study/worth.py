@@ -6,6 +6,7 @@ from functools import cache
 from typing import Literal
 
 from louq_core.analysis.budget import with_earlier_proof
+from louq_core.analysis.parameters import limits_difference
 from louq_core.bounds.bracket import Bound, check_order
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.solve import practical_gap, solve
@@ -34,19 +35,22 @@ class Worth:
     result: Bound | LouqError
 
 
-def in_order(names: Iterable[str]) -> list[str]:
+def in_order(stated: Problem, names: Iterable[str]) -> list[str]:
     """Facts in the order in which they come in.
 
     Until a mean or a service condition says how rare failing settings are, the bound stays at 1. So a model,
-    directions and limits come after those, where their steps can be seen.
+    directions and limits come after those, where their steps can be seen. Slopes of the difference from a model, and
+    the data that they carry, say nothing before that model.
     """
-    late = {facts.MODEL: 1, facts.DIRECTIONS: 2, facts.LIMITS: 3, facts.LOG: 4}
+    late = {facts.MODEL: 1, facts.DIRECTIONS: 3, facts.LIMITS: 4, facts.LOG: 5}
+    if limits_difference(stated):
+        late |= {facts.DATA: 2, facts.SLOPES: 2}
     return sorted(names, key=lambda name: late.get(name, 0))
 
 
 def steps_of(stated: Problem, off: Collection[str]) -> list[str]:
     """The facts that the proved bound rests on, in order. A log is never one of them."""
-    return [fact for fact in in_order(facts.facts_in(stated)) if fact not in off and fact != facts.LOG]
+    return [fact for fact in in_order(stated, facts.facts_in(stated)) if fact not in off and fact != facts.LOG]
 
 
 def worths(

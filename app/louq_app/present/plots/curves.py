@@ -80,6 +80,7 @@ class SweepPlot:
     def __init__(self, look: Look, label: str, *, log: bool = False) -> None:
         self.plot = plot = risk_figure(look, label, "Risk at most", log=log)
         plot.xaxis.ticker.desired_num_ticks = 4
+        plot.xaxis.formatter.power_limit_low = -6
         colours, self._look, self.log = look.colours, look, log
         self._points = points = source("x", "proved", "attained", "text", "least_text")
         self._here = source("x", "y")

@@ -16,8 +16,8 @@ ERROR_IS_ASSUMPTION = (
     "How far the response can be from the model is an assumption, which data can refute but never prove."
 )
 SLOPES_SET_ASIDE = (
-    "The slopes now limit {subject}, and were stated of something else. So they are switched off: check them, then"
-    " switch them on."
+    "The slopes would now be those of {subject}, which is not what you stated. So they are switched off: check them,"
+    " then switch them on."
 )
 _LONGEST_IN_A_LIST = 60
 _ROWS_NAMED = 5
@@ -48,7 +48,10 @@ def stated(study: Study, *, short: bool = False) -> str:
 
 def how_to_write(study: Study) -> str:
     names = ", ".join(written_name(part.name) for part in study.inputs)
-    return f"A formula may hold {names}; numbers, pi and e; + - * / ^ and brackets; and {', '.join(FUNCTIONS)}."
+    return (
+        f"Write it with {names}; numbers, pi and e; + - * / ^ and brackets; and {', '.join(FUNCTIONS)}. Angles are in"
+        " radians, log is the natural logarithm, and -x^2 is -(x^2)."
+    )
 
 
 def evidence(study: Study) -> str:
@@ -66,10 +69,10 @@ def evidence(study: Study) -> str:
         )
     if found.least_error == 0:
         return f"{text} The observations allow any error, and prove none."
-    return (
-        f"{text} The error must be at least {output.amount(found.least_error)}; between the observations it may be"
-        " larger."
-    )
+    least = f"the error must be at least {output.amount(found.least_error)}, and between them it may be larger."
+    if problem.error.any() or problem.setting_error.any():
+        return f"{text} Allowing for the observations' own errors, {least}"
+    return f"{text} By these observations {least}"
 
 
 def rows_too_far(study: Study) -> dict[int, str]:

@@ -23,6 +23,8 @@ from louq_core.knowledge.problem import Problem
 T = TypeVar("T")
 # A point of a curve gets so many seconds, and no narrower gap than a figure can show.
 _POINT_SECONDS, _POINT_GAP = 1.5, 1e-5
+# The small figure of one assumption shows no gap under this share of the bound, up to so wide a gap.
+_SHOWN_SHARE, _WIDEST_POINT_GAP = 0.02, 5e-4
 _CURVE_POINTS = 13
 _BAND_THRESHOLDS, _FIRST_BAND_SECONDS, _MORE_BAND_SECONDS = 60, 2.0, 10.0
 _DIAMETERS_SECONDS = 8.0
@@ -72,8 +74,9 @@ def remedies(channel: Channel, problem: Problem, acceptable: float) -> bool:
     return emit_each(channel, what_it_would_take(problem, acceptable))
 
 
-def assumption_curves(channel: Channel, problem: Problem, scheduler: str | None) -> None:
-    """Emits the `CurvePoint`s of each assumption in turn."""
+def assumption_curves(channel: Channel, problem: Problem, proved: float, scheduler: str | None) -> None:
+    """Emits the `CurvePoint`s of each assumption in turn. `proved` is the problem's own bound."""
+    gap = min(_SHOWN_SHARE * proved, _WIDEST_POINT_GAP)
     with cluster(scheduler) as executor:
         for parameter in assumptions(problem):
             values = evenly_spaced(*sweep_range(problem, parameter), _CURVE_POINTS)
@@ -81,7 +84,7 @@ def assumption_curves(channel: Channel, problem: Problem, scheduler: str | None)
             if parameter != "mean":
                 least = least_fitting(problem, parameter)
                 values = with_edge_of_fit(values, least)
-            points = _curve(problem, parameter, values, executor)
+            points = _curve(problem, parameter, values, executor, gap)
             if not emit_each(channel, (CurvePoint(parameter, point, least) for point in points)):
                 return
 
@@ -104,9 +107,9 @@ def evolve(channel: Channel, problem: Problem, support: Sequence[int], seed: int
 
 
 def _curve(
-    problem: Problem, parameter: Parameter, values: Sequence[float], executor: Executor | None
+    problem: Problem, parameter: Parameter, values: Sequence[float], executor: Executor | None, gap: float = 0.0
 ) -> Iterable[SweepPoint]:
-    gap = max(practical_gap(problem), _POINT_GAP)
+    gap = max(practical_gap(problem), _POINT_GAP, gap)
     return sweep(problem, parameter, values, gap=gap, time_limit=_POINT_SECONDS, executor=executor)
 
 

@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from louq_app.web.jobs.messages import Crashed
-from louq_app.web.state.edits import with_parameter, with_slopes
+from louq_app.web.state.edits import with_parameter, with_slopes, with_slopes_off
+from louq_core.analysis.grid_carry import is_carried
 from louq_core.analysis.parameters import MODEL_ERROR
 from louq_core.errors import InconsistentData, LouqError, ModelContradicted, NoScenarioFound, UnreachableMean
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import round_outward
 from louq_core.study import facts
-from louq_core.study.clashes import clashing_directions, clashing_facts, eased_limits
+from louq_core.study.clashes import clashing_directions, clashing_facts, eased_limits, is_consistent
 from louq_core.study.study import Study
 
 # Up to so many rows, all pairs are tested again between two frames of a drag.
@@ -58,7 +59,11 @@ def _fitted_to_data(study: Study, error: InconsistentData) -> dict[str, Study]:
     if math.isfinite(error.least_factor):
         steeper = tuple(part.with_slopes(*_steeper(part.slope_limits, error.least_factor)) for part in study.inputs)
         found[f"Multiply the slopes by {error.least_factor:g}"] = replace(study, inputs=steeper)
-    if len(study.problem.values) <= _QUICK_ROWS:
+    if is_carried(study.problem, 1) or is_carried(study.problem, -1):
+        # Trying each smaller change would take a search of the model against the slopes.
+        whole = {"slopes": with_slopes_off(study), "model": study.with_fact_on(facts.MODEL, False)}
+        found |= {f"Switch off the {name}": after for name, after in whole.items() if _is_quickly_mended(after)}
+    elif len(study.problem.values) <= _QUICK_ROWS:
         if limits := eased_limits(study.problem):
             moved = [f"{new:g}" for new, old in zip(limits, study.output.limits, strict=True) if new != old]
             noun = "limit" if len(moved) == 1 else "limits"
@@ -70,6 +75,10 @@ def _fitted_to_data(study: Study, error: InconsistentData) -> dict[str, Study]:
         for fact in clashing_facts(study.problem):
             found[f"Switch off the {fact}"] = study.with_fact_on(fact, False)
     return found
+
+
+def _is_quickly_mended(study: Study) -> bool:
+    return len(study.problem.values) <= _QUICK_ROWS and is_consistent(study.problem)
 
 
 def _steeper(slopes: tuple[float, float], factor: float) -> tuple[float, float]:

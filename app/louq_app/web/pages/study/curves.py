@@ -95,7 +95,8 @@ class Sensitivity(Analysis):
                 self._draw(study, parameter)
 
         scheduler = self.visit.site.pools.scheduler
-        self.work.run(_VARYING, tasks.assumption_curves, study.problem, scheduler, items=arrived, crashed=self.withdraw)
+        arguments = study.problem, self._bound.proved, scheduler
+        self.work.run(_VARYING, tasks.assumption_curves, *arguments, items=arrived, crashed=self.withdraw)
 
     def _draw(self, study: Study, parameter: Parameter) -> None:
         curve = [item for item in self._curves if item.parameter == parameter]

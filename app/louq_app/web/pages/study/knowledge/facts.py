@@ -92,7 +92,8 @@ class Facts(View):
         }
         settings = [lines.pop(key) for key in fact_list.SETTINGS if key in lines]
         self._add_bounds(study, lines)
-        self._facts.html = str(piece("facts", [lines[fact] for fact in in_order(lines)], study.question.acceptable))
+        listed = [lines[fact] for fact in in_order(study.stated_problem, lines)]
+        self._facts.html = str(piece("facts", listed, study.question.acceptable))
         self._settings.html = str(piece("settings", settings))
         self._upload.visible = facts.LOG in self._opened
 
@@ -117,7 +118,7 @@ class Facts(View):
 
     def _add_bounds(self, study: Study, lines: dict[str, Line]) -> None:
         steps, before = self._ledger.steps(), 1.0
-        for fact in in_order(facts.facts_in(study.stated_problem)):
+        for fact in in_order(study.stated_problem, facts.facts_in(study.stated_problem)):
             line = lines[fact]
             line.is_stated, line.is_on = True, fact not in study.off
             if fact == facts.LOG:
@@ -155,7 +156,7 @@ class Facts(View):
         form, _, key = box.partition(":")
         changed = self._drafts.enter(form, form_named(form), study, key, text)
         if changed.off - study.off:
-            self.visit.notify(models.SLOPES_SET_ASIDE.format(subject=models.sloped_name(changed)), lasting=True)
+            self.visit.notify(models.SLOPES_SET_ASIDE.format(subject=models.sloped_name(changed)))
         return changed
 
     def _directed(self, study: Study, axis: int, choice: int) -> Study:
