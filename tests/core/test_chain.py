@@ -4,7 +4,7 @@ import pickle
 
 import pytest
 
-from louq_core import BadInput, LouqError, Problem, bound, response
+from louq_core import BadInput, LouqError, Problem, UnreachableMean, bound, response
 from louq_core.analysis.budget import budgeted_bound
 from louq_core.bounds.chain import asking
 from louq_core.bounds.clock import Clock
@@ -132,6 +132,11 @@ def test_a_mean_downstream_lowers_the_bound():
     problem = Problem(ranges=[0, 1], limits=[0, 2], threshold=0, mean_at_least=1.8, service=passing_on(UNIFORM))
     result = solve(problem, 0.05, Clock(None))
     assert 0.04 <= result.attained <= 0.1 + 1e-9 <= result.proved + 2e-9 <= 0.11
+
+
+def test_a_mean_that_the_chain_rules_out_is_refused():
+    with pytest.raises(UnreachableMean, match="with what the chain passes on"):
+        bound(passing_on(passing_on(UNIFORM), "z", mean_at_least=0.8))
 
 
 def test_the_response_of_a_chain():

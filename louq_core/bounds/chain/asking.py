@@ -33,7 +33,6 @@ _MOST_KEPT = 50_000
 # A solve may take so many steps for each power of ten in its gap.
 _STEPS_FOR_EACH_DIGIT = 20
 _ESCAPE_STEPS = 40
-_MEAN_GAP, _MEAN_STEPS = 0.005, 200
 
 _kept: OrderedDict[Hashable, Any] = OrderedDict()
 _lock = threading.Lock()
@@ -74,14 +73,16 @@ class Asker:
             (side, threshold), self._probe(side, threshold, LEAST_GAP, _ESCAPE_STEPS, until_possible=True)
         )
 
-    def mean(self) -> Pausing[Limits]:
+    def mean(self, gap: float) -> Pausing[Limits]:
+        """Limits on the mean, to a `gap` that is a share of their width."""
+
         def limits() -> Generator[None, None, Limits]:
-            search = self._solvers.mean(Survey(self.problem, self._solvers.bound), _MEAN_GAP, _MEAN_GAP)
+            search = self._solvers.mean(Survey(self.problem, self._solvers.bound), gap, gap)
             # A chain's steps depend on what was kept, so they are not counted.
-            yield from itertools.islice(search.steps(), None if upstreams(self.problem) else _MEAN_STEPS)
+            yield from itertools.islice(search.steps(), None if upstreams(self.problem) else math.ceil(1 / gap))
             return search.limits
 
-        return self._answer("mean", limits())
+        return self._answer(("mean", gap), limits())
 
     def _probe(
         self, side: Side, threshold: float, gap: float, steps: int, *, until_possible: bool

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,8 @@ from louq_core.tolerances import RANGE_TIE, UNIT_ROUNDOFF
 
 # How often the input leaves its range is first found to within this.
 _OUTSIDE_TOLERANCE = 1e-3
+_FINEST_MEAN = 0.005
+_NOT_YET_KNOWN = Limits((-math.inf, math.inf), (math.inf, -math.inf), converged=False)
 # So many questions count as one step of a budget, whether or not their answers were kept.
 _QUESTIONS_IN_STEP = 8
 
@@ -44,13 +47,14 @@ class LinkAxis:
         tie = RANGE_TIE * (high - low + abs(low) + abs(high)) + 8 * response_slack(upstream.problem)
         self._beyond = {"below": np.nextafter(low - tie, -np.inf), "above": np.nextafter(high + tie, np.inf)}
         self.stays_inside: set[Side] = set()
-        self._mean: Limits | None = None
+        has_mean = not self.is_muted and mean_adds_to_band(upstream.problem)
+        self._mean, self._mean_gap = _NOT_YET_KNOWN if has_mean else None, math.inf
         self._questions = 0
         # The narrowest gap that each tail was asked for at each threshold.
         self._asked: dict[tuple[Side, float], float] = {}
 
     def start(self) -> Pausing[None]:
-        """Check the upstream problem, and find its mean and whether it can leave the range."""
+        """Check the upstream problem, and find whether it can leave the range."""
         yield from self._asker.check()
         for side in SIDES:
             beyond = float(self._beyond[side])
@@ -60,8 +64,16 @@ class LinkAxis:
                 self.stays_inside.add(side)
             else:
                 yield from self.measure(side, np.where(self._is_end(side), 1.0, 0.0), _OUTSIDE_TOLERANCE)
-        if not self.is_muted and mean_adds_to_band(self._asker.problem):
-            self._mean = yield from self._asker.mean()
+
+    def measure_mean(self, tolerance: float) -> Pausing[bool]:
+        """Narrow the limits on the mean, if they add to the band. Returns whether anything was asked."""
+        gap = _rounded(max(tolerance, _FINEST_MEAN))
+        if self._mean is None or gap >= self._mean_gap:
+            return False
+        found, (least, greatest) = (yield from self._asker.mean(gap)), self._mean.between
+        between = max(least, found.between[0]), min(greatest, found.between[1])
+        self._mean, self._mean_gap = replace(found, between=between), gap
+        return True
 
     def copy(self) -> Self:
         other = copy.copy(self)
@@ -74,6 +86,10 @@ class LinkAxis:
     @property
     def has_mean(self) -> bool:
         return self._mean is not None
+
+    @property
+    def knows_mean(self) -> bool:
+        return self._mean_gap < math.inf
 
     @property
     def can_escape(self) -> bool:
@@ -119,7 +135,7 @@ class LinkAxis:
 
         `worth` (n + 1,) is the probability that a run gains by crossing each edge toward that `side`.
         """
-        gap, asked = 4.0 ** math.floor(math.log(tolerance, 4)), False
+        gap, asked = _rounded(tolerance), False
         negligible = tolerance / (4 * max(1, int(np.count_nonzero(worth))))
         attained, proved = self.tail(side)
         for edge in np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)].tolist():
@@ -180,6 +196,11 @@ class LinkAxis:
         low, high = self.edges[inside - 1, None], self.edges[inside, None]
         if (low < high).any():
             self.edges = np.union1d(self.edges, (low + (high - low) * np.arange(1, parts) / parts).clip(low, high))
+
+
+def _rounded(tolerance: float) -> float:
+    """Down to a power of four, so that the same questions come again."""
+    return 4.0 ** math.floor(math.log(tolerance, 4))
 
 
 def _rest(probabilities: Floats, rounding: float) -> Floats:

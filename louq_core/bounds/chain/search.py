@@ -31,7 +31,7 @@ _MOST_CELLS, _MOST_ENTRIES = 4_000_000, 400_000_000
 _TERMS_OF_A_MODEL = 400
 # Of those, so many at most lie along the inputs that need a program for each row, or that are tied.
 _MOST_DEAR_CELLS = 60_000
-_FIRST_CELLS, _MOST_CELLS_EACH, _MOST_ROUNDS = 8, 4096, 60
+_FIRST_CELLS, _MOST_CELLS_EACH, _MOST_ROUNDS, _ROUNDS_WITH_NO_MEAN = 8, 4096, 60, 4
 # An input that has facts, or a link with a mean, has at most so many cells.
 _MOST_PRICED_CELLS = 512
 # A round cuts the cells that promise this part of what the best one does, and makes the grid so many times as large.
@@ -91,13 +91,17 @@ class ChainSearch:
         touched, inside = yield from self._marks()
         for rounds in itertools.count(1):
             tolerance = self._tolerance()
-            has_asked = yield from self._narrow(touched, inside, tolerance)
+            has_asked = False
+            # A mean is dear, and the band alone is often enough.
+            for link in self._links if rounds > _ROUNDS_WITH_NO_MEAN else []:
+                has_asked |= yield from link.measure_mean(tolerance)
+            has_asked |= yield from self._narrow(touched, inside, tolerance)
             yield False
             if self.upper - self.lower <= self._gap or rounds == _MOST_ROUNDS:
                 return
             if self._cut(touched, inside):
                 touched, inside = yield from self._marks()
-            elif not has_asked and self._tolerance() > tolerance / 2:
+            elif not has_asked and self._tolerance() > tolerance / 2 and rounds > _ROUNDS_WITH_NO_MEAN:
                 return
 
     def _tolerance(self) -> float:
@@ -118,7 +122,7 @@ class ChainSearch:
             tilts = link.tilts(hopes[link.axis])
             for side, sign in zip(SIDES, (-1, 1), strict=True):
                 worth = self._along(np.maximum(sign * rises, 0), link.axis) / 2
-                if link.has_mean:  # a witness may need to go either way to meet it
+                if link.knows_mean:  # a witness may need to go either way to meet it
                     worth += np.abs(tilts[:-1]) + np.abs(tilts[1:]) + 1 / link.size
                 has_asked |= yield from link.measure(side, worth, tolerance / len(self._links))
         upper = yield from own(upper_limit(self._axes, self._tied, touched, tolerance))
@@ -156,7 +160,7 @@ class ChainSearch:
         if sum(float(each.sum()) for each in promises) <= _WORTH_CUTTING * (self.upper - self.lower):
             return False
         before = [axis.size for axis in self._axes]
-        is_alone = len(self._axes) == 1 and isinstance(self._marks_on, Region) and not self._links[0].has_mean
+        is_alone = len(self._axes) == 1 and isinstance(self._marks_on, Region) and not self._links[0].knows_mean
         parts = _PARTS_ALONE if is_alone else 2
         for axis, cells in zip(self._axes, self._chosen(promises, parts), strict=True):
             if len(cells):

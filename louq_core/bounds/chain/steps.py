@@ -17,6 +17,7 @@ from louq_core.bounds.response.limits import End
 from louq_core.bounds.response.means import MeanLimits
 from louq_core.bounds.response.survey import Solver, Survey
 from louq_core.bounds.service.grid import greatest_on, least_on
+from louq_core.errors import UnreachableMean
 from louq_core.knowledge.chain import tied_groups, upstreams
 from louq_core.knowledge.envelope import ceiling, clearance, depth
 from louq_core.knowledge.problem import Problem
@@ -109,7 +110,7 @@ def _with_facts_too(
     is_same = all(link.is_muted for link in links) and (not groups or len(groups[0]) == len(problem.names))
 
     def by_facts() -> Iterator[Progress]:
-        for progress in solver(relaxed, gap):
+        for progress in solver(relaxed, gap) if is_same else _as_relaxed(problem, solver(relaxed, gap)):
             if progress is not None:
                 best.narrow(checked_progress(relaxed, progress).attained if is_same else 0.0, progress.proved)
             yield best.progress()
@@ -131,6 +132,23 @@ def _with_facts_too(
     for progress in by_grid():
         yield progress if progress.is_waiting else next(others, progress)
     yield from others
+
+
+def _as_relaxed(problem: Problem, steps: Iterator[Progress | None]) -> Iterator[Progress | None]:
+    """The `steps` of a problem that allows more. A mean that it can just reach may still be out of this one's."""
+    try:
+        yield from steps
+    except UnreachableMean as cause:
+        nearest = cause.nearest_mean
+        if problem.mean_at_least is not None and problem.mean_at_least > nearest:
+            stated, remedy = f"{problem.mean_at_least:.12g} or more", "Lower"
+        else:
+            stated, remedy = f"{problem.mean_at_most:.12g} or less", "Raise"
+        raise UnreachableMean(
+            f"The mean cannot be {stated}: with what the chain passes on, no response that fits all else that is known "
+            f"has such a mean. {remedy} it to {nearest:g} or further, or allow steeper slopes.",
+            nearest_mean=nearest,
+        ) from cause
 
 
 class _Best:

@@ -42,6 +42,7 @@ def with_links_as_facts(problem: Problem, links: Sequence[LinkAxis]) -> Pausing[
 def filled(link: LinkAxis) -> Pausing[LinkAxis]:
     """A copy whose band is known on both sides of each edge, with more edges where it is steepest."""
     link, enough = link.copy(), len(link.edges) + _MORE_EDGES
+    yield from link.measure_mean(_TOLERANCE)
     for halvings in range(_HALVINGS + 1):
         for side in SIDES:
             yield from link.measure(side, np.ones(len(link.edges)), _TOLERANCE)
