@@ -142,8 +142,9 @@ def test_a_model_with_no_error_is_said_to_be_unused():
 
 def test_a_model_with_no_data_serves_the_commands(tmp_path):
     study = replace(BEARING, table=replace(BEARING.table, rows=(), lines=()), model=Model("45 + 5 * load", 2.0))
+    study = study.with_input(0, lipschitz=None).with_question(acceptable=None)
     path = tmp_path / "model.toml"
-    path.write_bytes(study_bytes(study.with_input(0, lipschitz=None).with_question(acceptable=None)))
+    path.write_bytes(study_bytes(study))
 
     def run(*arguments):
         result = CliRunner().invoke(build(), [arguments[0], str(path), *arguments[1:]])
@@ -156,5 +157,6 @@ def test_a_model_with_no_data_serves_the_commands(tmp_path):
         "sweep", "--over", "model_error", "--from", "0", "--to", "5", "--points", "2", "--workers", "1", "--json"
     )
     assert [point["proved"] for point in json.loads(swept)["points"]] == pytest.approx([10 / 45, 15 / 50], abs=2e-4)
+    path.write_bytes(study_bytes(study.with_question(mean_at_most=None)))
     run("report", "-o", str(tmp_path / "report.html"), "--time-limit", "0.5")
     assert "within 2 °C of 45 + 5 * load" in (tmp_path / "report.html").read_text("utf-8")

@@ -1,6 +1,17 @@
 """Changes that would make a bound too low, at least one for each rule that prunes, trims or caps."""
 
-from tests.unsound import arithmetic, chain, correlations, loop, modelled, responses, seesaw, service, shapes
+from tests.unsound import (
+    arithmetic,
+    chain,
+    correlations,
+    loop,
+    model_analyses,
+    modelled,
+    responses,
+    seesaw,
+    service,
+    shapes,
+)
 
 CHANGES = [
     *arithmetic.CHANGES,
@@ -11,5 +22,6 @@ CHANGES = [
     *chain.CHANGES,
     *loop.CHANGES,
     *modelled.CHANGES,
+    *model_analyses.CHANGES,
     *responses.CHANGES,
 ]
