@@ -108,7 +108,7 @@ class ResponseSearch:
         self._mean = mean_search(survey, gap)
         self._quantiles = {level: Between(*quantile_edges(survey, level), gap, survey.span) for level in self._levels}
         self._sampled: dict[float, SampledQuantile | None] = {}
-        parts = [between.steps() for between in self._quantiles.values()]
+        parts = [part for between in self._quantiles.values() for part in between.parts()]
         parts += [self._sampling(time_limit), self._mean.steps(), survey.fill(thresholds)]
         self._spent = dict.fromkeys(parts, 0.0)  # the seconds of each unfinished part, in the order of their turns
 

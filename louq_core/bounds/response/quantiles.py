@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 
 from louq_core.bounds.response.band import Side
 from louq_core.bounds.response.limits import End, Limits, allowed_gap, limits_from
-from louq_core.bounds.response.survey import STEPS, Survey, tidy_between
+from louq_core.bounds.response.survey import FIRST_STEPS, Survey, tidy_between
 from louq_core.rounding import noise_in
 
 # A scenario that comes within this part of the probability, or of its complement, counts as reaching it.
@@ -50,7 +50,7 @@ class Edge:
 
     def steps(self, tolerance: Callable[[], float]) -> Iterator[None]:
         """Narrow the `end` to the `tolerance`, in rounds of ever more steps, while a round could gain by them."""
-        budget = STEPS
+        budget = FIRST_STEPS
         while (yield from self._round(budget, tolerance)):
             budget *= _MORE_STEPS
 
@@ -110,11 +110,9 @@ class Between:
     def limits(self) -> Limits:
         return limits_from(self._low.end, self._high.end, self._gap, self._span)
 
-    def steps(self) -> Iterator[None]:
-        """The ends take turns. The width that scenarios span only grows, so an end that is done stays so."""
-        ends = [self._steps_of(self._low, self._high), self._steps_of(self._high, self._low)]
-        while ends := [steps for steps in ends if next(steps, False) is None]:
-            yield
+    def parts(self) -> list[Iterator[None]]:
+        """The steps for each end. The width that scenarios span only grows, so an end that is done stays so."""
+        return [self._steps_of(self._low, self._high), self._steps_of(self._high, self._low)]
 
     def _steps_of(self, edge: Edge, other: Edge) -> Iterator[None]:
         return edge.steps(lambda: allowed_gap(edge.end, other.end, self._gap, self._span))

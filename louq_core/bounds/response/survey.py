@@ -15,12 +15,13 @@ from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.envelope import envelopes
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import probability_slack
-from louq_core.tolerances import LEAST_GAP
+from louq_core.tolerances import LEAST_GAP, WITNESS_SLACK
 
 # The brackets on P̂ for a problem and a gap, step by step. None until there is a witness.
 Solver = Callable[[Problem, float], Iterator[Progress | None]]
 
-STEPS = 40
+# A threshold gets so many of a solver's steps at first, and so many for its part in the band.
+FIRST_STEPS, STEPS = 5, 40
 _SETTINGS, _SEED = 256, 11
 # Of an input whose distribution is not known, this share of those settings lies at each end.
 _AT_EACH_END = 0.1
@@ -52,7 +53,7 @@ class Survey:
             means = [mean for mean in (problem.mean_at_least, problem.mean_at_most) if mean is not None]
             levels = np.concatenate([levels[np.isfinite(levels)], problem.values, means, [problem.threshold]])
         low, high = float(levels.min()), float(levels.max())
-        if high - low <= LEAST_GAP * abs(low):
+        if high - low <= WITNESS_SLACK * abs(low):
             room = abs(low) / 100 or 1.0
             return low - room, high + room
         return low, high
@@ -104,14 +105,14 @@ class Survey:
                 yield from self.probe(side, threshold, gap, steps, is_narrow)
         self.measured = np.union1d(self.measured, [threshold])
 
-    def fill(self, count: int, steps: float = STEPS) -> Generator[None, None, Floats]:
-        """Measure at `count` rising thresholds at most, and return them: evenly at first, then at the largest steps."""
+    def fill(self, count: int) -> Iterator[None]:
+        """Measure roughly at `count` thresholds at most, evenly and then at the largest steps; then each once more."""
         even = _round_thresholds(*self.span)
         gap, *finer = _CHAIN_GAPS if upstreams(self.problem) else (_FILL_GAP,)
         # In this order, those that are done when time runs out are spread over the whole span.
         thresholds = (even[::4] + even[2::4] + even[1::2])[:count]
         for threshold in thresholds:
-            yield from self.measure(threshold, gap, steps, _FILL_SHARE)
+            yield from self.measure(threshold, _FILL_GAP, FIRST_STEPS, _FILL_SHARE)
         for side in SIDES:
             for reach in range(min(_REACHES, count - len(thresholds))):
                 tail, end = self.band.tail(side), min(thresholds) if side == "below" else max(thresholds)
@@ -124,7 +125,8 @@ class Survey:
             yield from self.measure(middle, gap, steps, _FILL_SHARE)
         for gap, threshold in itertools.product(finer, thresholds):
             yield from self.measure(threshold, gap, steps, _CHAIN_SHARE)
-        return np.sort(thresholds)
+        for threshold in thresholds:
+            yield from self.measure(threshold, _FILL_GAP, STEPS, _FILL_SHARE)
 
     def _in_largest_step(self, thresholds: Floats) -> float | None:
         heights = np.zeros(len(thresholds) - 1)
