@@ -128,7 +128,9 @@ def test_the_nodes_keep_the_mean_and_hold_every_cell(service):
     assert nodes.weights.sum() == pytest.approx(1, abs=1e-12)
     assert nodes.weights @ nodes.scores == pytest.approx(0, abs=1e-12)
     for cell, marked in enumerate(np.eye(len(nodes.low), dtype=bool)):
-        assert np.flatnonzero(nodes.touching(marked, 0)).tolist() == sorted({nodes.low[cell], nodes.high[cell]})
+        assert np.flatnonzero(nodes.greatest(marked.astype(float), 0)).tolist() == sorted(
+            {nodes.low[cell], nodes.high[cell]}
+        )
 
 
 def test_the_stand_in_of_a_uniform_input_is_within_its_angle(monkeypatch):

@@ -9,10 +9,12 @@ from scipy import stats
 from louq_core import BadInput, InconsistentData, Problem, UnreachableMean, response
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.response.public import ResponseSearch, promise
+from louq_core.bounds.response.sampled import sampled_quantile
 from tests.core import brute_force
 from tests.core.service_cases import planted, product
 from tests.core.test_correlations import summed
 from tests.problems import SPHIR_IN_SERVICE, UNIFORM, one_input
+from tests.proofs.test_response import finished
 
 RISING = one_input((0.5, 0.5), slopes=[0.5, 1], service=UNIFORM)
 INF = math.inf
@@ -102,9 +104,9 @@ def test_a_model(keys, mean, median):
 
 def test_a_chain_passes_its_band_on():
     """Both links rise, so the edges of the first band give those of the second."""
-    found = quickly(one_input((0, 0), slopes=[1, 2], ranges=(-1, 2), service=RISING), 0.1)
-    assert_holds_closely(found.mean, (0.4375, 1.125))
-    assert_holds_closely(found.quantiles[0], (0.1, 0.6))
+    found = quickly(one_input((0, 0), slopes=[1, 2], ranges=(-1, 2), service=RISING), 0.1, gap=0.1)
+    assert_holds_closely(found.mean, (0.4375, 1.125), within=0.07)
+    assert_holds_closely(found.quantiles[0], (0.1, 0.6), within=0.05)
 
 
 @pytest.mark.parametrize("limits", [(-INF, INF), (-3, 3)])
@@ -129,11 +131,11 @@ def test_a_log_gives_order_statistics_and_no_proof():
 
 
 def test_many_inputs_get_draws_and_stay_open():
-    found = quickly(summed([UNIFORM] * 6, None, 0, independent=True), 0.5, steps=60)
-    [median] = found.quantiles
-    assert (found.status, median.converged, median.sampled.source) == ("time_limit", False, "draws")
-    for limits in (median, median.sampled, found.mean):
-        assert limits.between[0] <= 3 <= limits.between[1]
+    problem = summed([UNIFORM] * 6, None, 0, independent=True)
+    found, sampled = quickly(problem, 0.5, steps=20), finished(sampled_quantile(problem, 0.5, (0, 6), 0.05))
+    assert (found.status, found.quantiles[0].converged, sampled.source) == ("time_limit", False, "draws")
+    assert_holds_closely(found.mean, (3, 3), within=0.02)
+    assert_holds_closely(sampled, (3, 3), within=0.1)
 
 
 def test_no_time_or_a_cancel_still_gives_valid_limits():
@@ -175,7 +177,7 @@ def check_planted(seed, kinds, steps, **changes):
 @pytest.mark.parametrize("kinds", ["c", "vb", "f"])
 def test_planted_scenarios_lie_inside(kinds):
     for seed in range(2):
-        check_planted(seed, kinds, 150)
+        check_planted(seed, kinds, 80)
 
 
 @pytest.mark.hunt

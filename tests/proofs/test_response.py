@@ -194,4 +194,4 @@ def test_a_quantile_rests_on_proofs_alone():
 
 def test_a_node_counts_as_the_greater_of_its_cells():
     nodes = Nodes(np.zeros(4), np.zeros(4), np.arange(3), np.arange(1, 4))
-    assert mean_prices.at_nodes(np.array([1.0, 3.0, 2.0]), nodes, 0).tolist() == [1, 3, 3, 2]
+    assert nodes.greatest(np.array([1.0, 3.0, 2.0]), 0).tolist() == [1, 3, 3, 2]

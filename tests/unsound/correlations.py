@@ -11,7 +11,13 @@ CHANGES = [
         "net worth is not checked on every cell", "correlated.py", "(left - sums).max()", "(left - sums).mean()", PROOF
     ),
     service("a stand-in is taken for its input", "correlated.py", "in pair) + slack", "in pair) * 0 + slack", PROOF),
-    service("a cell's high end is not marked", "stand_ins.py", "by_node[self.high] |= by_cell", "pass", PROOF),
+    service(
+        "a cell's high end is not marked",
+        "stand_ins.py",
+        "np.maximum.at(by_node, self.high, by_cell)",
+        "np.maximum.at(by_node, self.high, 0 * by_cell)",
+        PROOF,
+    ),
     service("runs move to a cell's low end", "stand_ins.py", "(self.scores - start) /", "0 * start /", NODES),
     service(
         "slivers have no width", "stand_ins.py", "((ends - starts) / 2) ** 2", "((ends - starts) / 20) ** 2", ANGLE

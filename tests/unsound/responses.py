@@ -1,6 +1,7 @@
 """Unsound changes to the band, the quantiles and the mean of the response."""
 
 from tests.unsound.change import Change
+from tests.unsound.service import service
 
 RULES, FORMS = "tests/proofs/test_response.py::test_", "tests/core/test_response.py::test_"
 OUTWARD, MODEL = (
@@ -102,11 +103,11 @@ CHANGES = [
         "greatest_on(self._envelope, grid)).min(",
         PRICED,
     ),
-    change(
+    service(
         "a node counts as one of its cells",
-        "mean_prices.py",
-        "for ends in (nodes.low, nodes.high):\n        np.maximum.at(by_node, ends, by_cell)",
-        "for ends in (nodes.low, nodes.high):\n        by_node[ends] = by_cell",
+        "stand_ins.py",
+        "np.maximum.at(by_node, self.high, by_cell)",
+        "by_node[self.high] = by_cell",
         f"{RULES}a_node_counts_as_the_greater_of_its_cells",
     ),
     change(

@@ -20,9 +20,7 @@ from louq_core.knowledge.problem import Problem, moving_inputs
 from louq_core.knowledge.service import Facts
 
 # The first grid has about so many cells, and each has so many times more, up to so many cells and cells times cones.
-_FIRST_CELLS, _GROWTH, _MOST_CELLS, _MOST_ENTRIES = 256, 4, 1_000_000, 50_000_000
-# A model costs about as much as so many cones, and as so many if its clip is carried along the slopes.
-_AS_CONES, _AS_CONES_IF_CARRIED = 50, 500
+_FIRST_CELLS, _GROWTH, _MOST_CELLS, _MOST_ENTRIES = 256, 4, 1_000_000, 40_000_000
 # A known input has at least and at most so many slivers, and at most so many slivers times cones.
 _LEAST_SLIVERS, _MOST_SLIVERS, _MOST_SLIVER_ENTRIES = 4096, 1 << 18, 2_000_000
 # The free inputs have so many cells in all at most, and a known input so many.
@@ -34,13 +32,6 @@ _FEW_FREE_CELLS = 4096
 _FIRST_FREE_CELLS, _SWEEPS = 8, 3
 # Stands for an infinite value while a witness is sought, in units of the greatest finite one.
 _AS_INFINITE = 1e6
-
-
-def _cost(envelope: Envelope) -> int:
-    """Of one cell, in cones."""
-    if envelope.model is None:
-        return max(1, len(envelope.tips))
-    return len(envelope.tips) + (_AS_CONES if envelope.model.carry is None else _AS_CONES_IF_CARRIED)
 
 
 def as_infinite(least: Floats) -> Floats:
@@ -69,7 +60,7 @@ class MeanFolds:
             [(*outer, *order) for order in itertools.islice(itertools.permutations(inner), 24)]
         )
         self._order = next(self._orders)
-        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // _cost(envelope))
+        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // envelope.cost)
         self.end = End(math.inf, -math.inf, -1)
 
     def steps(self) -> Iterator[None]:

@@ -106,27 +106,27 @@ class Survey:
         self.measured = np.union1d(self.measured, [threshold])
 
     def fill(self, count: int) -> Iterator[None]:
-        """Measure roughly at `count` thresholds at most, evenly and then at the largest steps; then each once more."""
+        """Measure roughly at `count` thresholds at most, evenly and then at the largest steps; then more finely."""
         even = _round_thresholds(*self.span)
-        gap, *finer = _CHAIN_GAPS if upstreams(self.problem) else (_FILL_GAP,)
+        rough, finer = (_FILL_GAP, FIRST_STEPS, _FILL_SHARE), [(_FILL_GAP, STEPS, _FILL_SHARE)]
+        if upstreams(self.problem):
+            rough, finer = (_CHAIN_GAPS[0], STEPS, _FILL_SHARE), [(gap, STEPS, _CHAIN_SHARE) for gap in _CHAIN_GAPS[1:]]
         # In this order, those that are done when time runs out are spread over the whole span.
         thresholds = (even[::4] + even[2::4] + even[1::2])[:count]
         for threshold in thresholds:
-            yield from self.measure(threshold, _FILL_GAP, FIRST_STEPS, _FILL_SHARE)
+            yield from self.measure(threshold, *rough)
         for side in SIDES:
             for reach in range(min(_REACHES, count - len(thresholds))):
                 tail, end = self.band.tail(side), min(thresholds) if side == "below" else max(thresholds)
                 if tail.at_most(end) <= _LIGHT_TAIL:
                     break
                 thresholds.append(end - tail.inward * 2**reach * _round_step(*self.span))
-                yield from self.measure(thresholds[-1], gap, steps, _FILL_SHARE)
+                yield from self.measure(thresholds[-1], *rough)
         while len(thresholds) < count and (middle := self._in_largest_step(np.sort(thresholds))) is not None:
             thresholds.append(middle)
-            yield from self.measure(middle, gap, steps, _FILL_SHARE)
-        for gap, threshold in itertools.product(finer, thresholds):
-            yield from self.measure(threshold, gap, steps, _CHAIN_SHARE)
-        for threshold in thresholds:
-            yield from self.measure(threshold, _FILL_GAP, STEPS, _FILL_SHARE)
+            yield from self.measure(middle, *rough)
+        for effort, threshold in itertools.product(finer, thresholds):
+            yield from self.measure(threshold, *effort)
 
     def _in_largest_step(self, thresholds: Floats) -> float | None:
         heights = np.zeros(len(thresholds) - 1)

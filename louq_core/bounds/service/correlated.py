@@ -5,7 +5,7 @@ that some *excess* has a mean of 0 or less, and any multiple of it may be taken 
 prices must cover what is left.
 """
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +13,10 @@ import numpy as np
 from louq_core.arrays import Floats, Mask
 from louq_core.bounds.service.couplings import Coupling, Unknown, best_coupling, net_worth, price_sums
 from louq_core.bounds.service.dependent import DependentSearch, dependent_steps
-from louq_core.bounds.service.grid import along_axis
+from louq_core.bounds.service.grid import Strips, along_axis
+from louq_core.bounds.service.known import Known
 from louq_core.bounds.service.listing import Found
-from louq_core.bounds.service.stand_ins import StandIn, stand_in
+from louq_core.bounds.service.stand_ins import stand_in
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.problem import Problem
 from louq_core.tolerances import CORRELATION_SLACK, SUM_ERROR, WEIGHT_SLACK
@@ -74,58 +75,89 @@ def proved_worth(worth: Floats, tables: Sequence[Floats], coupling: Coupling, me
     return sum(mean_prices) + float((left - sums).max()) + SUM_ERROR * sizes
 
 
-class _CorrelatedSearch(DependentSearch):
-    def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
-        super().__init__(problem, envelope, gap)
-        self.found = Found(0.0, 1.0, None, None)
+class CorrelatedGrid:
+    """A grid along `axes` under the problem's limits on correlations, if any. Its cells are worth from 0 to 1."""
 
-    def _stand_ins(self) -> dict[int, StandIn]:
-        problem = self._problem
-        axes = {problem.names.index(name) for correlation in problem.correlations for name in correlation.inputs}
-        return {axis: stand_in(self._known[axis], self._strips[axis]) for axis in sorted(axes)}
+    def __init__(
+        self, problem: Problem, axes: Sequence[int], known: Mapping[int, Known], strips: Mapping[int, Strips]
+    ) -> None:
+        self._problem, self._axes, self._known = problem, axes, known
+        named = {problem.names.index(name) for correlation in problem.correlations for name in correlation.inputs}
+        self._stand_ins = {axis: stand_in(known[axis], strips[axis]) for axis in sorted(named)}
 
-    def _bound_on(self, marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, float]:
-        """Each correlated input is moved to the ends of its cells, and counts if it ends a marked one."""
-        self._carrying = [np.arange(count) for count in marked.shape]
-        if not marked.any():
-            return 0.0
-        stand_ins = self._stand_ins()
-        nodes = {axis: part.at_nodes() for axis, part in stand_ins.items()}
+    def greatest_worth(
+        self,
+        worth: Floats,
+        marginals: Sequence[Floats | Unknown],
+        mean_price: Callable[[int, Floats], float],
+        envelope: Envelope,
+        tolerance: float,
+    ) -> Generator[None, None, float]:
+        """An upper limit on the mean `worth`, which follows the `envelope`.
+
+        Each correlated input is moved to the ends of its cells, and counts there as the greater of the cells that meet.
+        `mean_price(axis, prices)` limits the mean of prices on any other input's cells.
+        """
+        nodes = {axis: part.at_nodes() for axis, part in self._stand_ins.items()}
         for axis, part in nodes.items():
-            marked = part.touching(marked, self._axes.index(axis))
+            worth = part.greatest(worth, self._axes.index(axis))
         scores = {axis: part.scores for axis, part in nodes.items()}
-        angles = {axis: part.angle for axis, part in stand_ins.items()}
+        angles = {axis: part.angle for axis, part in self._stand_ins.items()}
         tables = excesses(self._problem, self._axes, scores, angles, CORRELATION_SLACK)
         weights = [
             nodes[axis].weights if axis in nodes else own for axis, own in zip(self._axes, marginals, strict=True)
         ]
 
-        worth = marked.astype(float) + _FOR_ANY_WEIGHT
-        coupling = yield from best_coupling(worth, weights, self._tolerance(), tables)
+        worth = worth + _FOR_ANY_WEIGHT
+        coupling = yield from best_coupling(worth, weights, tolerance, tables)
         if coupling is None:
             return 1.0
+        # What every cell of an input costs is certain, and needs no allowance.
         means = [
-            float(prices @ nodes[axis].weights) if axis in nodes else self._mean_of_high_prices(axis, prices)
+            float(
+                prices @ nodes[axis].weights
+                if axis in nodes
+                else prices.min() + mean_price(axis, prices - prices.min())
+            )
             for axis, prices in zip(self._axes, coupling.prices, strict=True)
         ]
-        strays = sum(part.stray + self._known[axis].mass_error(self._envelope) for axis, part in stand_ins.items())
-        # Limits that can only just not hold leave weight unplaced. That must not pass for a low risk.
+        strays = sum(part.stray + self._known[axis].mass_error(envelope) for axis, part in self._stand_ins.items())
+        # Limits that can only just not hold leave weight unplaced. That must not pass for a low worth.
         unplaced = max(0.0, 1 - float(coupling.weights.sum()))
         return proved_worth(worth, tables, coupling, means) - _FOR_ANY_WEIGHT * (1 - unplaced) + strays
 
-    def _mean_of_high_prices(self, axis: int, prices: Floats) -> float:
-        """What every cell costs is certain, and needs no allowance."""
-        return float(prices.min()) + self._mean_price(axis, prices - prices.min())
+    def fitting_coupling(
+        self, worth: Floats, marginals: Sequence[Floats | Unknown], tolerance: float
+    ) -> Generator[None, None, Coupling | None]:
+        """A coupling of high `worth` that places all the weight and keeps to the limits; None if none was found.
+
+        Within each cell the inputs are independent, so a product's mean there is the product of their means.
+        """
+        means = {axis: part.cell_means() for axis, part in self._stand_ins.items()}
+        tables = excesses(self._problem, self._axes, means, dict.fromkeys(means, 0.0), 0.0)
+        coupling = yield from best_coupling(worth + _FOR_ANY_WEIGHT, marginals, tolerance, tables)
+        if coupling is None or coupling.weights.sum() < 1 - WEIGHT_SLACK / 100:
+            return None
+        misses = [np.broadcast_to(table, worth.shape)[tuple(coupling.cells)] @ coupling.weights for table in tables]
+        return coupling if max(misses, default=0.0) <= CORRELATION_SLACK / 2 else None
+
+
+class _CorrelatedSearch(DependentSearch):
+    def __init__(self, problem: Problem, envelope: Envelope, gap: float) -> None:
+        super().__init__(problem, envelope, gap)
+        self.found = Found(0.0, 1.0, None, None)
+
+    def _correlated(self) -> CorrelatedGrid:
+        return CorrelatedGrid(self._problem, self._axes, self._known, self._strips)
+
+    def _bound_on(self, marked: Mask, marginals: Sequence[Floats | Unknown]) -> Generator[None, None, float]:
+        self._carrying = [np.arange(count) for count in marked.shape]
+        if not marked.any():
+            return 0.0
+        grid, worth = self._correlated(), marked.astype(float)
+        return (yield from grid.greatest_worth(worth, marginals, self._mean_price, self._envelope, self._tolerance()))
 
     def _coupling_on(
         self, inside: Mask, marginals: Sequence[Floats | Unknown]
     ) -> Generator[None, None, Coupling | None]:
-        """Within each cell the inputs are independent, so a product's mean there is the product of their means."""
-        means = {axis: part.cell_means() for axis, part in self._stand_ins().items()}
-        tables = excesses(self._problem, self._axes, means, dict.fromkeys(means, 0.0), 0.0)
-        worth = inside.astype(float) + _FOR_ANY_WEIGHT
-        coupling = yield from best_coupling(worth, marginals, self._tolerance(), tables)
-        if coupling is None or coupling.weights.sum() < 1 - WEIGHT_SLACK / 100:
-            return None
-        misses = [np.broadcast_to(table, inside.shape)[tuple(coupling.cells)] @ coupling.weights for table in tables]
-        return coupling if max(misses, default=0.0) <= CORRELATION_SLACK / 2 else None
+        return self._correlated().fitting_coupling(inside.astype(float), marginals, self._tolerance())

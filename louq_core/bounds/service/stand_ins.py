@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from louq_core.arrays import Floats, Ints, Mask
+from louq_core.arrays import Floats, Ints
 from louq_core.bounds.service.grid import Strips
 from louq_core.bounds.service.known import Known
 from louq_core.knowledge.correlations import standard_scores
@@ -27,12 +27,12 @@ class Nodes(NamedTuple):
     low: Ints
     high: Ints
 
-    def touching(self, marked: Mask, axis: int) -> Mask:
-        """The grid with these nodes along `axis`. A node is marked if it ends a marked cell."""
-        by_cell = np.moveaxis(marked, axis, 0)
-        by_node = np.zeros((len(self.scores), *by_cell.shape[1:]), dtype=bool)
-        by_node[self.low] |= by_cell
-        by_node[self.high] |= by_cell
+    def greatest(self, values: Floats, axis: int) -> Floats:
+        """The grid with these nodes along `axis`. Each gets the greatest of the `values` of the cells that it ends."""
+        by_cell = np.moveaxis(values, axis, 0)
+        by_node = np.full((len(self.scores), *by_cell.shape[1:]), -np.inf)
+        np.maximum.at(by_node, self.low, by_cell)
+        np.maximum.at(by_node, self.high, by_cell)
         return np.moveaxis(by_node, 0, axis)
 
 
