@@ -49,6 +49,7 @@ def model_swings(problem: Problem) -> Floats:
     swings = np.zeros(len(problem.names))
     for axis in np.flatnonzero(formula.uses):
         lines = np.repeat(settings[:, None], _POINTS_ON_A_LINE, axis=1)
-        lines[..., axis] = np.linspace(*problem.ranges[axis], _POINTS_ON_A_LINE)
+        low, high = problem.ranges[axis]
+        lines[..., axis] = np.linspace(low, high, _POINTS_ON_A_LINE)
         swings[axis] = np.ptp(formula.at(lines), axis=1).mean()
     return swings

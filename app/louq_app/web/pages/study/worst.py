@@ -131,7 +131,8 @@ class WorstCase(View):
         """They stand under the controls, or in place of a map that a clash has made void."""
         study, clashing = self._store.value, self._clashing
         line, second, residuals = (frame.panel for frame in (*self._frames, self._residual_frame))
-        above, below = [line, second], []
+        above = [line, second]
+        below: list[Any] = []
         if study.problem.model is not None and len(study.problem.values):
             if self._residuals is None:
                 self._residuals = ResidualPlot(self.look)
