@@ -35,3 +35,20 @@ def modelled(formula, inputs, *, error=0, slopes_of="response", **facts):
 def sum_of(inputs):
     """Only the lowest corner fails, so P̂ is (1 − 0.6)^inputs: each input has a mean of 0.6."""
     return modelled(" + ".join(f"x{k + 1}" for k in range(inputs)), inputs, mean_at_least=0.6 * inputs)
+
+
+IMPACT_UNIFORM = IMPACT.replace(mean_at_least=None, mean_at_most=None, service=[{"distribution": "uniform"}] * 3)
+
+# The flood model of Stenger, Gamboa, Keller and Iooss, with the moments in their code.
+_FLOOD_MEANS, _FLOOD_SPREADS = (1320.42, 30, 50, 54.5), (647.8356, 7.0098, 0.5774, 0.2887)
+FLOOD_MEANS = Problem(
+    ranges=[(160, 3580), (12.55, 47.45), (49, 51), (54, 55)],
+    names=["Q", "Ks", "Zv", "Zm"],
+    threshold=4,
+    fails="above",
+    service=[{"mean": mean} for mean in _FLOOD_MEANS],
+    model={"formula": "(Q / (300 * Ks * sqrt((Zm - Zv) / 5000)))^0.6", "error": 0},
+)
+FLOOD_SPREADS = FLOOD_MEANS.replace(
+    service=[{"mean": mean, "sd_at_most": sd} for mean, sd in zip(_FLOOD_MEANS, _FLOOD_SPREADS, strict=True)]
+)

@@ -70,6 +70,11 @@ class Carry:
             slopes = Interval(np.where(is_log, scaled.low, slopes.low), np.where(is_log, scaled.high, slopes.high))
         return iv.signed(self.sign, value), iv.signed(self.sign, slopes)
 
+    def straight_slopes(self, axis: int) -> tuple[float, float]:
+        """A least and a greatest slope that obey r. A line stays under a root if it does across the whole range."""
+        ease = np.ptp(self.rises.coordinate(axis, self.ranges[axis])) ** (self.rises.exponents[axis] - 1)
+        return float(-self.rises.down[axis] * ease), float(self.rises.up[axis] * ease)
+
     def loss_over(self, low: Floats, high: Floats, *, within: float, least: Floats, greatest: Floats) -> Interval:
         """Limits (n,) on the loss over boxes (n, K). A box outside the ranges must be a point.
 
@@ -101,10 +106,7 @@ def _carry_of(formula: Formula, sign: int, columns: tuple[tuple[float, ...], ...
 
 def _obeys(carry: Carry, axis: int) -> bool:
     """Whether g is proved to obey the slopes along one input, but for rounding."""
-    rises = carry.rises
-    # A straight line stays under a root, across the whole range, if it does so at the far end.
-    ease = np.ptp(rises.coordinate(axis, carry.ranges[axis])) ** (rises.exponents[axis] - 1)
-    greatest, least = rises.up[axis] * ease, -rises.down[axis] * ease
+    least, greatest = carry.straight_slopes(axis)
     if np.isinf(greatest) and np.isinf(least):
         return True
 

@@ -15,6 +15,7 @@ from louq_core.knowledge import intervals as iv
 from louq_core.knowledge.carry import Carry, carry_of
 from louq_core.knowledge.formula.program import Formula
 from louq_core.knowledge.formula.signs import deciding_part
+from louq_core.knowledge.greatest_loss import loss_ceiling
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import model_size, stated_model
@@ -30,7 +31,7 @@ class Clip:
     Attributes:
         limit: May be infinite.
         carry: None where carrying the clip along the slopes is proved to change nothing.
-        size: A typical size of the model's values.
+        size: One that most of the model's values reach.
         ties_high: Which end of the model's rounding at a point is taken for its value, so that a tie fails.
     """
 
@@ -60,7 +61,7 @@ class Clip:
         """Limits (n,) on M over boxes (n, K)."""
         over = self.formula.narrowly_over if narrowly else self.formula.over
         model = iv.signed(self.sign, over(*iv.as_typed(low, high)))
-        is_tie = model.high - model.low <= MODEL_TIE * self.size
+        is_tie = model.high - model.low <= MODEL_TIE * (self.size + np.minimum(np.abs(model.low), np.abs(model.high)))
         if is_tie.any():
             is_tie &= (low == high)[:, self.formula.uses].all(axis=1)
             end = model.high if self.ties_high else model.low
@@ -95,7 +96,8 @@ class Clip:
             matters_under = cones if level is None else np.minimum(cones, level)
             harmless = self.tolerance + np.fmax(direct.low - matters_under, 0.0)
             decisive = np.full(len(cones), np.inf) if level is None else self.tolerance + direct.high - level
-            loss = Interval(np.zeros(len(cones)), np.full(len(cones), np.inf))
+            loss = Interval(np.zeros(len(cones)), np.full(len(cones), loss_ceiling(self.carry)))
+            asked &= loss.high > harmless
             loss.low[asked], loss.high[asked] = self.carry.loss_over(
                 boxes.low[asked],
                 boxes.high[asked],
@@ -144,7 +146,7 @@ def clip_of(problem: Problem, sign: int, origin: float) -> tuple[Clip, float]:
     limit, carry, rounding = height - sign * origin, None, 0.0
     if np.isfinite(height):
         rounding = UNIT_ROUNDOFF * (abs(height) + abs(origin)) + ROUNDING * abs(limit)
-        if (found := carry_for(problem, sign)).steep.any():
+        if loss_ceiling(found := carry_for(problem, sign)) > problem.tolerance:
             carry = found
     size = model_size(problem)
     return Clip(formula, sign, model.on_difference, limit, problem.tolerance, carry, problem.ranges, size), rounding

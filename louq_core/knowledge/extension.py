@@ -34,5 +34,6 @@ def _admissible(envelope: Envelope, points: Floats, in_doubt: float) -> Floats:
         allowed = (limited + envelope.rises.between(sites[rows], sites)).min(axis=1) + model.tolerance
         # Only a real excess is taken off, so that rounding moves no value off the threshold.
         excess = np.subtract(limited[rows], allowed, where=allowed < limited[rows], out=np.zeros(len(allowed)))
-        values[rows] -= np.where(excess > MODEL_TIE * model.size, excess, 0.0)
+        sizes = model.size + np.abs(added[rows]) + np.abs(values[rows])
+        values[rows] -= np.where(excess > MODEL_TIE * sizes, excess, 0.0)
     return values

@@ -5,7 +5,6 @@ constant limits against each other. This module tests the clip that follows the 
 itself. A contradiction is reported only where it is proved.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,20 +15,18 @@ import numpy as np
 from louq_core.arrays import Floats
 from louq_core.errors import ModelContradicted
 from louq_core.knowledge import intervals as iv
-from louq_core.knowledge.carry import Carry
 from louq_core.knowledge.clip import carry_for, clip_height
 from louq_core.knowledge.envelope import blurs, has_cone, limit_cones, rounding_errors
-from louq_core.knowledge.peaks import Peak, last_peak, peaks
+from louq_core.knowledge.greatest_loss import greatest_loss
+from louq_core.knowledge.peaks import last_peak, peaks
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.residuals import least_errors, limited_problem, model_size, residuals, stated_model
 from louq_core.rounding import round_outward
 from louq_core.tolerances import MODEL_TIE, ROUNDING, UNRESOLVED_CLASH
 
 _ROWS_KEPT, _ROWS_NAMED = 200, 3
-# The searches take at most so many rounds: against the limits, and of the model against the slopes.
-_LIMIT_ROUNDS, _SLOPE_ROUNDS, _SLOPE_BOXES = 150, 25, 64
-# The size of a contradiction is found to about this share of it, so that a remedy is not far too large.
-_REMEDY_WITHIN = 5e-3
+# The search against a limit takes at most so many rounds.
+_LIMIT_ROUNDS = 150
 
 
 @dataclass(frozen=True)
@@ -162,7 +159,7 @@ def _clip_against_slopes(problem: Problem) -> Iterator[_Clash]:
     if np.isinf(room) or not (carry := carry_for(problem, 1)).steep.any():
         return
     sizes = abs(clip_height(problem, 1)) + abs(clip_height(problem, -1)) + problem.tolerance
-    peak = _greatest_loss(carry, room + ROUNDING * sizes, _size(problem))
+    peak = greatest_loss(carry, room + ROUNDING * sizes, UNRESOLVED_CLASH * _size(problem) / 2)
     model = stated_model(problem)[0]
     along = " or ".join(name for name, steep in zip(problem.names, carry.steep, strict=True) if steep)
     allowed = "the limits leave room for" if model.on_difference else f"its error of {model.error:.6g} can make up"
@@ -172,38 +169,6 @@ def _clip_against_slopes(problem: Problem) -> Iterator[_Clash]:
     )
     least = peak.attained - room - ROUNDING * sizes
     yield _Clash(least, peak.proved - room, message, 0 if model.on_difference else 2, True)
-
-
-@lru_cache(maxsize=16)
-def _greatest_loss(carry: Carry, room: float, size: float) -> Peak:
-    """The search only has to show that the loss is within the `room`, or by about how much it is not.
-
-    A rough one usually does that, and costs far less.
-    """
-    finest = UNRESOLVED_CLASH * size / 2
-    peak = _loss_search(carry, room, max(finest, _REMEDY_WITHIN * room))
-    return peak if peak.attained > room or peak.proved <= room else _loss_search(carry, room, finest)
-
-
-def _loss_search(carry: Carry, room: float, within: float) -> Peak:
-    def loss(low: Floats, high: Floats) -> iv.Interval:
-        each = np.ones(len(low))
-        return carry.loss_over(low, high, within=within, least=room * each, greatest=np.inf * each)
-
-    axes = carry.steep | carry.formula.uses
-    search = peaks(
-        lambda low, high: loss(low, high).high,
-        lambda points: loss(points, points).low,
-        carry.ranges,
-        axes=axes,
-        level=room,
-        within=2 * within,
-        boxes=_SLOPE_BOXES,
-    )
-    for peak in itertools.islice(search, _SLOPE_ROUNDS * int(axes.sum())):
-        if peak.attained > room and peak.proved <= (1 + 4 * _REMEDY_WITHIN) * peak.attained:
-            break
-    return peak
 
 
 def _setting(problem: Problem, point: Floats) -> str:

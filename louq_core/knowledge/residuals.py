@@ -16,7 +16,8 @@ from louq_core.tolerances import ARITHMETIC_ERROR, ROUNDING
 
 # The settings that a row may have had are halved so many times, but into no more than so many boxes for all rows.
 _HALVINGS, _MOST_BOXES = 6, 50_000
-_SIZE_POINTS = 256
+# A model may span many decades, so its size is one that all but this share of so many settings reach.
+_SMALL_SHARE, _SIZE_POINTS = 0.03, 256
 _LARGEST = 1e100
 
 
@@ -93,13 +94,13 @@ def limited_problem(problem: Problem) -> Problem:
 
 
 def model_size(problem: Problem) -> float:
-    """A typical size of the model's values, against which a difference is small. It proves nothing."""
-    return _typical_size(stated_model(problem)[1], tuple(map(tuple, problem.ranges.tolist())))
+    """A size that most of the model's values reach, against which a difference is small. It proves nothing."""
+    return _usual_size(stated_model(problem)[1], tuple(map(tuple, problem.ranges.tolist())))
 
 
 @lru_cache(maxsize=32)
-def _typical_size(formula: Formula, ends: tuple[tuple[float, float], ...]) -> float:
+def _usual_size(formula: Formula, ends: tuple[tuple[float, float], ...]) -> float:
     low, high = np.array(ends).T
     sizes = np.abs(formula.at(low + np.random.default_rng(0).random((_SIZE_POINTS, len(low))) * (high - low)))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    return float(np.median(sizes)) if len(sizes) else 0.0
+    return float(np.quantile(sizes, _SMALL_SHARE)) if len(sizes) else 0.0
