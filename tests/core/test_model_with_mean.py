@@ -1,5 +1,7 @@
 """A model together with a limit on the response's mean, through the public calls."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from louq_core.bounds.search import search
 from louq_core.bounds.service.dependent_mean import greatest_mean
 from louq_core.knowledge.envelope import ceiling
 from tests.model_problems import IMPACT, IMPACT_OBLIQUE, modelled, sum_of
+from tests.proofs.planted_models import KINDS, random_truth
 
 UNIFORM, COIN = {"distribution": "uniform"}, {"values": [0, 1], "weights": [0.5, 0.5]}
 ROUNDING = 1e-9
@@ -172,3 +175,34 @@ def test_diameters_of_a_sum_of_terms(formula, known):
 def test_the_papers_search_says_that_it_cannot_take_a_model():
     with pytest.raises(BadInput, match="cannot keep to a model"):
         search(modelled("x1", 1, lipschitz=1, mean_at_least=0.5))
+
+
+def best_on_listed_points(truth, points):
+    """P̂ for equally likely `points`, by trying every set of failing ones; None if no set meets the mean."""
+    (floor, top), links, chances = truth.heights(points), truth.links(points, points), []
+    margin = truth.sign * (truth.problem.mean - truth.problem.threshold)
+    for failing in map(np.array, itertools.product([False, True], repeat=len(points))):
+        highest = np.minimum(np.where(failing, top.clip(max=0), top), links[:, failing].min(axis=1, initial=np.inf))
+        if (highest >= floor - ROUNDING).all() and highest.mean() >= margin:
+            chances.append(failing.mean())
+    return max(chances, default=None)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.hunt) for seed in range(1, 15))])
+def test_listed_service_against_every_set_of_failures(kind, seed):
+    rng = np.random.default_rng(seed)
+    truth = random_truth(rng, 2, kind)
+    values = np.sort([rng.uniform(*ends, 3) for ends in truth.problem.ranges])
+    points = np.array(list(itertools.product(*values)))
+    floor, top = truth.heights(points)
+    level = max(np.median(floor), -3) + 0.01
+    mean = level + rng.uniform(0.3, 1.1) * (min(top.mean(), level + 2) - level)
+    service = [{"values": own.tolist(), "weights": [1 / 3] * 3} for own in values]
+    truth = truth.asking(threshold=truth.sign * level, service=service, **{truth.problem.mean_key: truth.sign * mean})
+    if (known := best_on_listed_points(truth, points)) is None:
+        with pytest.raises(UnreachableMean):
+            bound(truth.problem)
+    else:
+        result = bound(truth.problem, gap=0.01, time_limit=1)
+        assert result.attained - ROUNDING <= known <= result.proved + ROUNDING
