@@ -11,12 +11,13 @@ from mystic.termination import ChangeOverGeneration
 from mystic.tools import random_seed
 
 from louq_core import bound
+from louq_core.rounding import probability_down, probability_up
 from tests.benchmarks.solver import row
-from tests.model_problems import IMPACT, IMPACT_OBLIQUE, impact_area, sum_of
+from tests.model_problems import IMPACT, IMPACT_OBLIQUE, impact_area, modelled, sum_of
 
-# The protocol of mystic's examples for this surrogate: two atoms for each input, and an inner search for the mean.
+# An outer evolution over two atoms for each input, with an inner one that brings the mean within its limits.
 _SUPPORT, _POPULATION, _PATIENCE, _LEAST_GAIN = (2, 2, 2), 40, 50, 1e-4
-_SEEDS, _CPU_LIMIT = (0, 1, 2), 60.0
+_SEEDS, _CPU_LIMIT = (0, 1, 2), 30.0
 
 
 class _Over(Exception):
@@ -66,10 +67,11 @@ def mystic_search(problem, response, seed):
     return best, time.process_time() - start
 
 
-def proved(problem, gap, time_limit=60):
+def proved(problem, gap, time_limit=30):
     start = time.process_time()
     result = bound(problem, gap=gap, time_limit=time_limit)
-    return result, f"{result.attained:.6f} to {result.proved:.6f} in {time.process_time() - start:.2f} s"
+    seconds = time.process_time() - start
+    return result, f"{probability_down(result.attained, 6)} to {probability_up(result.proved, 6)} in {seconds:.1f} s"
 
 
 def beside_mystic(name, problem):
@@ -88,12 +90,14 @@ def main():
     beside_mystic("the impact surrogate", IMPACT)
     beside_mystic("the same at 30°", IMPACT_OBLIQUE)
     print()
-    row("harder case", "gap", "louq, within 60 s")
+    row("harder case", "gap", "louq, within 30 s")
     row(*["---"] * 3)
     row("the impact surrogate, with an error of 0.5", "1e-4", proved(with_error(IMPACT, 0.5), 1e-4)[1])
     row("the impact surrogate, failing at 4 with a mean of 8", "1e-4", proved(high_bar(IMPACT), 1e-4)[1])
-    for inputs, gap in ((2, 1e-6), (3, 1e-4), (4, 0.005), (8, 0.005)):
+    for inputs, gap in ((2, 1e-6), (3, 1e-4), (4, 0.005)):
         row(f"a sum of {inputs} inputs, whose worst case is a whole cube", f"{gap:g}", proved(sum_of(inputs), gap)[1])
+    products = modelled("x1 * x2 + x3 * x4 + x5 * x6", 6, threshold=0.5, mean_at_least=2)
+    row("a sum of three products, of 6 inputs", "0.005", proved(products, 0.005)[1])
 
 
 def with_error(problem, error):
