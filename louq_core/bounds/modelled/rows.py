@@ -110,11 +110,11 @@ class Corners:
         """
         form, (count, corners, _) = self.form, sources.shape
         edges = self.edges.reshape(count, -1, self.edges.shape[3])
-        moves = self.moves(sources).reshape(count, -1, edges.shape[1])
+        moves = self.moves(sources).reshape(count, -1, edges.shape[1]).astype(np.float64)
         is_jump = np.isinf(edges[..., -1:])
         rows: Floats = (moves @ np.where(is_jump, 0.0, edges)).reshape(count, corners, -1, edges.shape[2])
         rows[..., -1] += form.tolerance + EVALUATION_ERROR * (form.tolerance + range_size(form.problem) / form.unit)
-        rows[..., -1][(moves @ is_jump).reshape(sources.shape)] = np.inf
+        rows[..., -1][(moves @ is_jump > 0).reshape(sources.shape)] = np.inf
         if not form.on_difference:
             return rows
         up, down = (self._rows(self.model.planes(side.sign).lowest()) for side in (form.above, form.below))
