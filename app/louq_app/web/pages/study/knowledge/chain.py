@@ -97,6 +97,8 @@ class Chain(View):
 
     def _act(self, name: str, argument: str, _: Any) -> None:
         path, store = tuple(int(axis) for axis in argument.split(".") if axis), self._store
+        if path and path not in [link.path for link in links_of(store.whole)]:
+            return  # the link may have gone while the click was on its way
         if name == "open":
             store.open_link(path)
             return
