@@ -117,11 +117,9 @@ def outside_warnings(study: Study, result: Bound) -> list[Note]:
 def holding_range(part: Input, band: Band) -> tuple[float, float] | None:
     """A wider range for an input, which holds the whole `band` that feeds it. None if none is needed, or would do."""
     low, high = part.range
-    least, greatest = band.below.innermost_within(0.0), band.above.innermost_within(0.0)
-    if band.below.attained_at(math.nextafter(low, -math.inf)) > 0 and math.isfinite(least):
-        low = round_outward(least, up=False)
-    if band.above.attained_at(math.nextafter(high, math.inf)) > 0 and math.isfinite(greatest):
-        high = round_outward(greatest, up=True)
-    if part.scale == "log" and low <= 0:
-        low = part.range[0]
-    return None if (low, high) == part.range else (low, high)
+    if band.below.attained_at(math.nextafter(low, -math.inf)) > 0:
+        low = round_outward(band.below.innermost_within(0.0), up=False, digits=3)
+    if band.above.attained_at(math.nextafter(high, math.inf)) > 0:
+        high = round_outward(band.above.innermost_within(0.0), up=True, digits=3)
+    would_do = math.isfinite(high - low) and (low > 0 or part.scale != "log")
+    return (low, high) if would_do and (low, high) != part.range else None

@@ -7,11 +7,12 @@ import pytest
 
 from louq_core import BadInput, Problem, bound, load_study
 from louq_core.analysis.verdict import other_bounds
+from louq_core.bounds.response.band import Band
 from louq_core.files import chain_file
 from louq_core.files.study_file import example, open_study, parse_study
 from louq_core.files.study_writer import study_bytes
 from louq_core.study.cautions import cautions
-from louq_core.study.chain import links_of, sources, with_link_changed
+from louq_core.study.chain import holding_range, links_of, sources, with_link_changed
 from louq_core.study.notes import NoteKind
 from louq_core.study.origins import FitRecord
 
@@ -143,6 +144,14 @@ def test_no_other_bound_leaves_out_what_leaves_the_range():
     first = Problem([0], [0], ranges=[0, 1], slopes=[1, 1], threshold=0, service={"distribution": "uniform"})
     problem = Problem([0.5], [9], ranges=[0.5, 1], lipschitz=1, threshold=0, mean_at_least=9, service=first)
     assert min(other.probability for other in other_bounds(problem, None)) >= 0.5
+
+
+def test_a_wider_range_is_offered_only_if_it_holds_the_whole_band():
+    part = example("brake").inputs[0]  # from 90 to 700
+    leaves = Band().with_bracket("below", 80, 0.1, 0.1).with_bracket("above", 750, 0.1, 0.1)
+    half_known = leaves.with_bracket("below", 61.27, 0, 0)
+    assert holding_range(part, Band()) is holding_range(part, half_known) is None
+    assert holding_range(part, half_known.with_bracket("above", 800.1, 0, 0)) == (61.2, 801)
 
 
 def test_an_edit_reaches_every_use_of_a_link_and_no_other():

@@ -54,8 +54,8 @@ def _mean_is_on_safe_side(problem: Problem) -> bool:
 
 def _why_every_run(problem: Problem, result: Bound) -> str:
     """Why the bound is 1, and what to state next."""
-    if sum(result.outside.values()) >= 1:
-        return f"nothing keeps {joined([name_and_unit(name)[0] for name in result.outside])} within range."
+    if sum(result.outside.values()) >= 1 / 2:
+        return f"most may take {joined([name_and_unit(name)[0] for name in result.outside])} out of range."
     if problem.mean is not None and not result.outside:
         return "the mean is not on the safe side. Check it, and the side that fails."
     if problem.has_service:

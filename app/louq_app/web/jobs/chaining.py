@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from louq_app.web.jobs.messages import Channel
 from louq_core.bounds.clock import Clock
-from louq_core.bounds.response.public import Response, ResponseSearch
+from louq_core.bounds.response.public import LEAST_LEVEL, Response, ResponseSearch
 from louq_core.errors import LouqError
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.problem import Problem
 
 # A small picture needs few thresholds, and its mean only to this share of the mean's width.
 _THRESHOLDS, _GAP = 28, 0.05
-# Each is drawn after the first of these seconds, and again after each further stretch, if it is unfinished.
-_SECONDS = (2.0, 3.0, 10.0)
+# Each is drawn after the first of these seconds, and again after the second, if it is unfinished.
+_SECONDS = (2.0, 6.0)
 
 
 def survey_links(channel: Channel, problems: Sequence[Problem]) -> None:
@@ -22,7 +23,7 @@ def survey_links(channel: Channel, problems: Sequence[Problem]) -> None:
         for position, problem in list(unfinished.items()):
             try:
                 if position not in searches:
-                    searches[position] = ResponseSearch(problem, (), _GAP, _THRESHOLDS, seconds)
+                    searches[position] = ResponseSearch(problem, _ends_of(problem), _GAP, _THRESHOLDS, seconds)
                 clock: Clock[Response] = Clock(seconds, lambda _: channel.cancelled())
                 found = searches[position].run(clock)
             except LouqError as error:
@@ -34,3 +35,8 @@ def survey_links(channel: Channel, problems: Sequence[Problem]) -> None:
             channel.emit((position, found))
             if clock.status == "converged":
                 del unfinished[position]
+
+
+def _ends_of(problem: Problem) -> tuple[float, ...]:
+    """Levels that find how far the response can go, for the range that it feeds. For a chain they are too dear."""
+    return () if upstreams(problem) else (LEAST_LEVEL, 1 - LEAST_LEVEL)

@@ -15,6 +15,8 @@ from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import stack
 from louq_core.bounds.response.public import Response
 from louq_core.errors import LouqError
+from louq_core.knowledge.chain import BrokenLink
+from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.upstream import MAX_STUDIES
 from louq_core.study import facts
 from louq_core.study.chain import holding_range, links_of, sources, study_at
@@ -46,39 +48,51 @@ class Chain(View):
         super().__init__(visit)
         self._store, self._work = visit.study, self.slot()
         self._found: deque[tuple[Study, Surveyed]] = visit.kept.setdefault("bands", deque(maxlen=6 * MAX_STUDIES))
-        self._asked: list[Study] = []
+        self._solving: Problem | None = None
+        self._drawn: Study | None = None
         self._drawing = Html(on_action=self.guard(self._act), in_place=True)
         self.panel = stack(self._drawing, style="card tight")
-        self.watch(self._store, "value moving", self._follow)
+        self.watch(self._store, "value moving solved", self._follow)
 
     def _surveyed(self, study: Study) -> Surveyed | None:
         subject = _without_question(study)
         return next((found for known, found in reversed(self._found) if known == subject), None)
 
     def _follow(self) -> None:
-        whole = self._store.whole
-        self.panel.visible = bool(sources(whole))
-        if self._store.moving:
+        """The headline comes first: a change ends the work here, which waits until the bound has its worker."""
+        store, solved = self._store, self._store.current
+        if solved is None:
+            self._work.clear()
+        if store.moving:
             return
-        wanted: list[Study] = []
+        is_first = solved is not None and not solved.final and solved.problem is not self._solving
+        self._solving = solved and solved.problem
+        if solved and not is_first and not self._work.running and (wanted := self._unsurveyed()):
+            self._ask(wanted)
+        if store.value is not self._drawn:
+            self._draw()
+
+    def _unsurveyed(self) -> list[Study]:
+        """The first studies first, and each once."""
+        whole, wanted = self._store.whole, []
         for study in [*(link.study for link in reversed(list(links_of(whole)))), whole] if sources(whole) else []:
             if self._surveyed(study) is None and _without_question(study) not in wanted:
                 wanted.append(_without_question(study))
-        if wanted and not (self._work.running and all(study in self._asked for study in wanted)):
-            self._ask(wanted)
-        self._draw()
+        return wanted
 
     def _ask(self, studies: list[Study]) -> None:
         def take(items: list[tuple[int, Surveyed]]) -> None:
             self._found.extend((studies[position], found) for position, found in items)
             self._draw()
 
-        self._asked = studies
         self._work.run("", chaining.survey_links, [study.problem for study in studies], items=take)
 
     def _draw(self) -> None:
-        if sources(whole := self._store.whole):
-            self._drawing.html = part_of("chain.html", "chain", self._node(whole, (), None), chain_words.HOW_IT_WORKS)
+        whole, self._drawn = self._store.whole, self._store.value
+        self.panel.visible = bool(sources(whole))
+        if sources(whole):
+            last, depth = self._node(whole, (), None), 1 + max(len(link.path) for link in links_of(whole))
+            self._drawing.html = part_of("chain.html", "chain", last, depth, chain_words.HOW_IT_WORKS)
 
     def _node(self, study: Study, path: tuple[int, ...], fed: Study | None) -> Node:
         feeds = None if fed is None else fed.inputs[path[-1]]
@@ -87,6 +101,8 @@ class Chain(View):
         node = Node(".".join(map(str, path)), study, feeds, path == self._store.path, is_off, earlier)
         node.sharing = chain_words.sharing(study.problem)
         match self._surveyed(study):
+            case BrokenLink():
+                node.says, node.is_fault = "No band, until the study before it is mended.", True
             case LouqError() as error:
                 node.says, node.is_fault = str(error), True
             case Response() as found:
