@@ -86,7 +86,7 @@ class LinePlot(OverInputs):
             },
             columns=3,
         )
-        _, *self._fill_entries, self._atoms_entry = plot.legend[0].items
+        self._observed_entry, *self._fill_entries, self._atoms_entry = plot.legend[0].items
         self._observed.explain_triangles()
         self._model, self._stems, self._rings = ModelLines(plot, look), Stems(plot, look), ClashRings(plot, look)
 
@@ -137,7 +137,7 @@ class LinePlot(OverInputs):
             positions = values = weights = np.zeros(0)
         else:
             positions, values, weights = witness_on_line(problem, witness, cut.grid, scale=ends[1] - ends[0])
-        self._atoms_entry.visible = len(weights) > 0
+        self._observed_entry.visible, self._atoms_entry.visible = len(observed) > 0, len(weights) > 0
         clearing = self._observed.clearing()
         for curve in (lower, upper) if truth is None else (lower, upper, truth):
             clearing.avoid_line(x, curve)
@@ -178,7 +178,7 @@ class PlanePlot(OverInputs):
             look,
             {"Observed": self._observed.swatch(), "Can fail": self._failing, "Worst case": self._atoms.renderer},
         )
-        self._atoms_entry = plot.legend[0].items[-1]
+        self._observed_entry, _, self._atoms_entry = plot.legend[0].items
         self._observed.explain_triangles()
 
     def show(
@@ -207,7 +207,7 @@ class PlanePlot(OverInputs):
         fill(self._failing.data_source, **cell_runs(ticks, failing))
         x, y = self._places(problem, cut.grid, problem.points.T[list(cut.grid.axes)])
         self._observed.show(problem, x, y, cut.distances)
-        self._atoms_entry.visible = witness is not None
+        self._observed_entry.visible, self._atoms_entry.visible = len(x) > 0, witness is not None
         if witness is None:
             self._atoms.clear()
         else:

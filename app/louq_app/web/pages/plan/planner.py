@@ -17,6 +17,7 @@ from louq_app.web.pages.tabs import Analysis
 from louq_app.web.visit import Visit
 from louq_app.web.widgets.components import Html
 from louq_app.web.widgets.layout import Frame, row, set_class
+from louq_core.analysis.planning.batch import has_exact_model
 from louq_core.analysis.planning.candidates import GainMap, Outcomes
 from louq_core.analysis.planning.split import without_log
 from louq_core.analysis.slices import telling_axes
@@ -81,16 +82,19 @@ class Planner(Analysis):
         self._is_picked = False
         set_class(self._what_if.room, "stale", True)
         self._story.html = ""
-        if self.visit.batch.shots:
-            self._examine(self.visit.batch.shots[0].x)
-        self._map()
+        if has_exact_model(study.problem):  # every outcome is known, so there is nothing to map
+            self._content.visible = False
+        else:
+            if self.visit.batch.shots:
+                self._examine(self.visit.batch.shots[0].x)
+            self._map()
         if not self.visit.batch.asked:
             self._proposals.propose()
 
     def _follow_batch(self) -> None:
         """Show the first proposal, with the map through it. With none to wait for, show the map's best setting."""
         batch = self.visit.batch
-        if self._subject != self.store.value:
+        if self._subject != self.store.value or not self._content.visible:
             return
         if batch.shots and not self._is_picked:
             if self._candidate is None or not np.array_equal(self._candidate, batch.shots[0].x):

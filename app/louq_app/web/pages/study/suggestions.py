@@ -91,6 +91,7 @@ class Suggestions(View):
     def _draw(self) -> None:
         suggested = self._suggested()
         set_class(self._results, "stale", not suggested)
+        self._results.visible = self._study is None or len(self._study.used_rows) > 0
         self._buttons.enable({_ACCEPT: suggested})
         if suggested and self._advice:
             suggested = replace(suggested, off=frozenset())  # the fit was made with every fact
