@@ -17,6 +17,7 @@ from louq_app.web.state.study_link import study_from
 from louq_core import bound
 from louq_core.analysis import executor
 from louq_core.bounds import solve
+from louq_core.bounds.response import public as response
 from louq_core.files import study_file
 from louq_core.knowledge.families import FAMILIES
 from louq_core.loop import public as loop
@@ -47,7 +48,7 @@ def test_python_examples(page):
     assert not failed
 
 
-@pytest.mark.parametrize("module", [solve, loop, study_file])
+@pytest.mark.parametrize("module", [solve, response, loop, study_file])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted

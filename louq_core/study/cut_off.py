@@ -141,7 +141,9 @@ def offers(study: Study, result: Bound) -> list[Offer]:
     else:
         room = min(abs(end - acceptable) for end in (*_upper_ends(result), result.least))
         effect = "The bound leaves those runs out, and they could change the verdict."
-    return _offers_within(study, cuts, room, effect)
+    tail = min(max(_SHARE_LEFT * room / (2 * len(cuts)), _LEAST_TAIL), _GREATEST_TAIL)
+    large = [cut for cut in cuts if max(cut.below, cut.above, cut.upstream) > tail]
+    return [_offer(study, cut, tail, effect) for cut in large or cuts]
 
 
 def cut_off_warnings(study: Study, result: Bound) -> list[Note]:
@@ -149,19 +151,16 @@ def cut_off_warnings(study: Study, result: Bound) -> list[Note]:
 
 
 def tail_warnings(study: Study, tail: float) -> list[Note]:
-    """The same for a quantile that leaves a `tail` of so much probability, if what is cut off is large beside it."""
-    cuts = cut_offs(study.problem)
-    if with_cut_off(study.problem, tail)[1] <= (1 + _SHARE_OF_BOUND) * tail:
+    """A warning for a quantile with a `tail` of so much probability, if what is cut off is large beside that."""
+    with_all = with_cut_off(study.problem, tail)[1]
+    if with_all <= (1 + _SHARE_OF_BOUND) * tail:
         return []
-    effect = f"That is large beside the {100 * tail:.10g}% of runs beyond the quantile, which leaves those out."
-    return [offer.note for offer in _offers_within(study, cuts, _SHARE_OF_BOUND * tail, effect)]
-
-
-def _offers_within(study: Study, cuts: list[CutOff], room: float, effect: str) -> list[Offer]:
-    """Ranges that together cut off a small part of the `room`."""
-    tail = min(max(_SHARE_LEFT * room / (2 * len(cuts)), _LEAST_TAIL), _GREATEST_TAIL)
-    large = [cut for cut in cuts if max(cut.below, cut.above, cut.upstream) > tail]
-    return [_offer(study, cut, tail, effect) for cut in large or cuts]
+    names = ", ".join(study.inputs[cut.axis].short_name for cut in cut_offs(study.problem))
+    message = (
+        f"The ranges cut some runs off ({names}). With those, the {100 * tail:.10g}% of runs beyond the quantile could"
+        f" be {risk_percent(with_all, up=True)}."
+    )
+    return [Note(NoteKind.CUT_OFF_MATTERS, message)]
 
 
 def _offer(study: Study, cut: CutOff, tail: float, effect: str) -> Offer:

@@ -67,6 +67,15 @@ def test_every_tab_explains_sphir(visit):
         tab.says(text)
 
 
+def test_the_promise_follows_the_acceptable_risk(visit):
+    """With a mean of 55 and no run under 42.4, Markov's inequality puts 1 − p of the runs under 42.4 + 12.6 / p."""
+    tab = visit("page=study&study=bearing&tab=curve")
+    tab.says(re.compile(r"At least 75% of runs give temperature of 92\.[89]\d* °C or less"))
+    tab.type("Acceptable risk", "0.5")
+    tab.says("What may I promise at 50% risk?")
+    tab.says(re.compile(r"At least 50% of runs give temperature of 67\.6\d* °C or less"))
+
+
 def test_sensitivity_follows_the_headline_and_leaves_no_slivers(visit):
     tab = visit("page=study&tab=sensitivity&acceptable=").shows("0.9353")
     ends = "(sliders) => sliders.map(({min, max}) => [min, max])"

@@ -86,7 +86,8 @@ def _print_text(study: Study, found: Response) -> None:
     promise_risk = responses.promise_risk(study)
     for quantile in found.quantiles:
         # The level of a risk is the risk of that level.
-        if (risk := risk_level(study.problem.fails, quantile.level)) <= max(0.5, promise_risk):
+        risk = risk_level(study.problem.fails, quantile.level)
+        if risk < 0.5 or risk == promise_risk:
             io.say(f"{responses.promise_question(risk)} {responses.promised(study, found, quantile, risk)}", "bold")
     for line in [words.independence(study), words.switched_off(study), *map(str, cut_off_notes(study))]:
         if line:

@@ -1,5 +1,6 @@
 """`response`: the band, the mean and some quantiles, which take turns and share one survey."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -24,7 +25,7 @@ RESPONSE_GAP = 2e-3
 THRESHOLDS, MOST_QUANTILES = 40, 100
 # A level nearer to 0 or 1 than this is lost in the bounds' paddings.
 LEAST_LEVEL = 1e-9
-# The parts take a step each in turn, so that a quick result is the same on any machine. Past so many seconds each,
+# The parts take a step each in turn, so that a quick result is the same on any machine. Past so many seconds of CPU,
 # they share the time instead: some steps are far dearer than others.
 _BY_TURNS = 1.0
 
@@ -125,9 +126,9 @@ class ResponseSearch:
         """The parts take turns, until all are done or the `clock` stops."""
         while self._spent and not clock.stopped(lambda: self._result("cancelled")):
             steps = min(self._spent, key=lambda part: max(self._spent[part], _BY_TURNS))
-            before = self._spent.pop(steps) - clock.elapsed
+            before = self._spent.pop(steps) - time.thread_time()
             if next(steps, False) is None:
-                self._spent[steps] = before + clock.elapsed
+                self._spent[steps] = before + time.thread_time()
         return self._result("cancelled" if clock.status == "cancelled" else "time_limit")
 
     def _result(self, if_open: Status) -> Response:

@@ -123,7 +123,7 @@ class BandPlot:
         self._entries["Gap still open"].visible = any(result and result.status != "converged" for result in results)
         self._entries["Sampled"].visible = any(sampled)
         if confidences := [found.confidence for found in sampled if found]:
-            self._entries["Sampled"].label = {"value": f"Sampled ({percent(min(confidences))})  "}
+            self._entries["Sampled"].label = {"value": f"Sampled at {percent(min(confidences))}, no proof  "}
 
     def _show_bar(self, target: Any, ends: Floats, height: float) -> None:
         """An interval too narrow to see is drawn a little wider."""
