@@ -1,4 +1,4 @@
-"""A model with a mean, with mystic's search in the same run: python -m tests.benchmarks.models"""
+"""Models, with mystic's search in the same run: python -m tests.benchmarks.models"""
 
 import math
 import os
@@ -13,7 +13,16 @@ from mystic.tools import random_seed
 from louq_core import bound
 from louq_core.rounding import probability_down, probability_up
 from tests.benchmarks.solver import row
-from tests.model_problems import IMPACT, IMPACT_OBLIQUE, impact_area, modelled, sum_of
+from tests.model_problems import (
+    FLOOD_MEANS,
+    FLOOD_SPREADS,
+    IMPACT,
+    IMPACT_OBLIQUE,
+    IMPACT_UNIFORM,
+    impact_area,
+    modelled,
+    sum_of,
+)
 
 # An outer evolution over two atoms for each input, with an inner one that brings the mean within its limits.
 _SUPPORT, _POPULATION, _PATIENCE, _LEAST_GAIN = (2, 2, 2), 40, 50, 1e-4
@@ -98,6 +107,28 @@ def main():
         row(f"a sum of {inputs} inputs, whose worst case is a whole cube", f"{gap:g}", proved(sum_of(inputs), gap)[1])
     products = modelled("x1 * x2 + x3 * x4 + x5 * x6", 6, threshold=0.5, mean_at_least=2)
     row("a sum of three products, of 6 inputs", "0.005", proved(products, 0.005)[1])
+    print()
+    with_no_mean()
+
+
+def with_no_mean():
+    uniform = {"distribution": "uniform"}
+    normal = [{"distribution": "normal", "mean": mean, "sd": sd} for mean, sd in ((1320, 650), (30, 7.5))]
+    ball = modelled("x1^2 + x2^2 + x3^2", 3, threshold=0.64, service=[uniform] * 3)
+    wavy = modelled("x1 + 0.3 * sin(7 * x2)", 2, error=0.35, threshold=0.3, service=[uniform] * 2)
+    row("case with no mean", "gap", "louq, within 60 s")
+    row(*["---"] * 3)
+    for name, problem, gap in (
+        ("the impact surrogate, uniform inputs", IMPACT_UNIFORM, 1e-3),
+        ("the same", IMPACT_UNIFORM, 1e-4),
+        ("a ball in three uniform inputs", ball, 1e-3),
+        ("the flood model, four distributions", FLOOD_MEANS.replace(service=[*normal, uniform, uniform]), 0.005),
+        ("the flood model, four means", FLOOD_MEANS, 0.03),
+        ("the flood model, four means and spreads", FLOOD_SPREADS, 0.04),
+        ("a wave in two uniform inputs", wavy, 1e-3),
+        ("the same, carried along a direction", wavy.replace(slopes=[(0, math.inf)] * 2), 1e-3),
+    ):
+        row(name, f"{gap:g}", proved(problem, gap)[1])
 
 
 def with_error(problem, error):

@@ -101,7 +101,7 @@ def test_draws_count_the_settings_that_the_model_lets_fail():
 
 
 def test_a_log_takes_a_missing_input_at_the_models_worst():
-    log = {"x1": [0.05, 0.15, 0.25, 0.35, 0.9]}
+    log = {"x1": [0.05, 0.199, 0.201, 0.35, 0.9]}
     sampled = bound(modelled("x1 + (x2 - 0.37)^2", 2, error=0.1, threshold=0.1, log=log)).sampled
     assert (sampled.count, sampled.of) == (2, 5)
     assert sampled.at_most == pytest.approx(beta.ppf(0.95, 3, 3))

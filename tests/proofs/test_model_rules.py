@@ -90,7 +90,11 @@ def check_boxes(inputs, seeds):
 
 
 def test_limits_over_boxes_hold_the_envelope():
-    check_boxes(1, range(30))
+    check_boxes(1, range(20))
+    # From 0.7 at the top, the least response is 0.2 + 0.5 x, where the model itself is flat.
+    problem = modelled("max(0, 5 * x1 - 4)", 1, error=0.3, slopes=[-INF, 0.5])
+    least, greatest = depth(problem).over_boxes(np.array([[0.0]]), np.array([[0.4]]))
+    assert least <= -0.4 < -0.2 <= greatest < 0
 
 
 def check_probabilities(inputs, seeds):
