@@ -4,12 +4,14 @@ A bound speaks of runs inside the ranges. Of those outside nothing is known: all
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from louq_core.analysis.verdict import is_acceptable
 from louq_core.bounds.bracket import Bound
+from louq_core.errors import FormulaError
 from louq_core.knowledge.chain import upstreams, varies_independently
 from louq_core.knowledge.marginals import Continuous
 from louq_core.knowledge.problem import Problem
@@ -166,14 +168,29 @@ def tail_warnings(study: Study, tail: float) -> list[Note]:
 def _offer(study: Study, cut: CutOff, tail: float, effect: str) -> Offer:
     part = study.inputs[cut.axis]
     low, high = wider_range(study.problem, cut.axis, tail)
-    wider = (_on_steps(part, low), high)
+    wider = _where_model_has_values(study, cut.axis, _on_steps(part, low), high)
     message = f"{_amounts(study, cut)} {effect}"
     if cut.upstream:
         return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Widen the ranges in that study."))
     if wider == part.range:
         return Offer(cut.axis, None, Note(NoteKind.CUT_OFF_MATTERS, f"{message} Check the distribution and the range."))
-    message += f" Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}], if the slopes hold there too."
+    assumed = "the slopes" if study.problem.model is None else "the model and the slopes"
+    message += f" Widen the range to [{wider[0]:.14g}, {wider[1]:.14g}], if {assumed} hold there too."
     return Offer(cut.axis, wider, Note(NoteKind.CUT_OFF_MATTERS, message))
+
+
+def _where_model_has_values(study: Study, axis: int, low: float, high: float) -> tuple[float, float]:
+    """The range from `low` to `high`; but an end stays where it is if a formula would have no value on the way."""
+    if study.model is None:
+        return low, high
+    first, last = study.inputs[axis].range
+    for wider in ((low, high), (first, high), (low, last)):
+        ranges = study.problem.ranges.copy()
+        ranges[axis] = wider
+        with suppress(FormulaError):
+            study.stated_problem.replace(ranges=ranges)
+            return wider
+    return first, last
 
 
 def _on_steps(part: Input, low: float) -> float:

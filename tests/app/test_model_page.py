@@ -21,13 +21,15 @@ from louq_app.web.state.edits import with_model, with_parameter
 from louq_app.web.state.forms import Drafts, model_form
 from louq_app.web.state.remedies import clashing_observations, mended_studies
 from louq_app.web.state.study_link import changes_from, left_out, study_from
-from louq_core import InconsistentData
+from louq_core import Bound, InconsistentData
 from louq_core.analysis.slices import slice_through
 from louq_core.files.study_file import example
 from louq_core.files.study_writer import study_bytes
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.model import Model
+from louq_core.knowledge.scenario import unlisted
 from louq_core.study.cautions import study_cautions
+from louq_core.study.cut_off import offers
 
 RIVER, BEARING = example("river"), example("bearing")
 TOO_TIGHT = with_parameter(RIVER, "model_error", 0.095)
@@ -133,6 +135,13 @@ def test_a_contradiction_leaves_nothing_shaded_as_possible(kind):
     figure = kind(Look())
     assert legend(TOO_TIGHT, [0, 8]) == {"Observed", "Model", "± its error", "Clashes"}
     assert legend(RIVER, None) - {"Can fail"} == {"Observed", "Model", "± its error", "Possible"}
+
+
+def test_a_range_is_never_widened_to_where_the_formula_has_no_value():
+    # The flow's distribution reaches below 0, where the formula takes a root.
+    study = RIVER.with_input(0, range=(400.0, 2500.0))
+    flow, *_ = offers(study, Bound(0.0099, 0.0099, "converged", unlisted(study.problem)))
+    assert flow.range[0] == 400 < 2500 < flow.range[1]
 
 
 def test_a_model_with_no_error_is_said_to_be_unused():

@@ -61,7 +61,13 @@ def _envelope_range(problem: Problem) -> tuple[float, float]:
 def _seesaw_range(problem: Problem, parameter: Parameter, mean: float) -> tuple[float, float]:
     """From a little past where the threshold meets the mean, to well on the safe side."""
     side, threshold, swing = safe_side(problem), problem.threshold, usual_swing(problem)
-    levels = [*problem.values, threshold, mean, *(response_span(problem) if problem.has_model else ())]
+    levels = [
+        *problem.values,
+        threshold,
+        mean,
+    ]
+    if problem.has_model:
+        levels += [tidy(end, digits=12) for end in response_span(problem)]
     spread = float(np.ptp(levels)) or swing
     if parameter == "threshold":
         unsafe_end = mean + side * spread / 10
