@@ -22,7 +22,7 @@ check: .venv/dev.installed node_modules/.package-lock.json
 	npm run --silent check
 
 benchmarks: .venv/benchmark.installed
-	for name in solver service large reading campaigns models loop dashboard classroom; do $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
+	for name in solver service large reading campaigns models loop chain dashboard classroom; do $(BIN)/python -m tests.benchmarks.$$name || exit 1; done
 
 pictures: .venv/dev.installed
 	$(BIN)/python -m tests.browser.pictures

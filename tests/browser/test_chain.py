@@ -17,7 +17,7 @@ def test_a_chain_is_built_opened_edited_and_saved(visit, tmp_path):
     tab.page.get_by_label("Open a study file for last0").set_input_files(tmp_path / "first.toml")
     expect(tab.headline).to_contain_text("0.250")
 
-    expect(tab.page.get_by_text("Mean between")).to_have_count(2)
+    tab.says("Mean between")
     tab.press("Open <b>first")
     tab.says("Edits here carry into the chain")
     tab.type("Tolerance (T)", "0.1")

@@ -40,6 +40,7 @@ class LinkAxis:
 
     def __init__(self, problem: Problem, axis: int, upstream: Upstream, solvers: Solvers, cells: int) -> None:
         self.axis, self.is_muted, self._rises = axis, upstream.is_muted, problem.rises
+        self.depth = upstream.depth
         self._asker = Asker(upstream, solvers, axis, problem.names[axis])
         self._band = Band()
         low, high = problem.ranges[axis].tolist()

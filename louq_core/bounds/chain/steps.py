@@ -25,8 +25,8 @@ from louq_core.knowledge.scenario import unlisted
 from louq_core.tolerances import LEAST_GAP, UNIT_ROUNDOFF
 
 T = TypeVar("T")
-# With a mean, the bound that leaves it out is first taken to this gap only, since it may be far the higher.
-_FIRST_GAP = 0.01
+# With a mean, the bound that leaves it out is first taken to these gaps only, since it may be far the higher.
+_ROUGH_GAP, _FIRST_GAP = 0.1, 0.01
 
 
 def chain_steps(problem: Problem, gap: float, solver: Solver) -> Iterator[Progress]:
@@ -42,6 +42,8 @@ def chain_steps(problem: Problem, gap: float, solver: Solver) -> Iterator[Progre
         is_witness = not has_mean or any(link.surely_can_escape for link in links)
         yield from best.following(ChainSearch(problem, Region(depth(problem)), links, gap), is_witness=is_witness)
     elif has_mean or problem.correlations or all(link.is_muted for link in links):
+        if not all(link.is_muted for link in links):  # their facts take a while, so a rough bound comes first
+            yield from best.following(ChainSearch(problem, Region(depth(problem)), links, _ROUGH_GAP), is_witness=False)
         for progress in _with_facts_too(problem, gap, solver, links, best, has_mean=has_mean):
             yield progress
             if best.upper - best.lower <= gap:

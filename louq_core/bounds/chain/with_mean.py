@@ -22,6 +22,8 @@ from louq_core.knowledge.service import Facts, Share
 # The band is found at about so many more edges, to this tolerance, and so many shares on each side are taken from it.
 _MORE_EDGES, _HALVINGS, _TOLERANCE, _SHARES = 40, 12, 1 / 256, 8
 _HIGHEST_SHARE = 0.9
+# The same tolerance for a link that is a chain itself, and so narrows slowly.
+_DEEP_TOLERANCE = 1 / 16
 # Shares are eased by this much, so that a distribution that fits them all can be found despite rounding.
 _EASED = 1e-6
 # A witness's grid has about so many cells, and no more than this along one input.
@@ -42,10 +44,11 @@ def with_links_as_facts(problem: Problem, links: Sequence[LinkAxis]) -> Pausing[
 def filled(link: LinkAxis) -> Pausing[LinkAxis]:
     """A copy whose band is known on both sides of each edge, with more edges where it is steepest."""
     link, enough = link.copy(), len(link.edges) + _MORE_EDGES
-    yield from link.measure_mean(_TOLERANCE)
+    tolerance = _TOLERANCE if link.depth == 1 else _DEEP_TOLERANCE
+    yield from link.measure_mean(tolerance)
     for halvings in range(_HALVINGS + 1):
         for side in SIDES:
-            yield from link.measure(side, np.ones(len(link.edges)), _TOLERANCE)
+            yield from link.measure(side, np.ones(len(link.edges)), tolerance)
         if len(link.edges) >= enough or halvings == _HALVINGS:
             break
         steps = link.bands()[0].steps

@@ -66,7 +66,7 @@ class Chain(View):
         if store.moving:
             return
         is_first = solved is not None and not solved.final and solved.problem is not self._solving
-        self._solving = solved and solved.problem
+        self._solving = solved.problem if solved else None
         if solved and not is_first and not self._work.running and (wanted := self._unsurveyed()):
             self._ask(wanted)
         if store.value is not self._drawn:
