@@ -58,8 +58,9 @@ SUM_ERROR = 2e-12
 # A bracket on a canonical height that is this narrow counts as exact: the paddings above allow little better.
 EXACT_HEIGHT = 2e-11
 
-# A response that passes the end of an input's range by less than this share of the range's size is tied with that end.
-RANGE_TIE = 1e-12
+# A response that passes the end of an input's range by no more than its own rounding is tied with that end. That
+# rounding is never taken for more than this share of the range's size.
+RANGE_TIE = 1e-9
 
 # The narrowest gap that a search is asked for, since the paddings keep a narrower one from closing.
 LEAST_GAP = 1e-9

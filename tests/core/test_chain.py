@@ -74,6 +74,11 @@ def test_a_response_that_only_reaches_the_end_of_the_range_stays_inside():
     assert bound(passing_on(passing_on(None), "z", threshold=-0.1)).proved == 0
 
 
+def test_steep_slopes_upstream_do_not_widen_a_tie_with_the_range():
+    upstream = Problem(ranges=[0, 1], lipschitz=1e9, limits=[-0.001, 1], threshold=0)
+    assert bound(passing_on(upstream, "z", threshold=-0.1)).outside == {"z": 1}
+
+
 def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range():
     # Runs above 0.9 could bring any response, so even this mean is possible, and every run below 0.5 can fail.
     problem = passing_on(passing_on(UNIFORM), "z", (0, 0.9), mean_at_least=0.85)

@@ -21,7 +21,7 @@ from louq_core.bounds.service.moments import Rows
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import response_slack
 from louq_core.knowledge.upstream import Upstream
-from louq_core.tolerances import RANGE_TIE, UNIT_ROUNDOFF
+from louq_core.tolerances import RANGE_TIE, UNIT_ROUNDOFF, WITNESS_SLACK
 
 # How often the input leaves its range is first found to within this.
 _OUTSIDE_TOLERANCE = 1e-3
@@ -45,7 +45,8 @@ class LinkAxis:
         self._band = Band()
         low, high = problem.ranges[axis].tolist()
         self.edges = even_edges(problem.rises, axis, low, high, cells) if low < high else np.array([low, high])
-        tie = RANGE_TIE * (high - low + abs(low) + abs(high)) + 8 * response_slack(upstream.problem)
+        size = high - low + abs(low) + abs(high)
+        tie = min(WITNESS_SLACK * size + 8 * response_slack(upstream.problem), RANGE_TIE * size)
         self._beyond = {"below": np.nextafter(low - tie, -np.inf), "above": np.nextafter(high + tie, np.inf)}
         self.stays_inside: set[Side] = set()
         has_mean = not self.is_muted and mean_adds_to_band(upstream.problem)

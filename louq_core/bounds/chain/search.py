@@ -27,8 +27,6 @@ from louq_core.knowledge.problem import Problem
 
 # The grid has at most so many cells, and so many cells times cones.
 _MOST_CELLS, _MOST_ENTRIES = 4_000_000, 400_000_000
-# A model costs about as much as so many cones.
-_TERMS_OF_A_MODEL = 400
 # Of those, so many at most lie along the inputs that need a program for each row, or that are tied.
 _MOST_DEAR_CELLS = 60_000
 _FIRST_CELLS, _MOST_CELLS_EACH, _MOST_ROUNDS, _ROUNDS_WITH_NO_MEAN = 8, 4096, 60, 4
@@ -75,8 +73,7 @@ class ChainSearch:
         # The bound lets all groups depend on each other. A witness couples one, and only if no correlation forbids it.
         self._tied = [axis for group in groups for axis in group]
         self._tied_in_witness = max(groups, key=len, default=[]) if not problem.correlations else []
-        terms = len(problem.values) + (_TERMS_OF_A_MODEL if problem.has_model else 0)
-        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // max(1, terms))
+        self._most_cells = min(_MOST_CELLS, _MOST_ENTRIES // max(1, marks.envelope.cost))
         self._loads = [np.ones(1)] * len(self._axes)
         self.lower, self.upper = 0.0, 1.0
         self.hopes: list[Floats] = []
