@@ -31,7 +31,7 @@ def loss_ceiling(carry: Carry) -> float:
 
 def _along(carry: Carry, axis: int, strips: int, halvings: int) -> float:
     """The most that g can gain on r along one input, wherever the others are."""
-    edges = np.linspace(*carry.ranges[axis], strips + 1)
+    edges = np.linspace(carry.ranges[axis, 0], carry.ranges[axis, 1], strips + 1)
     low, high = np.repeat(carry.ranges.T[:, None], strips, axis=1)
     low[:, axis], high[:, axis], owners = edges[:-1], edges[1:], np.arange(strips)
     widths = np.ptp(carry.ranges, axis=1) * carry.formula.uses * (np.arange(len(carry.ranges)) != axis)

@@ -38,7 +38,10 @@ class _Boxes(NamedTuple):
     cuts: Ints
 
     def only(self, chosen: Mask | Ints) -> "_Boxes":
-        return _Boxes(*(field[chosen] for field in self))  # type: ignore[arg-type]
+        return _Boxes._make(field[chosen] for field in self)
+
+    def joined(self, others: "_Boxes") -> "_Boxes":
+        return _Boxes._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 def peaks(
@@ -71,7 +74,7 @@ def peaks(
             point, attained = tried.reshape(-1, len(ranges))[heights.argmax()], float(heights.max())
         cuts = axes_to_cut(heights[:-1], new.low, new.high, widths)
         new = _Boxes(new.low, new.high, np.minimum(over(new.low, new.high), new.limits), heights.max(axis=0), cuts)
-        open_boxes = _Boxes(*map(np.concatenate, zip(open_boxes, new, strict=True)))
+        open_boxes = open_boxes.joined(new)
 
         is_open = ~(open_boxes.limits <= max(level, attained + within)) & (open_boxes.cuts >= 0)
         if is_open.sum() > _MOST_OPEN:

@@ -8,6 +8,7 @@ import numpy as np
 from louq_core.analysis.budget import budgeted_bound
 from louq_core.arrays import Floats, Ints, Mask
 from louq_core.bounds.bracket import Bound
+from louq_core.knowledge.model_clashes import may_clash_unseen
 from louq_core.study.cells import as_text
 from louq_core.study.chain import name_of, notes_on_links, outside_warnings, sources, sources_in_use
 from louq_core.study.cut_off import cut_off_warnings, tail_warnings
@@ -25,7 +26,18 @@ _FAR = 0.5
 
 def cautions(study: Study, result: Bound) -> list[Note]:
     """Every warning that goes with the study's verdict, the gravest first."""
-    return [*study_cautions(study), *outside_warnings(study, result), *cut_off_warnings(study, result)]
+    of_result = (outside_warnings, cut_off_warnings, _unseen_clash)
+    return [*study_cautions(study), *(note for warnings in of_result for note in warnings(study, result))]
+
+
+def _unseen_clash(study: Study, result: Bound) -> Iterator[Note]:
+    """Why a bracket has no witness, if more time would not give it one."""
+    if result.attained == 0 and not len(result.witness.weights) and may_clash_unseen(study.problem):
+        yield Note(
+            NoteKind.MODEL_MAY_CLASH,
+            "The model only just fits the slopes and limits, if it does at all, so no worst case is shown. The bound"
+            " holds all the same. A slightly larger error of the model should settle it.",
+        )
 
 
 def response_cautions(study: Study, levels: Sequence[float]) -> list[Note]:

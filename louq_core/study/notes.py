@@ -52,6 +52,7 @@ class NoteKind(StrEnum):
     PER_CENT_OR_FRACTION = "per_cent_or_fraction"
     ASSUMPTIONS_FITTED = "assumptions_fitted"
     MODEL_LIMITS_NOTHING = "model_limits_nothing"
+    MODEL_MAY_CLASH = "model_may_clash"
     OPEN_BRACKET = "open_bracket"
     # Reading a run sheet
     RESULTS_RECORDED = "results_recorded"

@@ -189,6 +189,7 @@ def test_report(louq, tmp_path):
     assert louq("report bearing -o r.html --json") == [{"report": "r.html"}]
     page = (tmp_path / "r.html").read_text("utf-8")
     assert all(text in page for text in ("0.2648", "Cannot be proved safe", "R7", "louq 0.", "Suggested next shots"))
+    assert "At least 75% of runs give temperature of 92." in page
     assert "exists already" in louq("report bearing -o r.html", status=1)
 
 

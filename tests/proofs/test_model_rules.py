@@ -24,6 +24,8 @@ from louq_core.knowledge.greatest_loss import loss_ceiling
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.model_clashes import may_clash_unseen
 from louq_core.knowledge.scenario import Scenario, scenario_faults
+from louq_core.study.cautions import cautions
+from louq_core.study.from_problem import study_of
 from tests.core.model_cases import chances, rise, seeded_case
 from tests.model_problems import modelled
 
@@ -92,9 +94,9 @@ def check_boxes(inputs, seeds):
 def test_limits_over_boxes_hold_the_envelope():
     check_boxes(1, range(20))
     # From 0.7 at the top, the least response is 0.2 + 0.5 x, where the model itself is flat.
-    problem = modelled("max(0, 5 * x1 - 4)", 1, error=0.3, slopes=[-INF, 0.5])
-    least, greatest = depth(problem).over_boxes(np.array([[0.0]]), np.array([[0.4]]))
-    assert least <= -0.4 < -0.2 <= greatest < 0
+    problem = modelled("max(0, 2 * x1 - 1)", 1, error=0.3, slopes=[-INF, 0.5])
+    least, greatest = depth(problem).over_boxes(np.array([[0.0]]), np.array([[0.2]]))
+    assert least <= -0.3 < -0.2 <= greatest < 0
 
 
 def check_probabilities(inputs, seeds):
@@ -229,6 +231,7 @@ def test_nothing_is_attained_while_a_contradiction_is_not_ruled_out(monkeypatch)
     assert may_clash_unseen(problem)
     assert (found.attained, found.status) == (0, "time_limit")
     assert 0.75 <= found.proved <= 0.76
+    assert [note.kind for note in cautions(study_of(problem), found)] == ["model_may_clash"]
 
 
 def test_untying_closes_what_the_folds_leave_open(monkeypatch):

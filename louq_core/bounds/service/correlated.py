@@ -5,8 +5,8 @@ that some *excess* has a mean of 0 or less, and any multiple of it may be taken 
 prices must cover what is left.
 """
 
+import itertools
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from louq_core.bounds.service.couplings import Coupling, Unknown, best_coupling,
 from louq_core.bounds.service.dependent import DependentSearch, dependent_steps
 from louq_core.bounds.service.grid import Strips, along_axis
 from louq_core.bounds.service.known import Known
-from louq_core.bounds.service.listing import Found
+from louq_core.bounds.service.listing import Found, beside_wider
 from louq_core.bounds.service.stand_ins import stand_in
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.problem import Problem
@@ -30,19 +30,8 @@ def correlated_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterat
     search = _CorrelatedSearch(problem, envelope, gap)
     for _ in search.narrow():  # independent inputs may not fit, so there is no witness before this
         pass
-    own_steps, ignoring_steps = search.steps(), dependent_steps(problem.replace(correlations=()), envelope, gap)
-    found, ignoring = search.found, next(ignoring_steps)
-    while True:
-        upper = min(found.upper, ignoring.upper)
-        yield replace(found, upper=upper)
-        if upper - found.lower <= gap:
-            return
-        later = next(own_steps, None)
-        # Once the worst case with no correlations is known to lie above the bracket, refining it gains nothing.
-        later_ignoring = next(ignoring_steps, None) if ignoring.lower < found.upper else None
-        if later is None and later_ignoring is None:
-            return
-        found, ignoring = later or found, later_ignoring or ignoring
+    ignoring = dependent_steps(problem.replace(correlations=()), envelope, gap)
+    yield from beside_wider(itertools.chain([search.found], search.steps()), ignoring, gap)
 
 
 def excesses(

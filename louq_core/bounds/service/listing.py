@@ -1,8 +1,8 @@
 """Witnesses as lists of points, where no input is continuous."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,22 @@ class Found:
     upper: float
     free: Mapping[int, Discrete] | None
     listing: Listing | None
+
+
+def beside_wider(own_steps: Iterator[Found], wider_steps: Iterator[Found], gap: float) -> Iterator[Found]:
+    """The `own_steps`, with the upper limit of a problem that leaves a fact out, wherever that is the lower."""
+    found, wider = next(own_steps), next(wider_steps)
+    while True:
+        upper = min(found.upper, wider.upper)
+        yield replace(found, upper=upper)
+        if upper - found.lower <= gap:
+            return
+        later = next(own_steps, None)
+        # Once the wider problem's worst case is known to lie above the bracket, refining it gains nothing.
+        later_wider = next(wider_steps, None) if wider.lower < found.upper else None
+        if later is None and later_wider is None:
+            return
+        found, wider = later or found, later_wider or wider
 
 
 def product_of(marginals: list[Discrete]) -> Listing:

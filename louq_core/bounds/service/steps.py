@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import replace
 
 from louq_core.bounds import ranges_only
 from louq_core.bounds.bracket import Progress
@@ -12,7 +11,7 @@ from louq_core.bounds.service.dependent import dependent_steps
 from louq_core.bounds.service.fitting import check_facts
 from louq_core.bounds.service.free import free_axes, worst_ranges
 from louq_core.bounds.service.independent import independent_steps
-from louq_core.bounds.service.listing import Found, Listing, least_heights
+from louq_core.bounds.service.listing import Found, Listing, beside_wider, least_heights
 from louq_core.bounds.service.mean_witness import failing_where_able
 from louq_core.bounds.service.with_mean import MeanSearch
 from louq_core.errors import NoScenarioFound
@@ -32,23 +31,8 @@ def region_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[F
     steps = _steps_by_dependence(problem, envelope, gap)
     if envelope.model is None or envelope.model.on_difference or envelope.flat.all():
         return steps
-    return _with_cones_alone(steps, _steps_by_dependence(problem, envelope.cones, gap), gap)
-
-
-def _with_cones_alone(own: Iterator[Found], ignoring_model: Iterator[Found], gap: float) -> Iterator[Found]:
-    """A clip only lowers the cones, so their own bound is valid too. It comes sooner where the model says little."""
-    found, ignoring = next(own), next(ignoring_model)
-    while True:
-        upper = min(found.upper, ignoring.upper)
-        yield replace(found, upper=upper)
-        if upper - found.lower <= gap:
-            return
-        later = next(own, None)
-        # Once the worst case with no model is known to lie above the bracket, refining it gains nothing.
-        later_ignoring = next(ignoring_model, None) if ignoring.lower < found.upper else None
-        if later is None and later_ignoring is None:
-            return
-        found, ignoring = later or found, later_ignoring or ignoring
+    # A clip only lowers the cones, so their own bound is valid too. It comes sooner where the model says little.
+    return beside_wider(steps, _steps_by_dependence(problem, envelope.cones, gap), gap)
 
 
 def _steps_by_dependence(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
