@@ -104,7 +104,7 @@ def test_rows_are_switched_and_edited_and_a_reload_loses_nothing(visit):
     tab = visit("page=study&tab=data").shows("0.9353")
     tab.page.get_by_label("Use row A54").uncheck()
     tab.shows("0.9460").type("area of row A48", "70")
-    tab.shows("—").says("contradicts another")
+    tab.shows("—").says("contradicts the rest")
     tab.keeps("2288.0, 70")
     tab.page.reload()
     tab.says("Your unsaved study was restored")

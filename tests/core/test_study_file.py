@@ -52,7 +52,7 @@ def test_text_that_looks_like_the_layout_of_a_list_survives_saving():
 
 @pytest.mark.parametrize("name", examples())
 def test_the_examples_solve_and_survive_saving(name):
-    assert 0 < bound(load_study(name).problem).proved < 1
+    assert 0 < bound(load_study(name).problem, gap=0.01).proved < 1
     assert parse_study(study_bytes(example(name)), None)[0] == example(name)
     assert name == "sphir" or "synthetic" in example(name).title or "illustrative" in example(name).title.lower()
 

@@ -61,11 +61,7 @@ def _envelope_range(problem: Problem) -> tuple[float, float]:
 def _seesaw_range(problem: Problem, parameter: Parameter, mean: float) -> tuple[float, float]:
     """From a little past where the threshold meets the mean, to well on the safe side."""
     side, threshold, swing = safe_side(problem), problem.threshold, usual_swing(problem)
-    levels = [
-        *problem.values,
-        threshold,
-        mean,
-    ]
+    levels = [*problem.values, threshold, mean]
     if problem.has_model:
         levels += [tidy(end, digits=12) for end in response_span(problem)]
     spread = float(np.ptp(levels)) or swing
