@@ -23,6 +23,10 @@ class FormulaError(BadInput):
         self.end = end
 
 
+class CorrelationClash(BadInput):
+    """No joint distribution of the inputs meets the limits on their correlations."""
+
+
 class NoScenarioFound(BadInput):
     """The search gave up before it found a response with the stated mean. One may still exist."""
 

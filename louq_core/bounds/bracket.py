@@ -15,6 +15,21 @@ class BrokenProof(RuntimeError):
     """louq has contradicted itself. That is a bug in louq, and never a result."""
 
 
+class End(NamedTuple):
+    """One end of an interval: no scenario lies beyond `proved`, and one lies as far out as `attained`.
+
+    `inward` is the sign of a step toward the other end.
+    """
+
+    proved: float
+    attained: float
+    inward: int
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.proved == self.attained else abs(self.proved - self.attained)
+
+
 @dataclass(frozen=True)
 class Sampled:
     """A statement that rests on chance: with this `confidence`, the probability of failure is `at_most` so much.

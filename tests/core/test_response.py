@@ -8,13 +8,13 @@ from scipy import stats
 
 from louq_core import BadInput, InconsistentData, Problem, UnreachableMean, response
 from louq_core.bounds.clock import Clock
+from louq_core.bounds.pauses import finished
 from louq_core.bounds.response.public import ResponseSearch, promise
 from louq_core.bounds.response.sampled import sampled_quantile
 from tests.core import brute_force
 from tests.core.service_cases import planted, product
 from tests.core.test_correlations import summed
 from tests.problems import SPHIR_IN_SERVICE, UNIFORM, one_input
-from tests.proofs.test_response import finished
 
 RISING = one_input((0.5, 0.5), slopes=[0.5, 1], service=UNIFORM)
 INF = math.inf

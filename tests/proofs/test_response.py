@@ -9,15 +9,17 @@ from scipy import stats
 from scipy.optimize import linprog
 
 from louq_core import Problem
-from louq_core.bounds.bracket import Bound, BrokenProof
-from louq_core.bounds.response import mean_grid, mean_prices
+from louq_core.bounds.bracket import Bound, BrokenProof, End
+from louq_core.bounds.pauses import finished
 from louq_core.bounds.response.band import Band, Tail
-from louq_core.bounds.response.cell_means import cell_means, lesser
-from louq_core.bounds.response.known_means import Ranged, Slivers, equal_strips, mean_along
-from louq_core.bounds.response.limits import End, limits_from
+from louq_core.bounds.response.limits import limits_from
 from louq_core.bounds.response.means import mean_by_tail
 from louq_core.bounds.response.sampled import most_that_may_fail
 from louq_core.bounds.service.known import known_inputs
+from louq_core.bounds.service.means import folds as mean_folds
+from louq_core.bounds.service.means import prices as mean_prices
+from louq_core.bounds.service.means.cells import cell_means, lesser
+from louq_core.bounds.service.means.known import Ranged, Slivers, equal_strips, mean_along
 from louq_core.bounds.service.stand_ins import Nodes
 from louq_core.knowledge.envelope import ceiling
 from louq_core.knowledge.scenario import unlisted
@@ -26,14 +28,6 @@ from tests.core.service_cases import planted, product
 from tests.core.test_correlations import brute_force as best_correlated
 from tests.core.test_correlations import named
 from tests.problems import UNIFORM, one_input
-
-
-def finished(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        return stop.value
 
 
 def test_a_proof_holds_only_further_out_and_a_witness_only_further_in():
@@ -115,11 +109,11 @@ def highest(case):
 
 @pytest.mark.parametrize("kinds", ["c", "f", "vv", "cv", "fb", "ff", "cf"])
 def test_the_folded_mean_on_a_coarse_grid_stays_above_a_planted_scenario(kinds, monkeypatch):
-    monkeypatch.setattr(mean_grid, "_FIRST_CELLS", 6)
-    monkeypatch.setattr(mean_grid, "_ROUNDS", 2)
+    monkeypatch.setattr(mean_folds, "_FIRST_CELLS", 6)
+    monkeypatch.setattr(mean_folds, "_ROUNDS", 2)
     for seed in range(8):
         case = planted(seed, kinds)
-        folds = mean_grid.MeanFolds(case.problem, ceiling(case.problem))
+        folds = mean_folds.MeanFolds(case.problem, ceiling(case.problem))
         finished(folds.steps())
         heights, weights = highest(case)
         if heights.max() > brute_force.UNLIMITED / 2:

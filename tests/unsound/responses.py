@@ -61,44 +61,44 @@ CHANGES = [
         "if True or (",
         f"{FORMS}dependent_inputs_widen_the_mean",
     ),
-    change(
+    service(
         "a cell's mean is taken from below",
-        "mean_grid.py",
+        "means/folds.py",
         "self._known_means(on_cells.high,",
         "self._known_means(on_cells.low,",
         FOLDED,
     ),
-    change(
+    service(
         "a sliver counts at its least",
-        "known_means.py",
+        "means/known.py",
         "(greatest * self.shares)",
         "(least * self.shares)",
         f"{RULES}slivers_hold_the_mean_of_a_cell",
     ),
-    change(
+    service(
         "a light cell cannot be infinite",
-        "known_means.py",
+        "means/known.py",
         "np.isposinf(values).any(axis=-1)",
         "np.isposinf(values) @ masses > 0",
         f"{RULES}an_infinite_cell_counts_however_light_it_is",
     ),
-    change(
+    service(
         "the lesser of two has the lesser mean",
-        "cell_means.py",
+        "means/cells.py",
         "one.mean_low - np.maximum(one.greatest - other.least, 0)",
         "np.minimum(one.mean_low, other.mean_low)",
         f"{RULES}the_lesser_of_two_functions_lies_within_its_limits",
     ),
-    change(
+    service(
         "a model's mean is its value at the middle",
-        "cell_means.py",
+        "means/cells.py",
         "for axis in np.flatnonzero(clip.formula.uses):",
         "for axis in ():",
         MODEL,
     ),
-    change(
+    service(
         "a dependent bare input is taken at its best",
-        "mean_prices.py",
+        "means/prices.py",
         "greatest_on(self._envelope, grid)).max(",
         "greatest_on(self._envelope, grid)).min(",
         PRICED,
@@ -110,9 +110,9 @@ CHANGES = [
         "by_node[self.high] = by_cell",
         f"{RULES}a_node_counts_as_the_greater_of_its_cells",
     ),
-    change(
+    service(
         "a correlation's proof reads the least values",
-        "mean_prices.py",
+        "means/prices.py",
         "(yield from greatest_on(",
         "(yield from least_on(",
         CORRELATED,

@@ -104,7 +104,7 @@ class ServiceRuns:
         return Runs(points, weights, cases)
 
     def at(self, levels: Floats, cases: Ints) -> Floats:
-        """The runs (n, K) at these `levels` (n, K) of each input's distribution, if the inputs are not `coupled`."""
+        """The runs (n, K) at these `levels` (n, K) of each input's distribution, with no inputs tied together."""
         points = self._bare[cases]
         for axis, (marginal, parts) in enumerate(zip(self._marginals, self._parts, strict=True)):
             if marginal is not None:

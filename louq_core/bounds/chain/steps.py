@@ -5,15 +5,14 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from louq_core.bounds.bracket import Progress, checked_progress
+from louq_core.bounds.bracket import End, Progress, checked_progress
 from louq_core.bounds.chain.asking import Solvers
 from louq_core.bounds.chain.link import LinkAxis
 from louq_core.bounds.chain.marks import Heights, Region
-from louq_core.bounds.chain.pauses import finished, with_pauses
 from louq_core.bounds.chain.search import Bracket, ChainSearch, axes_of, first_cells
 from louq_core.bounds.chain.slabs import ProvedBand
 from louq_core.bounds.chain.with_mean import filled, mean_witnesses, with_links_as_facts
-from louq_core.bounds.response.limits import End
+from louq_core.bounds.pauses import finished, with_pauses
 from louq_core.bounds.response.means import MeanLimits
 from louq_core.bounds.response.survey import Solver, Survey
 from louq_core.bounds.service.grid import greatest_on, least_on

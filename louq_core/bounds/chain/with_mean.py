@@ -7,9 +7,10 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.bounds.chain.link import LinkAxis
-from louq_core.bounds.chain.pauses import Pausing, with_pauses
+from louq_core.bounds.chain.pauses import Pausing
 from louq_core.bounds.chain.placing import Placing
 from louq_core.bounds.chain.search import Bracket
+from louq_core.bounds.pauses import with_pauses
 from louq_core.bounds.response.band import SIDES
 from louq_core.bounds.service.grid import Strips
 from louq_core.bounds.service.mean_witness import MeanGrid, candidates, free_inputs, points_for

@@ -2,29 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from louq_core.bounds.bracket import BrokenProof
+from louq_core.bounds.bracket import BrokenProof, End
 
 # An interval counts as at least this part of the response's spread wide, or one of no width could never close.
 _LEAST_WIDTH = 0.01
 # A witness is forgiven its rounding, so it may pass a proof by this part of the spread.
 _CROSSING = 1e-6
-
-
-class End(NamedTuple):
-    """One end of an interval: no scenario lies beyond `proved`, and one lies as far out as `attained`.
-
-    `inward` is the sign of a step toward the other end.
-    """
-
-    proved: float
-    attained: float
-    inward: int
-
-    @property
-    def gap(self) -> float:
-        return 0.0 if self.proved == self.attained else abs(self.proved - self.attained)
 
 
 @dataclass(frozen=True)

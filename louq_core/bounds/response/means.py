@@ -11,13 +11,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from louq_core.bounds.bracket import End
 from louq_core.bounds.response.band import SIDES, Side, Tail, opposite
-from louq_core.bounds.response.limits import End, Limits, allowed_gap, limits_from
-from louq_core.bounds.response.mean_grid import MeanFolds
-from louq_core.bounds.response.mean_prices import MeanPrices
+from louq_core.bounds.response.limits import Limits, allowed_gap, limits_from
 from louq_core.bounds.response.quantiles import Edge
 from louq_core.bounds.response.survey import Survey
 from louq_core.bounds.service.dependent_mean import greatest_mean
+from louq_core.bounds.service.means.folds import MeanFolds
+from louq_core.bounds.service.means.prices import MeanPrices
 from louq_core.errors import UnreachableMean
 from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.correlations import allow_independence

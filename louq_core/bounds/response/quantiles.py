@@ -7,8 +7,9 @@ with P[G ≥ t] ≤ 1 − α. Those two rules, in `quantile_edges`, are the whol
 import math
 from collections.abc import Callable, Generator, Iterator
 
+from louq_core.bounds.bracket import End
 from louq_core.bounds.response.band import Side
-from louq_core.bounds.response.limits import End, Limits, allowed_gap, limits_from
+from louq_core.bounds.response.limits import Limits, allowed_gap, limits_from
 from louq_core.bounds.response.survey import FIRST_STEPS, Survey, tidy_between
 from louq_core.rounding import noise_in
 

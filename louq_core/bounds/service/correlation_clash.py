@@ -1,17 +1,17 @@
 """Limits on correlations that no joint distribution of the inputs can meet."""
 
-from collections.abc import Generator
 from functools import lru_cache
 
 import numpy as np
 
 from louq_core.arrays import Floats
+from louq_core.bounds.pauses import finished
 from louq_core.bounds.service.correlated import excesses, proved_worth
-from louq_core.bounds.service.couplings import Coupling, best_coupling
+from louq_core.bounds.service.couplings import best_coupling
 from louq_core.bounds.service.grid import known_strips
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.stand_ins import StandIn, stand_in
-from louq_core.errors import BadInput
+from louq_core.errors import CorrelationClash
 from louq_core.knowledge.correlations import Correlation
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import round_outward
@@ -24,7 +24,7 @@ _TOLERANCE = 1e-6
 
 @lru_cache(maxsize=2)  # one solve asks more than once
 def check_correlations(problem: Problem) -> None:
-    """Raise `BadInput` if one limit is proved to be out of reach, or all of them together."""
+    """Raise `CorrelationClash` if one limit is proved to be out of reach, or all of them together."""
     axes = sorted({problem.names.index(name) for limit in problem.correlations for name in limit.inputs})
     if not axes:
         return
@@ -40,7 +40,9 @@ def check_correlations(problem: Problem) -> None:
             f"{' and '.join(limit.inputs)}, {limit.between[0]:g} to {limit.between[1]:g}"
             for limit in problem.correlations
         )
-        raise BadInput(f"These correlations cannot all hold at once: {listed}. Ease or remove one of the limits.")
+        raise CorrelationClash(
+            f"These correlations cannot all hold at once: {listed}. Ease or remove one of the limits."
+        )
 
 
 def _check_reach(correlation: Correlation, first: StandIn, second: StandIn) -> None:
@@ -50,7 +52,7 @@ def _check_reach(correlation: Correlation, first: StandIn, second: StandIn) -> N
     (low, high), error = correlation.between, first.angle + second.angle + CORRELATION_SLACK
     if low > greatest + error or high < least - error:
         start, end = round_outward(least, up=True, digits=3), round_outward(greatest, up=False, digits=3)
-        raise BadInput(
+        raise CorrelationClash(
             f"The {correlation.subject} cannot be from {low:g} to {high:g}. With their distributions in service, it "
             f"lies from {start:g} to {end:g}. Ease that limit."
         )
@@ -74,17 +76,8 @@ def _greatest_weight(problem: Problem, parts: dict[int, StandIn]) -> float:
     )
     weights = [part.weights for part in nodes.values()]
     worth = np.ones([len(own) for own in weights])
-    coupling = _at_the_end(best_coupling(worth, weights, _TOLERANCE, tables))
+    coupling = finished(best_coupling(worth, weights, _TOLERANCE, tables))
     if coupling is None:
         return 1.0
     means = [float(prices @ own) for prices, own in zip(coupling.prices, weights, strict=True)]
     return proved_worth(worth, tables, coupling, means)
-
-
-def _at_the_end(steps: Generator[None, None, Coupling | None]) -> Coupling | None:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            coupling: Coupling | None = end.value
-            return coupling

@@ -21,7 +21,7 @@ from louq_core.bounds.service.integral import Masses, masses
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import Found, at_point, listed_product
 from louq_core.bounds.service.moments import Fold
-from louq_core.bounds.service.over_free import finished, masses_over
+from louq_core.bounds.service.over_free import last_of, masses_over
 from louq_core.bounds.service.turns import Turns
 from louq_core.bounds.service.untying import Untying
 from louq_core.knowledge.envelope import Envelope
@@ -199,7 +199,7 @@ class _FreeSearch:
         upper = np.empty(math.prod(shape))
         for rows in row_blocks(len(upper), self._envelope.cost):
             box, *cells = np.unravel_index(np.arange(*rows.indices(len(upper))), shape)
-            upper[rows] = (yield from finished(on_cells(box, cells, tolerance, enough))).upper
+            upper[rows] = (yield from last_of(on_cells(box, cells, tolerance, enough))).upper
             if rows.start:
                 yield
 
@@ -252,7 +252,7 @@ class _FreeSearch:
             return (yield from turns.best_of([self._start(folded, path) for path in paths], folded.order))
         points = np.vstack([points, boxes["low"][best], boxes["high"][best]])
         steps = masses_over(self._envelope, self._known, self._bare, (points, points), tolerance, self._found.lower)
-        found = yield from finished(steps)
+        found = yield from last_of(steps)
         return float(found.lower.max()), self._pinned(points[found.lower.argmax()])
 
     def _start(self, folded: Folded, path: _Path) -> dict[int, Discrete]:

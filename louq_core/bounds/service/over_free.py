@@ -29,7 +29,7 @@ def masses_over(
     return model_masses(envelope, known, whole, tolerance, enough)
 
 
-def finished(steps: Iterator[Masses]) -> Generator[None, None, Masses]:
+def last_of(steps: Iterator[Masses]) -> Generator[None, None, Masses]:
     """The last of the `steps`, with a pause after each."""
     found = next(steps)
     for later in steps:

@@ -10,7 +10,7 @@ from louq_core.arrays import Floats
 from louq_core.bounds.service.free import FactInput
 from louq_core.bounds.service.known import Known
 from louq_core.bounds.service.listing import MOST_POINTS, product_of
-from louq_core.bounds.service.over_free import finished, masses_over
+from louq_core.bounds.service.over_free import last_of, masses_over
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.rises import row_blocks
@@ -85,6 +85,6 @@ class Turns:
             own = tried[rows]
             points = np.column_stack([own.repeat(len(settings)), np.tile(settings, (len(own), 1))])
             axes = [axis, *others]
-            found = yield from finished(masses_over(self.envelope, self.known, axes, (points, points), self.tolerance))
+            found = yield from last_of(masses_over(self.envelope, self.known, axes, (points, points), self.tolerance))
             chances[rows] = found.lower.reshape(len(own), -1) @ weights
         return chances

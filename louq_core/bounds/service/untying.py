@@ -19,7 +19,7 @@ from louq_core.bounds.service.free import FactInput, fact_input
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.listing import Found, at_point, listed_product
 from louq_core.bounds.service.moments import Fold, Rows, fold
-from louq_core.bounds.service.over_free import finished, masses_over
+from louq_core.bounds.service.over_free import last_of, masses_over
 from louq_core.bounds.service.turns import Turns
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.marginals import Discrete
@@ -158,7 +158,7 @@ class Untying:
             pinned = [np.full(len(cells[0]), setting) for setting in self._pinned.values()]
             low = np.column_stack([*(part.low[own] for part, own in chosen), *pinned])
             high = np.column_stack([*(part.high[own] for part, own in chosen), *pinned])
-            found = yield from finished(masses_over(self._envelope, self._known, axes, (low, high), tolerance))
+            found = yield from last_of(masses_over(self._envelope, self._known, axes, (low, high), tolerance))
             self._values[cells] = np.minimum(self._values[cells], found.upper)
             self._is_settled[cells] = (found.upper == 0) | (lower_holds_throughout & (found.lower >= _NEARLY_ONE))
             yield

@@ -7,8 +7,6 @@ import numpy as np
 
 from louq_core.arrays import Floats
 from louq_core.bounds.bracket import Progress
-from louq_core.bounds.response.mean_grid import MeanFolds
-from louq_core.bounds.response.mean_prices import MeanPrices
 from louq_core.bounds.service.listing import Found, Listing, at_point, listed_product
 from louq_core.bounds.service.mean_witness import (
     Candidate,
@@ -19,6 +17,8 @@ from louq_core.bounds.service.mean_witness import (
     listed_heights,
     points_for,
 )
+from louq_core.bounds.service.means.folds import MeanFolds
+from louq_core.bounds.service.means.prices import MeanPrices
 from louq_core.bounds.service.priced_mean import FoldedGrid
 from louq_core.errors import UnreachableMean
 from louq_core.knowledge.envelope import Envelope, ceiling, depth, height_rounding, mean_heights, safe_side

@@ -22,6 +22,8 @@ from louq_core.rounding import probability_down, probability_up
 # The mean's bar lies above every risk: its height and the top of the axis, on a linear scale and on a log scale.
 _MEAN_AND_TOP, _MEAN_AND_TOP_OF_LOG = (1.07, 1.13), (2.2, 4.0)
 _BOTTOM = -0.04
+# A gap can be seen from this share of the figure's height on.
+_LEAST_STROKE = 0.01
 
 
 class BandPlot:
@@ -120,10 +122,17 @@ class BandPlot:
             **{name: self._on_axis(curve) for name, curve in curves.items()},
         )
         self._entries["Markov's bound"].visible = bool(np.isfinite(curves["markov"]).any())
-        self._entries["Gap still open"].visible = any(result and result.status != "converged" for result in results)
+        self._entries["Gap still open"].visible = self._shows_a_gap(curves["attained"], curves["proved"])
         self._entries["Sampled"].visible = any(sampled)
         if confidences := [found.confidence for found in sampled if found]:
             self._entries["Sampled"].label = {"value": f"Sampled at {percent(min(confidences))}, no proof  "}
+
+    def _shows_a_gap(self, attained: Floats, proved: Floats) -> bool:
+        """On a log scale even a bracket that was closed as far as asked can be a long stroke."""
+        ends = np.array([self.plot.y_range.start, self.plot.y_range.end])
+        scale = np.log if self.log else np.asarray
+        strokes = scale(proved.clip(*ends)) - scale(attained.clip(*ends))
+        return bool((strokes > _LEAST_STROKE * np.ptp(scale(ends))).any())
 
     def _show_bar(self, target: Any, ends: Floats, height: float) -> None:
         """An interval too narrow to see is drawn a little wider."""

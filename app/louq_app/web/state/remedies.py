@@ -8,7 +8,14 @@ from louq_app.web.jobs.messages import Crashed
 from louq_app.web.state.edits import with_parameter, with_slopes, with_slopes_off
 from louq_core.analysis.grid_carry import is_carried
 from louq_core.analysis.parameters import MODEL_ERROR
-from louq_core.errors import InconsistentData, LouqError, ModelContradicted, NoScenarioFound, UnreachableMean
+from louq_core.errors import (
+    CorrelationClash,
+    InconsistentData,
+    LouqError,
+    ModelContradicted,
+    NoScenarioFound,
+    UnreachableMean,
+)
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import round_outward
 from louq_core.study import facts
@@ -18,7 +25,7 @@ from louq_core.study.study import Study
 # Up to so many rows, all pairs are tested again between two frames of a drag.
 _QUICK_ROWS = 500
 
-Contradiction = InconsistentData | UnreachableMean | NoScenarioFound | ServiceClash
+Contradiction = InconsistentData | UnreachableMean | NoScenarioFound | ServiceClash | CorrelationClash
 
 
 def mended_studies(study: Study, error: Contradiction) -> dict[str, Study]:
@@ -26,6 +33,8 @@ def mended_studies(study: Study, error: Contradiction) -> dict[str, Study]:
     if isinstance(error, ServiceClash):
         without_it = study.with_fact_on(facts.service_fact(error.name), False)
         return mended_services(study, error) | {f"Switch off {error.name} in service": without_it}
+    if isinstance(error, CorrelationClash):
+        return {"Switch off the correlations": study.with_fact_on(facts.CORRELATIONS, False)}
     if isinstance(error, InconsistentData):
         return _fitted_to_data(study, error)
     found = {}

@@ -8,7 +8,7 @@ from louq_app.web.pages.view import View
 from louq_app.web.state.study import Solved
 from louq_app.web.visit import Visit
 from louq_core.bounds.bracket import Bound
-from louq_core.errors import InconsistentData, LouqError, UnreachableMean
+from louq_core.errors import CorrelationClash, InconsistentData, LouqError, UnreachableMean
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.service_clash import ServiceClash
 from louq_core.rounding import probability_up
@@ -112,5 +112,5 @@ def _proved(value: float, is_open: bool) -> Figure:
 
 
 def _refused(error: LouqError) -> Figure:
-    is_clash = isinstance(error, InconsistentData | UnreachableMean | ServiceClash)
+    is_clash = isinstance(error, InconsistentData | UnreachableMean | ServiceClash | CorrelationClash)
     return Figure("clash" if is_clash else "none", reason=str(error))

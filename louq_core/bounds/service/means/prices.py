@@ -10,15 +10,15 @@ from collections.abc import Callable, Generator, Iterator
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.bounds.response.known_means import equal_strips, mean_along
-from louq_core.bounds.response.limits import End
-from louq_core.bounds.response.mean_grid import as_infinite, first_cells, unit_of
+from louq_core.bounds.bracket import End
 from louq_core.bounds.service.correlated import CorrelatedGrid
 from louq_core.bounds.service.couplings import Unknown
 from louq_core.bounds.service.dependent import relaxed_marginal, sufficient_marginal
 from louq_core.bounds.service.free import FactInput, free_axes
 from louq_core.bounds.service.grid import Strips, greatest_on, least_on
 from louq_core.bounds.service.known import known_inputs
+from louq_core.bounds.service.means.folds import as_infinite, first_cells, unit_of
+from louq_core.bounds.service.means.known import equal_strips, mean_along
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import fits_facts

@@ -12,8 +12,8 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from louq_core.arrays import Floats
-from louq_core.bounds.response.known_means import Ranged, Slivers
 from louq_core.bounds.service.grid import along_axis
+from louq_core.bounds.service.means.known import Ranged, Slivers
 from louq_core.knowledge import intervals as iv
 from louq_core.knowledge.clip import Clip
 from louq_core.knowledge.envelope import Envelope

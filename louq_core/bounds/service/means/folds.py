@@ -7,13 +7,13 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from louq_core.arrays import Floats, Ints
-from louq_core.bounds.response.cell_means import cell_means
-from louq_core.bounds.response.known_means import Slivers, equal_strips, mean_along
-from louq_core.bounds.response.limits import End
+from louq_core.bounds.bracket import End
 from louq_core.bounds.service.free import FactInput, even_edges, fact_input, free_axes
 from louq_core.bounds.service.grid import Strips, greatest_on, least_on
 from louq_core.bounds.service.independent import Folded, fold_facts
 from louq_core.bounds.service.known import Known, known_inputs
+from louq_core.bounds.service.means.cells import cell_means
+from louq_core.bounds.service.means.known import Slivers, equal_strips, mean_along
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.intervals import Interval
 from louq_core.knowledge.problem import Problem, moving_inputs

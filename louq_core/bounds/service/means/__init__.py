@@ -1,0 +1,1 @@
+"""The greatest mean of an envelope under the service conditions."""
