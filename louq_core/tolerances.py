@@ -59,7 +59,7 @@ SUM_ERROR = 2e-12
 EXACT_HEIGHT = 2e-11
 
 # A response that passes the end of an input's range by no more than its own rounding is tied with that end. That
-# rounding is never taken for more than this share of the range's size.
+# rounding is never taken for more than this share of the end itself, or for an end at 0, of the range's width.
 RANGE_TIE = 1e-9
 
 # The narrowest gap that a search is asked for, since the paddings keep a narrower one from closing.

@@ -13,6 +13,13 @@ def chain(name, file, right, wrong, caught_by):
 
 CHANGES = [
     chain(
+        "a tie with a range's end grows with the range",
+        "link.py",
+        "RANGE_TIE * (abs(end) or width)",
+        "RANGE_TIE * width",
+        f"{CORE}a_wide_range_does_not_swallow_what_lies_outside_it",
+    ),
+    chain(
         "a slab cannot lie in the first cell of its run",
         "slabs.py",
         'self.at_most.searchsorted(levels, "left"),',

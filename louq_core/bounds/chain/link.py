@@ -21,7 +21,7 @@ from louq_core.bounds.service.moments import Rows
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import response_slack
 from louq_core.knowledge.upstream import Upstream
-from louq_core.tolerances import RANGE_TIE, UNIT_ROUNDOFF, WITNESS_SLACK
+from louq_core.tolerances import RANGE_TIE, ROUNDING, UNIT_ROUNDOFF
 
 # How often the input leaves its range is first found to within this.
 _OUTSIDE_TOLERANCE = 1e-3
@@ -45,9 +45,10 @@ class LinkAxis:
         self._band = Band()
         low, high = problem.ranges[axis].tolist()
         self.edges = even_edges(problem.rises, axis, low, high, cells) if low < high else np.array([low, high])
-        size = high - low + abs(low) + abs(high)
-        tie = min(WITNESS_SLACK * size + 8 * response_slack(upstream.problem), RANGE_TIE * size)
-        self._beyond = {"below": np.nextafter(low - tie, -np.inf), "above": np.nextafter(high + tie, np.inf)}
+        self._beyond = {
+            "below": np.nextafter(low - _tie(low, high - low, upstream), -np.inf),
+            "above": np.nextafter(high + _tie(high, high - low, upstream), np.inf),
+        }
         self.stays_inside: set[Side] = set()
         has_mean = not self.is_muted and mean_adds_to_band(upstream.problem)
         self._mean, self._mean_gap = _NOT_YET_KNOWN if has_mean else None, math.inf
@@ -198,6 +199,15 @@ class LinkAxis:
         low, high = self.edges[inside - 1, None], self.edges[inside, None]
         if (low < high).any():
             self.edges = np.union1d(self.edges, (low + (high - low) * np.arange(1, parts) / parts).clip(low, high))
+
+
+def _tie(end: float, width: float, upstream: Upstream) -> float:
+    """How far the `upstream` response may pass an `end` of a range and still be at that end.
+
+    A range may span many decades, so its `width` says nothing of what is small beside an end, unless that end is 0.
+    """
+    rounding = ROUNDING * abs(end) + 8 * response_slack(upstream.problem)
+    return min(rounding, RANGE_TIE * (abs(end) or width))
 
 
 def _rounded(tolerance: float) -> float:
