@@ -43,7 +43,9 @@ def beside_a_table(tmp_path, monkeypatch):
 
 @pages_with("python")
 def test_python_examples(page):
-    failed, attempted = doctest.testfile(str(PAGES[page]), module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(
+        str(PAGES[page]), module_relative=False, encoding="utf-8", optionflags=doctest.ELLIPSIS
+    )
     assert attempted
     assert not failed
 

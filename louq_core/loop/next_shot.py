@@ -20,6 +20,12 @@ _NOTHING_TO_SETTLE = (
     "The planner finds no undecided run to aim at. What is left of the bracket seems to come from what is not known of"
     " service, or from the solver."
 )
+_ONLY_FAULTS_LEFT = (
+    "The runs that are still undecided lie among settings that gave no result, and those are not tried again. To retry"
+    " them, switch their rows off in the saved study."
+)
+# So many undecided runs are looked at. A call is idle if it gains under this share of what a call at one of them would.
+_RUNS_TRIED, _IDLE_GAIN = 100, 0.01
 
 
 class _SimulatorCampaign(Campaign):
@@ -69,7 +75,18 @@ def next_shot(study: Study, error: float, acceptable: float | None) -> Trial | s
         undecided = targets[_can_fail(campaign.problem, targets) & ~_must_fail(campaign.problem, targets)]
         return campaign.predicted_trials(undecided[:1])[0] if len(undecided) else _NOTHING_TO_SETTLE
     point = best_shot(campaign, None)
+    if rig.avoid and point is not None and _is_walled_in(campaign, point):
+        return _ONLY_FAULTS_LEFT
     return NO_MORE_SETTINGS if point is None else campaign.predicted_trials(point[None])[0]
+
+
+def _is_walled_in(campaign: Campaign, best: Floats) -> bool:
+    """Whether no undecided run may be called, and the `best` setting that may would settle next to none of them."""
+    forecast = campaign.forecast
+    if not isinstance(forecast, SettlingForecast):
+        return False
+    runs = campaign.settings.nearest(forecast.targets(_RUNS_TRIED))
+    return not len(campaign.unused(runs)) and forecast.gains(best[None])[0] <= _IDLE_GAIN * forecast.gains(runs).max()
 
 
 def _obstacle(problem: Problem) -> str:

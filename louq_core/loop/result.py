@@ -44,7 +44,7 @@ class Call:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """What `simulate` has found. It prints as one line.
+    """What `simulate` has found. It prints as one line, and one more for each warning.
 
     Attributes:
         status: Why the loop stopped, as `simulate` lists; "running" in a callback.
@@ -69,7 +69,7 @@ class Simulation:
         if self.bound is not None:
             least, proved = risk_percent(self.bound.least, up=False), risk_percent(self.bound.proved, up=True)
             text += f": the risk is between {least} and {proved}"
-        return f"{text}. {self.message}".rstrip()
+        return "\n".join([f"{text}. {self.message}".rstrip(), *(f"Warning: {warning}" for warning in self.warnings)])
 
 
 def calls_in(study: Study) -> tuple[Call, ...]:

@@ -2,12 +2,15 @@
 
 import math
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from louq_core import BadInput, InconsistentData, Problem, Rig, simulate
 from louq_core.bounds.bracket import Bound
+from louq_core.files.study_file import open_study
+from louq_core.files.study_writer import study_bytes
 from louq_core.loop import goal
 from louq_core.loop.driver import MOST_FAULTS_IN_A_ROW
 from tests.problems import UNIFORM, line, one_input
@@ -56,11 +59,18 @@ def test_with_a_mean_alone_failure_can_be_ruled_out():
     assert (result.status, result.bound.proved) == ("safe", 0)
 
 
+def test_a_value_that_service_takes_is_called_exactly():
+    problem = Problem(ranges=[0, 1], threshold=0.5, service={"values": [1 / 3, 0.7], "weights": [0.5, 0.5]})
+    result = simulate(problem, lambda setting: setting[0], budget=2, gap=1e-6)
+    assert sorted(call.x[0] for call in result.calls) == [1 / 3, 0.7]
+    assert result.bound.least == pytest.approx(0.5)
+
+
 def test_the_rig_is_obeyed_and_its_pending_shots_come_first():
     rig = Rig(steps={"x1": 0.25}, pending=[[0.75]], avoid=[[0.25]])
     result = simulate(RAMP, ramp, 20, rig=rig)
     settings = [call.x[0] for call in result.calls]
-    assert (settings[0], sorted(settings), result.status) == (0.75, [0, 0.5, 0.75, 1], "no_gain")
+    assert (settings[0], sorted(settings), result.status) == (0.75, [0, 0.5, 0.75], "no_gain")
 
 
 @pytest.mark.parametrize(
@@ -121,6 +131,24 @@ def test_a_region_of_crashes_is_left_alone_and_stays_undecided():
     assert sum(bool(call.fault) for call in result.calls) <= 7
     assert result.bound.least <= 0.25
     assert 0.35 <= result.bound.proved <= 0.4
+
+
+def test_a_short_run_names_the_fault():
+    assert "N2: no result [it raised KeyError: 'mesh']" in str(simulate(RAMP, lambda _: {}["mesh"], 2))
+
+
+def test_a_mended_simulator_wastes_no_calls_around_the_settings_that_failed(tmp_path):
+    with pytest.warns(UserWarning, match="in a row"):
+        simulate(BUMPS, lambda _: math.nan, 100, save=(path := tmp_path / "run.toml"))
+    result = simulate(BUMPS, bumps, 100, acceptable=0.003, save=path)
+    assert (result.status, len(result.calls) < 20) == ("no_gain", True)
+    assert "switch their rows off" in result.message
+
+    study, _ = open_study(path)
+    path.write_bytes(study_bytes(replace(study, exclude=frozenset(range(1, MOST_FAULTS_IN_A_ROW + 1)))))
+    result = simulate(BUMPS, bumps, 100, acceptable=0.003, save=path)
+    assert result.status == "safe"
+    assert "cuts off part of its distribution" in str(result)
 
 
 def test_a_broken_simulator_does_not_use_up_the_budget():

@@ -14,6 +14,7 @@ from louq_core.arrays import Floats, Mask
 from louq_core.errors import BadInput
 from louq_core.knowledge.envelope import distance_blocks
 from louq_core.knowledge.problem import Problem
+from louq_core.knowledge.service import Values
 
 # A rig with no more settings than this has all of them in its pool.
 _WHOLE_GRID = 4096
@@ -89,6 +90,8 @@ class Settings:
         self._high = np.minimum(narrower[:, 1], problem.ranges[:, 1])
         self._steps = np.array([rig.steps.get(name, 0.0) for name in problem.names])
         self._levels: dict[int, Floats] = {}
+        # A value that service is known to take is never rounded, since a shot beside it may not settle it.
+        self._in_service = {k: known.values for k, known in enumerate(problem.service) if isinstance(known, Values)}
         for k, name in enumerate(problem.names):
             self._narrow(k, rig.levels.get(name))
             if self._low[k] > self._high[k]:
@@ -129,6 +132,7 @@ class Settings:
                 column[:] = _tidy(self._origin[k] + step * np.round((column - self._origin[k]) / step))
             elif self._widths[k]:
                 inner = (self._low[k] < column) & (column < self._high[k])
+                inner &= ~np.isin(column, self._in_service.get(k, ()))
                 column[inner] = _tidy(column[inner].round(self._decimals(k)))
         return snapped.clip(self._low, self._high)
 
