@@ -28,7 +28,7 @@ class CorrelationClash(BadInput):
 
 
 class NoScenarioFound(BadInput):
-    """The search gave up before it found a response with the stated mean. One may still exist."""
+    """No response with the stated mean was found, and no mean that would do is known."""
 
 
 class InconsistentData(LouqError):

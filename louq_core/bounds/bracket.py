@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
+from louq_core.errors import NoScenarioFound
 from louq_core.knowledge.problem import Problem
 from louq_core.knowledge.scenario import Scenario, failure_probability, probability_slack, scenario_faults
 from louq_core.tolerances import WEIGHT_SLACK
@@ -116,7 +117,17 @@ def checked_progress(problem: Problem, progress: Progress, status: Status = "con
 
 
 def with_least(problem: Problem, result: Bound, least: float) -> Bound:
-    """`result` with a proved least probability, which no scenario, the witness among them, may lie under."""
+    """`result` with a proved least probability, which no scenario, the witness among them, may lie under.
+
+    Both limits speak of every scenario. So if none with the stated mean is known, a crossing shows that none exists.
+    """
+    has_mean = problem.mean_at_least is not None or problem.mean_at_most is not None
+    has_scenario = result.attained > 0 or len(result.witness.weights) > 0
+    if has_mean and not has_scenario and least > result.proved + probability_slack(problem):
+        raise NoScenarioFound(
+            f"No response has this mean: the facts make at least {least:.6g} of runs fail, and at most"
+            f" {result.proved:.6g}. Ease the mean."
+        )
     check_order(least, result.proved, probability_slack(problem))
     if len(result.witness.weights):
         check_order(least, result.attained, probability_slack(problem))

@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from louq_core import BadInput, Problem, bound
+from louq_core import BadInput, Bound, Problem, UnreachableMean, bound
+from louq_core.bounds.bracket import BrokenProof, with_least
 from louq_core.bounds.service import stand_ins
 from louq_core.bounds.service.grid import known_strips
 from louq_core.bounds.service.known import known_inputs
 from louq_core.bounds.service.stand_ins import stand_in
 from louq_core.files.study_file import parse_study
 from louq_core.files.study_writer import study_bytes
-from louq_core.knowledge.scenario import Scenario, scenario_faults
+from louq_core.knowledge.scenario import Scenario, scenario_faults, unlisted
 
 UNIFORM, COIN = {"distribution": "uniform"}, {"values": [0, 1], "weights": [0.5, 0.5]}
 
@@ -139,6 +140,28 @@ def test_the_stand_in_of_a_uniform_input_is_within_its_angle(monkeypatch):
     [part] = known_inputs(summed([UNIFORM], None, 0.5))
     found = stand_in(part, known_strips(part, 32))
     assert np.arcsin(1 / len(found.scores)) <= found.angle < 0.03
+
+
+@pytest.mark.parametrize("least", [0.2, -0.2])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_mean_that_the_limits_put_out_of_reach_is_refused(least, sign):
+    # The response is ±x1 x2, whose mean is ±(1 + ρ)/4.
+    mean = {"mean_at_least": 0.41} if sign > 0 else {"mean_at_most": -0.41, "fails": "above"}
+    problem = summed([COIN, COIN], {("x1", "x2"): (least, 0.6)}, 0).replace(
+        points=[[0, 0], [0, 1], [1, 0], [1, 1]], values=[0, 0, 0, sign], slopes=[[-1, 1]] * 2, **mean
+    )
+    with pytest.raises(UnreachableMean, match="correlations") as caught:
+        bound(problem)
+    assert caught.value.nearest_mean == pytest.approx(0.4 * sign, abs=1e-3)
+
+
+def test_limits_that_cross_refuse_a_mean_only_if_no_scenario_is_known():
+    problem = summed([UNIFORM, UNIFORM], {}, 0.5, mean_at_least=1)
+    with pytest.raises(BadInput, match="No response has this mean"):
+        with_least(problem, Bound(0, 0.5, "converged", unlisted(problem)), 0.6)
+    for known, attained in ((problem, 0.1), (problem.replace(mean_at_least=None), 0)):
+        with pytest.raises(BrokenProof):
+            with_least(known, Bound(attained, 0.5, "converged", unlisted(known)), 0.6)
 
 
 def test_a_mean_that_rules_out_nothing_changes_nothing():

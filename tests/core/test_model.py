@@ -161,3 +161,11 @@ def test_slopes_of_the_difference_go_when_the_model_is_switched_off():
     assert off.problem.model is None
     assert off.problem.lipschitz.tolist() == [INF]
     assert parse_study(study_bytes(off), None)[0] == off
+
+
+@pytest.mark.parametrize(("formula", "risk"), [("x1^200", 0), ("x1^301", 0.5), ("exp(-900 * x1^2)", 0)])
+def test_a_value_that_underflows_is_not_taken_for_zero(formula, risk):
+    problem = modelled(formula, 1, ranges=[(-1, 1)], service={"distribution": "uniform"})
+    result = bound(problem, gap=0.2, time_limit=None)
+    assert result.least <= result.attained + 1e-9
+    assert result.attained - 1e-9 <= risk <= result.proved

@@ -64,6 +64,14 @@ def test_a_mean_and_a_spread_give_cantellis_quantile():
     assert_holds_closely(found.mean, (0.5, 0.5), within=0.002)
 
 
+@pytest.mark.parametrize("level", [1e-7, 1 - 1e-7])
+def test_a_quantile_in_a_far_tail_lies_within_its_limits(level):
+    normal = one_input((0, 0), slopes=[1, 1], service=stats.norm()).replace(ranges=[-10, 10])
+    low, high = quickly(normal, level, gap=1e-5).quantiles[0].between
+    assert low - 1e-7 <= stats.norm.ppf(level) <= high + 1e-7
+    assert high - low < 1e-3
+
+
 def test_a_tie_goes_to_the_lower_value_and_the_promise_to_the_higher():
     problem = one_input((0, 0), slopes=[1, 1], service={"values": [0.2, 0.8], "weights": [0.25, 0.75]})
     found = response(problem, quantiles=[0.25])

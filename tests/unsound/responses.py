@@ -43,8 +43,8 @@ CHANGES = [
     change(
         "a tie puts a quantile at the higher value",
         "quantiles.py",
-        "level - noise_in(level)",
-        "level + noise_in(level)",
+        '"below", level - noise',
+        '"below", level + noise',
         f"{FORMS}a_tie_goes_to_the_lower_value_and_the_promise_to_the_higher",
     ),
     change(

@@ -121,4 +121,5 @@ class Between:
 
 def quantile_edges(survey: Survey, level: float) -> tuple[Edge, Edge]:
     """The two ends of the quantile at a `level`. As in a verdict, a bound within its padding of the level ties."""
-    return Edge(survey, "below", level - noise_in(level)), Edge(survey, "above", 1 - level + noise_in(1 - level))
+    noise = noise_in(min(level, 1 - level))
+    return Edge(survey, "below", level - noise), Edge(survey, "above", 1 - level + noise)

@@ -27,9 +27,9 @@ def check_dependent_mean(problem: Problem) -> None:
     least, greatest = mean_heights(problem)
     slack = 2 * response_slack(problem)
     if np.isfinite(least) and (highest := greatest_mean(problem, ceiling(problem))) < least - slack:
-        raise _unreachable(problem, highest, too_high=problem.fails == "below")
+        raise unreachable_if_dependent(problem, highest, too_high=problem.fails == "below")
     if np.isfinite(greatest) and (lowest := -greatest_mean(problem, depth(problem))) > greatest + slack:
-        raise _unreachable(problem, lowest, too_high=problem.fails == "above")
+        raise unreachable_if_dependent(problem, lowest, too_high=problem.fails == "above")
 
 
 def greatest_mean(problem: Problem, envelope: Envelope) -> float:
@@ -77,14 +77,15 @@ def _greatest_terms(problem: Problem, envelope: Envelope, axis: int, cones: Ints
     return means
 
 
-def _unreachable(problem: Problem, height: float, *, too_high: bool) -> UnreachableMean:
+def unreachable_if_dependent(problem: Problem, height: float, *, too_high: bool) -> UnreachableMean:
     nearest = round_outward(problem.threshold + safe_side(problem) * height, up=not too_high, digits=6)
     if too_high:
         stated, remedy = f"{problem.mean_at_least:.12g} or more", "Lower"
     else:
         stated, remedy = f"{problem.mean_at_most:.12g} or less", "Raise"
+    within = " within the limits on their correlations" if problem.correlations else ""
     return UnreachableMean(
-        f"The mean cannot be {stated}: under the service conditions, the data, slopes and limits rule that out, "
-        f"however the inputs depend on each other. {remedy} it to {nearest:g} or further, or allow steeper slopes.",
+        f"The mean cannot be {stated}: under the service conditions, the other facts rule that out, however the "
+        f"inputs depend on each other{within}. {remedy} it to {nearest:g} or further, or allow steeper slopes.",
         nearest_mean=nearest,
     )

@@ -7,6 +7,7 @@ from louq_core.bounds import ranges_only
 from louq_core.bounds.bracket import Progress
 from louq_core.bounds.service.correlated import correlated_steps
 from louq_core.bounds.service.correlation_clash import check_correlations
+from louq_core.bounds.service.coupled_mean import check_coupled_mean
 from louq_core.bounds.service.dependent import dependent_steps
 from louq_core.bounds.service.fitting import check_facts
 from louq_core.bounds.service.free import free_axes, worst_ranges
@@ -24,6 +25,8 @@ from louq_core.tolerances import UNIT_ROUNDOFF
 
 # The solver that knows only the ranges gets a start of so many steps, which is enough for most of its answers.
 _HEAD_START = 12
+# A mean is tested against limits on correlations for so many steps, which cover the coarser grids.
+_MEAN_TEST_STEPS = 40
 
 
 def region_steps(problem: Problem, envelope: Envelope, gap: float) -> Iterator[Found]:
@@ -69,7 +72,10 @@ def service_steps(problem: Problem, gap: float) -> Iterator[Progress | None]:
         yield None
     if problem.mean_at_least is None and problem.mean_at_most is None:
         yield from _with_no_mean(problem, gap, ranges)
-    elif allow_independence(problem.correlations):
+        return
+    if problem.correlations:
+        yield from itertools.islice(check_coupled_mean(problem), _MEAN_TEST_STEPS)
+    if allow_independence(problem.correlations):
         yield from _with_a_mean(problem, gap, ranges)
     else:
         yield from _with_a_mean_and_correlated(problem, gap, ranges)

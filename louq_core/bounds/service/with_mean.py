@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from louq_core.bounds.service.mean_witness import (
     points_for,
 )
 from louq_core.bounds.service.means.folds import MeanFolds
-from louq_core.bounds.service.means.prices import MeanPrices
+from louq_core.bounds.service.means.prices import coupled_mean_of
 from louq_core.bounds.service.priced_mean import FoldedGrid
 from louq_core.errors import UnreachableMean
 from louq_core.knowledge.envelope import Envelope, ceiling, depth, height_rounding, mean_heights, safe_side
@@ -87,7 +88,7 @@ class MeanSearch:
         if folded is not None:
             yield from self._check_reach(folded.greatest_mean_of, grid.extreme_means(inputs, start))
         elif problem.has_model and self.witness is None:  # `check_dependent_mean` knows only the cones
-            yield from self._check_reach(self._coupled_mean_of, grid.extreme_means(inputs, start))
+            yield from self._check_reach(partial(coupled_mean_of, problem), grid.extreme_means(inputs, start))
         if self.witness is None and any(isinstance(marginal, Continuous) for marginal in problem.marginals()):
             self.witness = unlisted(problem)
         for candidate in candidates(grid, inputs, start, peak):
@@ -107,11 +108,6 @@ class MeanSearch:
             for axis, marginal in found.free.items():
                 hints.append(np.where(np.arange(len(self._problem.names)) == axis, marginal.values[:, None], np.nan))
         return np.vstack(hints)
-
-    def _coupled_mean_of(self, envelope: Envelope) -> Generator[None, None, float]:
-        prices = MeanPrices(self._problem, envelope)
-        yield from prices.steps()
-        return prices.end.proved
 
     def _check_reach(self, greatest_mean_of: _MeanOf, reached: tuple[float, float]) -> Iterator[None]:
         """Raise `UnreachableMean` if Y⁺ has too low a mean in service, or Y⁻ too high a one."""

@@ -103,6 +103,13 @@ class MeanPrices:
         return float(reached @ coupling.weights)
 
 
+def coupled_mean_of(problem: Problem, envelope: Envelope) -> Generator[None, None, float]:
+    """An upper limit on the mean of `envelope` in service, from the finest grid."""
+    prices = MeanPrices(problem, envelope)
+    yield from prices.steps()
+    return prices.end.proved
+
+
 def _worth(values: Floats, unit: float) -> Floats:
     """From 0 at −`unit` to 1 at +`unit`. The proof's own padding is far more than this step's rounding."""
     return np.clip(values / unit / 2 + 0.5, 0, 1)
