@@ -12,6 +12,7 @@ from louq_core.arrays import Mask
 from louq_core.bounds.bracket import Bound, Status, check_order
 from louq_core.bounds.clock import Callback, Clock
 from louq_core.bounds.solve import check_gap, practical_gap, solve
+from louq_core.knowledge.chain import upstreams
 from louq_core.knowledge.consistency import check_consistent
 from louq_core.knowledge.problem import Problem, keep_observations
 from louq_core.knowledge.scenario import Scenario, clearances, probability_slack
@@ -23,6 +24,8 @@ _TRIED = 4
 _RANKING_GAP, _RANKING_DECIMALS = 5e-3, 6
 # The loop's steps are only drawn, so their brackets may be this many times wider than was asked.
 _STEP_GAP_FACTOR = 20
+# A chain's usual gap is too wide to tell its observations apart.
+_CHAIN_GAP = 1e-3
 # Bounds that differ by less than this may differ by rounding alone.
 _LEAST_DIFFERENCE = 1e-9
 # One solve gets this part of the time that is left, and so many seconds at most.
@@ -69,7 +72,7 @@ def explain(
     `callback` gets a line of progress, and cancels by returning True.
     """
     if gap is None:
-        gap = practical_gap(problem)
+        gap = min(practical_gap(problem), _CHAIN_GAP) if upstreams(problem) else practical_gap(problem)
     gap = max(gap, _LEAST_DIFFERENCE)
     check_gap(gap)
     clock = Clock(time_limit, callback)

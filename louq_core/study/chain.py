@@ -110,6 +110,8 @@ def outside_warnings(study: Study, result: Bound) -> list[Note]:
                 f"{part.range[0]:g} to {part.amount(part.range[1])}. {effect}. "
                 "Widen the range, if the slopes hold there."
             )
+            if sources(source):
+                message += " If that study's own inputs may leave theirs, widen those first."
             notes.append(Note(NoteKind.OUTSIDE_RANGE, message))
     return notes
 

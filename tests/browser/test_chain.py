@@ -27,3 +27,11 @@ def test_a_chain_is_built_opened_edited_and_saved(visit, tmp_path):
     expect(tab.headline).to_contain_text("0.450")
     saved, _ = parse_study(tab.download("Save", tmp_path).read_bytes(), None)
     assert sources(saved)[0].output.tolerance == 0.1
+
+
+def test_a_link_says_that_it_leads_to_the_whole_chain(visit):
+    tab = visit("page=study&study=brake&tab=know")
+    tab.press("Open Disc heating (illustrative)")
+    tab.says("Edits here carry into the chain")
+    tab.press("Copy link")
+    tab.says("It opens the whole chain")

@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 from playwright.sync_api import expect
 
@@ -239,3 +240,13 @@ def test_a_refused_value_is_marked_and_a_typo_can_be_switched_off(visit):
     expect(tab.page.locator("tr.clash")).to_have_count(1)
     tab.press("Switch off A49")
     tab.says("31 of 32 rows are used")
+
+
+def test_a_tick_that_is_refused_is_taken_back(visit):
+    tab = visit("page=study&tab=data")
+    tab.upload("Open a file…", Path(__file__).parents[1] / "core" / "saved" / "format-2-correlations.toml")
+    expect(tab.headline).to_contain_text("0.100")
+    box = tab.page.get_by_label("The inputs are independent")
+    box.click()
+    tab.says("stated to be independent")
+    expect(box).not_to_be_checked()

@@ -6,6 +6,7 @@ import pytest
 
 from louq_core import BadInput, LouqError, Problem, UnreachableMean, bound, response
 from louq_core.analysis.budget import budgeted_bound
+from louq_core.analysis.deciding import deciding_bound
 from louq_core.bounds.chain import asking
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.solve import solve
@@ -77,6 +78,24 @@ def test_a_response_that_only_reaches_the_end_of_the_range_stays_inside():
 def test_steep_slopes_upstream_do_not_widen_a_tie_with_the_range():
     upstream = Problem(ranges=[0, 1], lipschitz=1e9, limits=[-0.001, 1], threshold=0)
     assert bound(passing_on(upstream, "z", threshold=-0.1)).outside == {"z": 1}
+
+
+@pytest.mark.parametrize(
+    ("outside", "ends", "scale"),
+    [(1e-13, (1e-10, 1), "log"), (1e-13, (1e-10, 1), "linear"), (-1e-4, (0, 1e12), "linear")],
+)
+def test_a_wide_range_does_not_swallow_what_lies_outside_it(outside, ends, scale):
+    service = {"values": [outside, 0.5], "weights": [0.5, 0.5]}
+    upstream = Problem([0], [0], ranges=[-1, 1000], slopes=[1, 1], threshold=0, service=service)
+    problem = Problem([1], [0], ranges=ends, scale=scale, slopes=[0, 1], threshold=-20, service=upstream)
+    assert bound(problem).proved == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_headline_is_narrowed_until_it_has_a_verdict():
+    # P̂ is 1/8, which the usual gap of 0.005 cannot tell from this acceptable risk.
+    problem = sum_of(first=passing_on(UNIFORM), second=UNIFORM)
+    usual, decided = (deciding_bound(problem, acceptable, 1e6, lambda _: False) for acceptable in (None, 0.1255))
+    assert 0.125 <= decided.proved <= 0.1255 < usual.proved
 
 
 def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range():

@@ -35,7 +35,7 @@ def command(
         path = study_path(source)
         old = read_file(path, MAX_SAVED_BYTES)
         before = io.load(source)
-        study, (summary, *notes) = read_run_sheet(before, read_file(sheet))
+        study, (summary, *notes) = _with_sheet(before, sheet)
         if not before.pending_shots:  # `louq plan` leaves its shots out of the study, so this is the usual way
             notes = [note for note in notes if note.kind is not NoteKind.SHOT_UNPLANNED]
         new = study_bytes(study, remarks_in(old))
@@ -59,6 +59,14 @@ def command(
         return
     pending = f" and {words.counted(len(study.pending_shots), 'pending shot')}" if study.pending_shots else ""
     io.say(f"{summary} {target} has {words.counted(len(study.problem.values), 'observation')}{pending}.")
+
+
+def _with_sheet(study: Study, sheet: Path) -> tuple[Study, list[Note]]:
+    content = read_file(sheet)
+    try:
+        return read_run_sheet(study, content)
+    except BadInput as cause:
+        raise BadInput(f"In {sheet}: {cause}") from cause
 
 
 def _loss(old: bytes, new: bytes, notes: list[Note]) -> str:

@@ -23,8 +23,9 @@ from louq_app.present.theme import Look, css_variables
 from louq_app.present.words import maps, models, responses
 from louq_app.present.words.assumed import independence
 from louq_app.present.words.shots import advice, open_note
-from louq_core import LouqError, bound, diameters, explain
+from louq_core import LouqError, diameters, explain
 from louq_core.analysis.budget import has_many_inputs, rests_on_ceiling
+from louq_core.analysis.deciding import deciding_bound
 from louq_core.analysis.planning.batch import plan, replay
 from louq_core.analysis.planning.brackets import start_of
 from louq_core.analysis.planning.split import without_log
@@ -65,7 +66,7 @@ def report_bytes(
     problem = study.problem
     if time_limit is None:
         time_limit = _MANY_INPUTS_SECONDS if _stays_open(problem) else TIME_LIMIT
-    result = bound(problem, gap=practical_gap(problem), time_limit=time_limit, callback=lambda _: callback("Solving"))
+    result = deciding_bound(problem, study.question.acceptable, time_limit, lambda _: callback("Solving"))
     if result.status == "time_limit" and rests_on_ceiling(problem):  # the plan's start is reached on any machine
         result = narrowest(problem, start_of(without_log(problem)).stated, result)
         if result.proved - result.attained <= practical_gap(problem):

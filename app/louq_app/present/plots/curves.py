@@ -27,7 +27,7 @@ from louq_core.errors import InconsistentData, UnreachableMean
 from louq_core.knowledge.problem import Problem
 from louq_core.rounding import probability_down, probability_up
 
-# The least span of an axis of probabilities, so that a level curve looks level.
+# The least span of an axis of probabilities, so that a level curve looks level. It stops at 0.
 _LEAST_SPAN = 0.01
 # An acceptable risk this small gets a log scale, from this share of it to a little over 1.
 _SMALL_RISK, _UNDER_ACCEPTABLE, _TOP_OF_LOG = 0.05, 0.01, 1.5
@@ -41,7 +41,8 @@ def _runs(x: Floats, chosen: Mask) -> list[tuple[float, float]]:
 
 def _probability_range(values: Sequence[float] | Floats) -> tuple[float, float]:
     known = np.array([value for value in values if np.isfinite(value)] or [0.0, 1.0])
-    return padded(min(known.min(), known.max() - _LEAST_SPAN), known.max(), 0.1)
+    low = max(0.0, min(known.min(), known.max() - _LEAST_SPAN))
+    return padded(low, known.max() or _LEAST_SPAN, 0.1)
 
 
 def numbers_or_holes(values: Iterable[float | None]) -> Floats:

@@ -90,7 +90,8 @@ def entries(study: Study) -> dict[str, Entry]:
         DEPENDENCE: Entry(
             "Dependence",
             _dependence(study),
-            "If one input in service tells you something about another, they are not independent.",
+            "If one input in service tells you something about another, they are not independent. You can then limit"
+            " their correlations, among the facts above.",
         ),
         NAMES: Entry("Names", f"{study.title or 'untitled'}; {study.output.label}", "A new unit converts no number."),
     }

@@ -36,6 +36,8 @@ def claim(problem: Problem, output: Quantity, result: Bound, acceptable: float |
         if has_lower_end:
             return f"At least {least} of runs give {failure}, and every run could: {_why_every_run(problem, result)}"
         return f"Every run could give {failure}: {_why_every_run(problem, result)}"
+    if least == most:
+        return f"{most} of runs give {failure}."
     if has_lower_end:
         return f"Between {least} and {most} of runs give {failure}."
     return f"At most {percent_up(result.proved) if _rests_on_mean(problem) else most} of runs give {failure}."

@@ -14,7 +14,7 @@ from louq_core.study.study import Study
 
 _LABELS = {
     facts.DATA: "Observations",
-    facts.SLOPES: "Steepest slopes",
+    facts.SLOPES: "Slopes",
     facts.DIRECTIONS: "Directions",
     facts.LIMITS: "Physical limits",
     facts.MODEL: "Model",

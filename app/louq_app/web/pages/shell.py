@@ -84,7 +84,7 @@ class Shell(View):
             link |= visit.explore.link_values()
         elif visit.page != "learn":
             link |= visit.study.link_values()
-            caveat = caveat_on_copying(visit.study.not_linked())
+            caveat = caveat_on_copying(visit.study.not_linked(), is_upstream=bool(visit.study.path))
         self._header.html = part("header", PAGES, visit.page, visit.look, caveat)
         link |= visit.place(visit.page)
         link |= {name: 1 for name in ("dark", "presenter") if getattr(visit.look, name)}

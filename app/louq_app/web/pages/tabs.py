@@ -61,6 +61,7 @@ class Analysis(View):
         super().__init__(visit)
         self.store, self.work = visit.study, self.slot()
         self._subject: Any = None
+        self._has_shown = False
 
     def follow(self, *content: Any, controls: Any = None, cancellable: bool = True) -> None:
         self._content = stack(*content, style="stale")
@@ -79,6 +80,7 @@ class Analysis(View):
 
     def fresh(self) -> None:
         """Call once what is shown belongs to the present study."""
+        self._has_shown = True
         set_class(self._content, "stale", False)
 
     def withdraw(self, _: Crashed) -> None:
@@ -98,4 +100,5 @@ class Analysis(View):
             self._subject = subject
             self.start(self.store.value, solved.bound)
         elif solved and solved.error:
+            self._content.visible &= self._has_shown  # empty cards would only push this message out of sight
             self.work.status = "This needs a bound. See the message above."

@@ -107,14 +107,28 @@ class View:
         """`widget`, with `action` called for each value that the user gives it."""
         widget.param.update(margin=0, width=None, css_classes=[*widget.css_classes, *style.split()])
         if action:
-            act = self.guard(action)
+            act = self.guard(self._undone_if_refused(widget, action))
 
             def changed(event: Any) -> None:
                 if not self._showing:
-                    act(event.new)
+                    act(event.old, event.new)
 
             widget.param.watch(changed, "value")
         return widget
+
+    def _undone_if_refused(self, widget: Any, action: Callable[[Any], object]) -> Callable[[Any, Any], None]:
+        """A tick or a choice that is refused would state what the number beside it does not use. Typed text stays."""
+
+        def act(old: Any, new: Any) -> None:
+            try:
+                action(new)
+            except LouqError:
+                if isinstance(widget, Checkbox | pn.widgets.Select):
+                    with self.quietly():
+                        widget.value = old
+                raise
+
+        return act
 
     def select(
         self,

@@ -159,9 +159,8 @@ class StudyStore(History[Study]):
             show(Solved(problem, error=error))
 
         self._hurrying = True
-        self.slot.run(
-            "Solving", solving.solve, problem, _QUICK_SECONDS, done=done, failed=failed, crashed=failed, quick=True
-        )
+        arguments = problem, _QUICK_SECONDS, None, self.value.question.acceptable
+        self.slot.run("Solving", solving.solve, *arguments, done=done, failed=failed, crashed=failed, quick=True)
 
     def solve(self, seconds: float) -> None:
         """Narrow the bracket for up to so long. A bracket that is known already only gets narrower."""
@@ -191,6 +190,7 @@ class StudyStore(History[Study]):
             problem,
             seconds,
             known,
+            self.value.question.acceptable,
             items=narrowed,
             done=done,
             failed=failed,

@@ -102,9 +102,9 @@ def lacked_by(link: links.Link) -> list[str]:
     return link.apply([], "lacks", known)
 
 
-def caveat_on_copying(lacks: Collection[str]) -> str:
+def caveat_on_copying(lacks: Collection[str], *, is_upstream: bool = False) -> str:
     if not lacks:
-        return ""
+        return "It opens the whole chain, at its last study, and not the study on show." if is_upstream else ""
     opens = "another study" if WHOLE_STUDY in lacks else "the study without that"
     return (
         f"A link cannot carry this study's {_lacked(lacks)}, so it opens {opens}, with a warning."
