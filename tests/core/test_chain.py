@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 from louq_core import BadInput, LouqError, Problem, UnreachableMean, bound, response
+from louq_core.analysis import deciding
 from louq_core.analysis.budget import budgeted_bound
-from louq_core.analysis.deciding import deciding_bound
 from louq_core.bounds.chain import asking
 from louq_core.bounds.clock import Clock
 from louq_core.bounds.solve import solve
@@ -91,11 +91,22 @@ def test_a_wide_range_does_not_swallow_what_lies_outside_it(outside, ends, scale
     assert bound(problem).proved == pytest.approx(0.5, abs=1e-4)
 
 
-def test_a_headline_is_narrowed_until_it_has_a_verdict():
-    # P̂ is 1/8, which the usual gap of 0.005 cannot tell from this acceptable risk.
+@pytest.mark.parametrize("has_model", [False, True])
+def test_a_run_that_is_tied_with_the_range_can_still_fail(has_model):
+    service, exact = {"values": [-1e-4, 1], "weights": [0.5, 0.5]}, {"formula": "x1", "error": 0}
+    upstream = Problem(ranges=[-1e12, 1e12], model=exact, threshold=0, service=service)
+    problem = passing_on(upstream, "x1", (0, 1e6), -1e-5)
+    if has_model:
+        problem = Problem(ranges=[0, 1e6], model=exact, threshold=-1e-5, service=upstream)
+    assert bound(problem, gap=0.01, time_limit=None).proved >= 0.5
+
+
+def test_a_headline_is_narrowed_until_it_has_a_verdict(monkeypatch):
+    # P̂ is 1/8, which so wide a gap cannot tell from this acceptable risk.
+    monkeypatch.setattr(deciding, "practical_gap", lambda _: 0.05)
     problem = sum_of(first=passing_on(UNIFORM), second=UNIFORM)
-    usual, decided = (deciding_bound(problem, acceptable, 1e6, lambda _: False) for acceptable in (None, 0.1255))
-    assert 0.125 <= decided.proved <= 0.1255 < usual.proved
+    usual, decided = (deciding.deciding_bound(problem, risk, 1e6, lambda _: False) for risk in (None, 0.127))
+    assert 0.125 <= decided.proved <= 0.127 < usual.proved
 
 
 def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range():

@@ -13,6 +13,13 @@ def chain(name, file, right, wrong, caught_by):
 
 CHANGES = [
     chain(
+        "a run that is tied with a range's end counts as at that end",
+        "link.py",
+        'low[0] = self._beyond["below"]',
+        "pass",
+        f"{CORE}a_run_that_is_tied_with_the_range_can_still_fail",
+    ),
+    chain(
         "a tie with a range's end grows with the range",
         "link.py",
         "RANGE_TIE * (abs(end) or width)",

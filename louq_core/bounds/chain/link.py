@@ -164,8 +164,13 @@ class LinkAxis:
 
     @property
     def strips(self) -> Strips:
-        """The cells inside the range."""
-        return Strips.between(self._rises, self.axis, self.edges[:-1], self.edges[1:])
+        """The cells inside the range. Where a tie counts as inside, the outer cell reaches as far as the tie."""
+        low, high = self.edges[:-1].copy(), self.edges[1:].copy()
+        if "below" in self.stays_inside:
+            low[0] = self._beyond["below"]
+        if "above" in self.stays_inside:
+            high[-1] = self._beyond["above"]
+        return Strips.between(self._rises, self.axis, low, high)
 
     def fold(self, values: Floats) -> Floats:
         return self.bands()[0].fold(values)

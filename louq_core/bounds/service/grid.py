@@ -104,12 +104,12 @@ def _with_model(
 
 
 def _in_own_units(rises: Rises, axis: int, strips: Strips, ends: Floats) -> Interval:
-    """The way back from a logarithm magnifies its rounding, so those cells are widened."""
+    """The way back from a logarithm magnifies its rounding, so those cells are widened, within the range's `ends`."""
     low, high = rises.value(axis, strips.low), rises.value(axis, strips.high)
-    if rises.logarithmic[axis]:
-        rounding = ROUNDING * rises.sizes[axis]
-        low, high = low * (1 - rounding), high * (1 + rounding)
-    return Interval(low.clip(*ends), high.clip(*ends))
+    if not rises.logarithmic[axis]:
+        return Interval(low, high)
+    rounding = ROUNDING * rises.sizes[axis]
+    return Interval((low * (1 - rounding)).clip(*ends), (high * (1 + rounding)).clip(*ends))
 
 
 def _on_grid(envelope: Envelope, grid: Sequence[Strips], end: int) -> Generator[None, None, Floats]:
