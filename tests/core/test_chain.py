@@ -75,6 +75,11 @@ def test_a_response_that_only_reaches_the_end_of_the_range_stays_inside():
     assert bound(passing_on(passing_on(None), "z", threshold=-0.1)).proved == 0
 
 
+def test_so_does_one_that_is_passed_on_again_and_again():
+    problem = passing_on(passing_on(passing_on(passing_on(passing_on(UNIFORM)))))
+    assert budgeted_bound(problem, 1.0, steps=1).outside == {}
+
+
 def test_steep_slopes_upstream_do_not_widen_a_tie_with_the_range():
     upstream = Problem(ranges=[0, 1], lipschitz=1e9, limits=[-0.001, 1], threshold=0)
     assert bound(passing_on(upstream, "z", threshold=-0.1)).outside == {"z": 1}
@@ -104,9 +109,10 @@ def test_a_run_that_is_tied_with_the_range_can_still_fail(has_model):
 def test_a_headline_is_narrowed_until_it_has_a_verdict(monkeypatch):
     # P̂ is 1/8, which so wide a gap cannot tell from this acceptable risk.
     monkeypatch.setattr(deciding, "practical_gap", lambda _: 0.05)
+    monkeypatch.setattr(deciding, "_CHAIN_SHARE", 1)
     problem = sum_of(first=passing_on(UNIFORM), second=UNIFORM)
-    usual, decided = (deciding.deciding_bound(problem, risk, 1e6, lambda _: False) for risk in (None, 0.127))
-    assert 0.125 <= decided.proved <= 0.127 < usual.proved
+    usual, decided = (deciding.deciding_bound(problem, risk, 1e6, lambda _: False) for risk in (None, 0.13))
+    assert 0.125 <= decided.proved <= 0.13 < usual.proved
 
 
 def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range():

@@ -211,7 +211,8 @@ def _tie(end: float, width: float, upstream: Upstream) -> float:
 
     A range may span many decades, so its `width` says nothing of what is small beside an end, unless that end is 0.
     """
-    rounding = ROUNDING * abs(end) + 8 * response_slack(upstream.problem)
+    # The upstream problem's own ties reach into its response, so each study of a chain allows more than the one before.
+    rounding = ROUNDING * abs(end) + 2 * 4.0**upstream.depth * response_slack(upstream.problem)
     return min(rounding, RANGE_TIE * (abs(end) or width))
 
 
