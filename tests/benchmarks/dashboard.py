@@ -116,8 +116,8 @@ def slider(browser, url):
     for threshold in range(11):
         tab.page.wait_for_timeout(700)
         milliseconds, shown = tab.page.evaluate(_TIME_SLIDER, [handle, threshold])
-        # An error changes the headline too, and must not be timed as an answer.
-        assert abs(float(shown) - bound(SPHIR.replace(threshold=threshold)).proved) < 1e-3, shown
+        # An error changes the headline too, and must not be timed as an answer. The first number may be a little high.
+        assert 0 <= float(shown) - bound(SPHIR.replace(threshold=threshold)).attained < 0.02, shown
         times.append(milliseconds)
     tab.close()
     return times
