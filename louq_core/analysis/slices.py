@@ -14,12 +14,14 @@ from louq_core.arrays import Floats, Ints, Mask
 from louq_core.knowledge.envelope import clearance, depth, safe_side, uncarried_envelopes
 from louq_core.knowledge.marginals import Discrete
 from louq_core.knowledge.problem import Problem
-from louq_core.knowledge.scenario import Scenario
+from louq_core.knowledge.scenario import Scenario, response_slack
 
 SURE_TO_PASS, UNDECIDED, SURE_TO_FAIL = range(3)
 _TICKS_ON_LINE = 601
-# A plane is as fine as its observations allow in a blink.
-_LEAST_TICKS_ON_PLANE, _MOST_TICKS_ON_PLANE = 81, 221
+# A plane is as fine as its observations allow in a blink. The zones' sharp borders need more ticks than shades do.
+_LEAST_TICKS_ON_PLANE, _MOST_TICKS_OF_SHADES, _MOST_TICKS_OF_ZONES = 81, 101, 221
+# An envelope that is so many times its rounding away from the threshold is no tie.
+_CLEAR_OF_A_TIE = 1000
 # A slice is chosen among so many settings of service, by way of so many that tell most.
 _SETTINGS, _TELLING_SETTINGS = 4000, 200
 # An input is held at a value with so many digits of its range's width.
@@ -88,15 +90,26 @@ def zones_at(problem: Problem, points: Floats) -> Ints:
     return zones
 
 
+def _zones_between(problem: Problem, points: Floats, envelopes: dict[int, Floats]) -> Ints:
+    """`zones_at`, read off Y⁻ and Y⁺ (by their signs) wherever neither may tie with the threshold."""
+    safe = safe_side(problem)
+    least, greatest = (safe * (envelopes[sign] - problem.threshold) for sign in (-safe, safe))
+    zones = np.select([least > 0, greatest > 0], [SURE_TO_PASS, UNDECIDED], SURE_TO_FAIL)
+    may_tie = np.minimum(np.abs(least), np.abs(greatest)) <= _CLEAR_OF_A_TIE * response_slack(problem)
+    zones[may_tie] = zones_at(problem, points[may_tie])
+    return zones
+
+
 def slice_through(problem: Problem, through: Floats, axes: Sequence[int]) -> Slice:
     count = _TICKS_ON_LINE
     if len(axes) > 1:
-        count = max(_LEAST_TICKS_ON_PLANE, math.isqrt(affordable_count(problem, _MOST_TICKS_ON_PLANE**2)))
+        most = _MOST_TICKS_OF_ZONES if is_mapped_by_zones(problem) else _MOST_TICKS_OF_SHADES
+        count = max(_LEAST_TICKS_ON_PLANE, math.isqrt(affordable_count(problem, most**2)))
     grid = grid_through(problem, through, axes, count)
     distances = distances_from(problem, problem.points, through, axes)
     model = None if problem.formula is None else problem.formula.at(grid.points)
     envelopes = dict(zip((-1, 1), uncarried_envelopes(problem, grid.points), strict=True))
-    zones = zones_at(problem, grid.points)
+    zones = _zones_between(problem, grid.points, envelopes)
     for sign in (sign for sign in envelopes if is_carried(problem, sign)):
         carried = carried_limit(problem, sign, grid.axes, grid.ticks, grid.points)
         envelopes[sign] = sign * np.minimum(sign * envelopes[sign], carried)

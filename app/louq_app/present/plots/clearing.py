@@ -50,8 +50,9 @@ class Clearing:
         total = np.zeros(len(places))
         for size in _SIZES:
             centres = places * size + offsets
-            apart = np.abs(centres[:, None] - (others * size + other_offsets))
-            covers = (apart < half_size + other_halves).all(axis=2)
+            other_centres, reach = others * size + other_offsets, half_size + other_halves
+            across, up = (np.abs(centres[:, None, k] - other_centres[:, k]) < reach[:, k] for k in (0, 1))
+            covers = across & up
             is_inside = ((half_size <= centres) & (centres <= size - half_size)).all(axis=1)
             total += covers @ costs[:, 0] + np.where(is_inside, 0.0, self._outside)
         best = int(total.round(6).argmin())
