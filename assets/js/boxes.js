@@ -9,9 +9,17 @@
   }
   const isInBox = (view) => isBox(view.parent)
 
+  // These classes only dim a box, at every move of a slider. Laying it out again would repaint all its figures.
+  const shaping = (classes) => classes.filter((name) => name != "stale" && name != "void").join(" ")
+  const wasOnlyDimmed = (view) => {
+    const before = view.knownClasses, now = view.knownClasses = view.model.css_classes
+    return isBox(view) && before !== undefined && before !== now && shaping(before) == shaping(now)
+  }
+
   if (!views.knowsBoxes) {
     views.knowsBoxes = true
     replace("invalidate_layout", isInBox, function () {
+      if (wasOnlyDimmed(this)) return
       this.update_layout()
       this.compute_layout()
     })
