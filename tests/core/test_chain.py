@@ -115,9 +115,10 @@ def test_a_headline_is_narrowed_until_it_has_a_verdict(monkeypatch):
     assert 0.125 <= decided.proved <= 0.13 < usual.proved
 
 
-def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range():
-    # Runs above 0.9 could bring any response, so even this mean is possible, and every run below 0.5 can fail.
-    problem = passing_on(passing_on(UNIFORM), "z", (0, 0.9), mean_at_least=0.85)
+@pytest.mark.parametrize("mean", [0.56, 0.85])
+def test_a_mean_holds_nothing_back_once_runs_can_leave_the_range(mean):
+    # Runs above 0.9 could bring any response, so either mean is possible, and every run below 0.5 can fail.
+    problem = passing_on(passing_on(UNIFORM), "z", (0, 0.9), mean_at_least=mean)
     assert_brackets(problem, 0.6, 1e-3)
 
 

@@ -113,7 +113,9 @@ def check_probabilities(inputs, seeds):
         values = np.unique(case.points)[:: CELLS[inputs] // 6]
         weights = np.isin(case.points, values).all(axis=1) / 7**inputs
         found = bound(case.problem.replace(service=[{"values": values, "weights": [1 / 7] * 7}] * inputs))
-        assert chances(case, weights, -case.error)[1] - NEAR <= found.attained, seed
+        only_just_fits = case.crossing > -NEAR and may_clash_unseen(case.problem)  # then no witness is claimed
+        reached = found.proved if only_just_fits else found.attained
+        assert chances(case, weights, -case.error)[1] - NEAR <= reached, seed
         assert found.attained <= found.proved <= chances(case, weights, NEAR)[1] + NEAR, seed
 
 
