@@ -23,11 +23,11 @@ def deciding_bound(
     def joined(result: Bound) -> Bound:
         return result if known is None else narrowest(problem, known, result)
 
-    end, gap = time.monotonic() + seconds, practical_gap(problem)
+    # The first solve gets the `seconds` as they are, since the number of its draws follows from them.
+    end, left, gap = time.monotonic() + seconds, seconds, practical_gap(problem)
     while True:
-        left = max(0.0, end - time.monotonic())
         known = joined(bound(problem, gap=gap, time_limit=left, callback=lambda so_far: callback(joined(so_far))))
-        gap *= _NARROWER
+        left, gap = max(0.0, end - time.monotonic()), gap * _NARROWER
         if known.status != "converged" or gap < _FINEST_GAP or _is_enough(problem, known, acceptable):
             return known
 

@@ -106,6 +106,18 @@ def test_a_run_that_is_tied_with_the_range_can_still_fail(has_model):
     assert bound(problem, gap=0.01, time_limit=None).proved >= 0.5
 
 
+def test_a_headlines_first_solve_gets_its_whole_time_so_that_its_draws_repeat(monkeypatch):
+    limits = []
+
+    def noted(problem, **options):
+        limits.append(options["time_limit"])
+        return bound(problem, **options)
+
+    monkeypatch.setattr(deciding, "bound", noted)
+    deciding.deciding_bound(rising(), None, 30, lambda _: False)
+    assert limits == [30]
+
+
 def test_a_headline_is_narrowed_until_it_has_a_verdict(monkeypatch):
     # P̂ is 1/8, which so wide a gap cannot tell from this acceptable risk.
     monkeypatch.setattr(deciding, "practical_gap", lambda _: 0.05)
