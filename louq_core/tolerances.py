@@ -43,6 +43,9 @@ ARITHMETIC_ERROR = 4 * UNIT_ROUNDOFF
 # NumPy's functions are not correctly rounded, but stay within 4 units in the last place, or 8 u. This is ample.
 LIBRARY_ERROR = 32 * UNIT_ROUNDOFF
 
+# A model's value that underflows at a point is taken for 0 there, and may be up to this much more or less.
+UNDERFLOW = 8 * float(np.finfo(np.float64).tiny)
+
 # Values of a model, or its slopes, that differ by less than this share of their typical size are ties.
 MODEL_TIE = 1e-13
 

@@ -187,10 +187,11 @@ class Loop:
         if self._bound is not None:
             warnings = tuple(note.message for note in cautions(study, self._bound))
         status, message = self._finding() or ending
-        faulty = [call for call in calls_in(study) if call.fault]
+        calls = calls_in(study)
+        faulty = [call for call in calls if call.fault]
         if faulty and status != "calls_failing":
             warnings = (f"The last call with no number was {faulty[-1].id}: {faulty[-1].fault}.", *warnings)
         if self._ledger.trouble:
             lost = f"{self._ledger.trouble} The newest results are only in the `problem` and `calls` that are returned."
             status, message = "not_saved", lost if status == "not_saved" else f"{message} {lost}"
-        return Simulation(status, message, self._bound, study.problem, calls_in(study), warnings)
+        return Simulation(status, message, self._bound, study.problem, calls, warnings)

@@ -26,8 +26,12 @@ _FAR = 0.5
 
 def cautions(study: Study, result: Bound) -> list[Note]:
     """Every warning that goes with the study's verdict, the gravest first."""
-    of_result = (outside_warnings, cut_off_warnings, _unseen_clash)
-    return [*study_cautions(study), *(note for warnings in of_result for note in warnings(study, result))]
+    return [
+        *study_cautions(study),
+        *outside_warnings(study, result),
+        *cut_off_warnings(study, result),
+        *_unseen_clash(study, result),
+    ]
 
 
 def _unseen_clash(study: Study, result: Bound) -> Iterator[Note]:

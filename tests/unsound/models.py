@@ -38,6 +38,13 @@ def known(name, file, right, wrong, caught_by):
 
 
 CHANGES = [
+    Change(
+        "a plane takes an underflow for 0",
+        "bounds/service/planes.py",
+        "sizes + UNDERFLOW",
+        "sizes",
+        "tests/core/test_model.py::test_a_value_that_underflows_is_not_taken_for_zero",
+    ),
     known("a sum is not rounded outward", "intervals", "y.high, ARITHMETIC_ERROR)", "y.high, 0.0)", ARITHMETIC),
     known(
         "a function is trusted to the last digit",

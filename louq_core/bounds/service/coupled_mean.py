@@ -15,9 +15,11 @@ def check_coupled_mean(problem: Problem) -> Iterator[None]:
     """Raise `UnreachableMean` if the prices on some grid show that Y⁺ has too low a mean, or Y⁻ too high a one."""
     least, greatest = mean_heights(problem)
     slack = 2 * response_slack(problem)
-    for sign, envelope, needed in ((1, ceiling(problem), least), (-1, depth(problem), -greatest)):
-        prices = MeanPrices(problem, envelope)
-        for _ in prices.steps() if np.isfinite(needed) else ():
+    for sign, envelope_of, needed in ((1, ceiling, least), (-1, depth, -greatest)):
+        if not np.isfinite(needed):
+            continue
+        prices = MeanPrices(problem, envelope_of(problem))
+        for _ in prices.steps():
             if prices.end.proved < needed - slack:
                 too_high = (problem.fails == "below") == (sign > 0)
                 raise unreachable_if_dependent(problem, sign * prices.end.proved, too_high=too_high)

@@ -17,11 +17,9 @@ from louq_core.bounds.service.model_cells import Signs, clip_in
 from louq_core.bounds.service.sums import convolved
 from louq_core.knowledge.envelope import Envelope
 from louq_core.knowledge.intervals import Interval
-from louq_core.tolerances import EVALUATION_ERROR
+from louq_core.tolerances import EVALUATION_ERROR, UNDERFLOW
 
 BINS = 32
-# A value that underflows at the middle is taken for 0 there, and may be up to this much more or less.
-_UNDERFLOW = 8 * float(np.finfo(np.float64).tiny)
 
 
 class Planes(NamedTuple):
@@ -70,7 +68,7 @@ def planes_in(envelope: Envelope, axes: list[int], cells: Interval, signs: Signs
     offsets.low[has_plane], offsets.high[has_plane] = _least_piece(envelope, middles, signs.only(has_plane))
     bend = ((greatest - least) / 2 * (high - low) / 2).sum(axis=1)
     sizes = (np.maximum(-least, greatest) * (np.abs(low) + np.abs(high))).sum(axis=1)
-    room = bend + EVALUATION_ERROR * sizes + _UNDERFLOW
+    room = bend + EVALUATION_ERROR * sizes + UNDERFLOW
     return Planes(low, high, (least + greatest) / 2, Interval(offsets.low - room, offsets.high + room))
 
 
